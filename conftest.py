@@ -1,0 +1,50 @@
+"""Set-up shared by the tests and the examples in docstrings and docs."""
+
+import os
+from fractions import Fraction
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+os.environ["POLYSHELL_CACHE"] = "off"
+
+import polyshell
+from polyshell.exact import compiled
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=60,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+def public_names():
+    names = {}
+    for name in [*polyshell.__all__, *polyshell._HOMES, "polytopes"]:
+        try:
+            names[name] = getattr(polyshell, name)
+        except ImportError:
+            continue
+    return names | {"Fraction": Fraction}
+
+
+@pytest.fixture(autouse=True)
+def _isolation(request, doctest_namespace):
+    """Examples see the public names and run in a scratch folder; no test leaves a rule behind."""
+    if isinstance(request.node, pytest.DoctestItem):
+        doctest_namespace.update(public_names())
+        request.getfixturevalue("monkeypatch").chdir(request.getfixturevalue("tmp_path"))
+    book = polyshell.Polyhedron._book
+    properties, rules = dict(book.properties), dict(book.rules)
+    yield
+    book.properties, book.rules, book._users = properties, rules, None
+
+
+@pytest.fixture(params=["never", "always"], ids=["plain", "compiled"])
+def both_modes(request, monkeypatch):
+    """Run the test with every kernel as plain Python, and again with every kernel compiled."""
+    monkeypatch.setattr(compiled, "mode", request.param)

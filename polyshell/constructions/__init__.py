@@ -1,0 +1,3 @@
+"""The catalogue of polytopes, and operations on polyhedra."""
+
+__all__: list[str] = []

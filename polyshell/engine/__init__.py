@@ -1,0 +1,3 @@
+"""Properties, rules, the planner and the store. It knows no geometry."""
+
+__all__: list[str] = []

@@ -1,0 +1,52 @@
+"""A running rule's budget: it gives way once a rival would have been much quicker.
+
+Declared costs cannot foresee everything. While a rule runs long, its rivals' probes get a small
+share of the time to measure the input. Which rule finishes changes the time, never the answer.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+from polyshell.engine.declarations import Decline, Rule
+from polyshell.progress import Activity, activity
+
+FIRST_LOOK = 0.5
+_PROBE_SHARE = 0.03
+_GROWTH = 3
+
+
+class OverBudget(Decline):
+    """The rule has used up its budget, and `rival` is expected to take `estimate` seconds."""
+
+    def __init__(self, spent: float, rival: Rule, estimate: float) -> None:
+        name = rival.algorithm or rival.name
+        super().__init__(f"out of budget after {spent:.2g} s: a probe puts {name} at {estimate:.2g} s")
+        self.spent, self.rival, self.estimate = spent, rival, estimate
+
+
+class Budget:
+    """The `watch` of a rule's activity. `allowance` is the time granted before the first look."""
+
+    def __init__(self, rivals: list[Rule], known: Mapping[str, Any], allowance: float) -> None:
+        self._rivals = rivals
+        self._known = known
+        self._next_look = max(allowance, FIRST_LOOK)
+        self._best: tuple[float, Rule] | None = None
+
+    def __call__(self, running: Activity) -> None:
+        spent = running.seconds
+        if spent >= self._next_look:
+            self._next_look = _GROWTH * spent
+            with activity("probing other algorithms") as probing:
+                estimates = [(self._probe(rival, _PROBE_SHARE * spent), rival) for rival in self._rivals]
+            running.waited += probing.seconds
+            self._best = min(estimates, key=lambda pair: pair[0])
+        if self._best is not None and self._best[0] < spent:
+            raise OverBudget(spent, self._best[1], self._best[0])
+
+    def _probe(self, rival: Rule, seconds: float) -> float:
+        assert rival.probe is not None
+        try:
+            return rival.probe(*(self._known[name] for name in rival.needs), seconds)
+        except Decline:
+            return float("inf")

@@ -1,0 +1,47 @@
+"""Bitsets as rows of uint64 words: member i is bit `i % 64` of word `i // 64`.
+
+Numba turns uint64 mixed with int64 into a float, so kernels combine words only with words.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from polyshell.exact.compiled import Instruction, inline
+
+Bits = NDArray[np.uint64]
+ZERO = np.uint64(0)
+ONE = np.uint64(1)
+
+
+@Instruction
+def popcount(word: np.uint64) -> int:
+    return int(word).bit_count()
+
+
+@Instruction
+def lowest_bit(word: np.uint64) -> int:
+    """The position of the lowest set bit of a word that is not zero."""
+    return (int(word) & -int(word)).bit_length() - 1
+
+
+@inline
+def bit(index: int) -> np.uint64:
+    """The word that holds member `index` and no other."""
+    return ONE << np.uint64(index & 63)
+
+
+def words_for(count: int) -> int:
+    return max(1, (count + 63) >> 6)
+
+
+def pack(flags: NDArray[np.bool_]) -> Bits:
+    """One bitset for each row of a Boolean matrix."""
+    packed = np.zeros((len(flags), 8 * words_for(flags.shape[1])), np.uint8)
+    packed[:, : (flags.shape[1] + 7) >> 3] = np.packbits(flags, axis=1, bitorder="little")
+    return packed.view(np.uint64)
+
+
+def unpack(bits: Bits, count: int) -> NDArray[np.bool_]:
+    """The Boolean matrix with `count` columns that `pack` would turn into `bits`."""
+    data = np.ascontiguousarray(bits).view(np.uint8)
+    return np.unpackbits(data, axis=1, count=count, bitorder="little").view(np.bool_)

@@ -1,0 +1,147 @@
+"""Exact linear algebra on packed matrices.
+
+FLINT does the large integer jobs. Small ones, and those over a number field, use fraction-free
+elimination, in which every `//` is an exact division.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from polyshell.exact.family import Indices
+from polyshell.exact.matrix import (
+    Matrix,
+    from_entries,
+    is_rational,
+    narrow,
+    nonzero_rows,
+    primitive,
+    product,
+    scaled,
+    stack,
+)
+
+_FLINT_FROM = 200
+
+
+def _eliminate(matrix: Matrix) -> tuple[Matrix, list[int]]:
+    """The non-zero rows of the reduced echelon form, times one positive number, and their pivot columns."""
+    if matrix.size >= _FLINT_FROM and is_rational(matrix):
+        from flint import fmpz_mat
+
+        form, _, rank = fmpz_mat(matrix.tolist()).rref()
+        width = matrix.shape[1]
+        entries = np.array(list(map(int, form.entries()[: rank * width])), object)
+        reduced = narrow(entries.reshape(rank, width))
+    else:
+        reduced = from_entries(_bareiss(matrix.tolist())[0], matrix.shape[1])
+    pivots = np.argmax(reduced != 0, axis=1).tolist() if len(reduced) else []
+    return -reduced if pivots and reduced[0, pivots[0]] < 0 else reduced, pivots
+
+
+def _bareiss(rows: list[list[Any]]) -> tuple[list[list[Any]], Any]:
+    """Gauss-Jordan elimination in place: the pivot rows, and the signed last pivot."""
+    rank, previous, sign = 0, 1, 1
+    for column in range(len(rows[0]) if rows else 0):
+        found = next((i for i in range(rank, len(rows)) if rows[i][column] != 0), None)
+        if found is None:
+            continue
+        if found != rank:
+            rows[rank], rows[found], sign = rows[found], rows[rank], -sign
+        lead = rows[rank]
+        pivot = lead[column]
+        for i, row in enumerate(rows):
+            factor = row[column]
+            if i != rank and (factor != 0 or pivot != previous):
+                rows[i] = [(pivot * x - factor * y) // previous for x, y in zip(row, lead, strict=True)]
+        rank, previous = rank + 1, pivot
+    return rows[:rank], sign * previous
+
+
+def determinant(matrix: Matrix) -> Any:
+    if matrix.size >= _FLINT_FROM and is_rational(matrix):
+        from flint import fmpz_mat
+
+        return int(fmpz_mat(matrix.tolist()).det())
+    rows, last = _bareiss(matrix.tolist())
+    return last if len(rows) == len(matrix) else 0
+
+
+def inverse(matrix: Matrix) -> Matrix:
+    """A positive multiple of the inverse of a regular matrix."""
+    size = len(matrix)
+    return narrow(_eliminate(np.hstack([matrix, np.eye(size, dtype=np.int64)]))[0][:, size:])
+
+
+def independent_rows(matrix: Matrix) -> Indices:
+    """The rows that do not lie in the span of earlier ones."""
+    width = matrix.shape[1]
+    chosen, rest = np.zeros(0, np.int64), np.arange(len(matrix))
+    while len(rest):
+        trial = np.append(chosen, rest[: 2 * width])
+        chosen, rest = trial[_eliminate(matrix[trial].T)[1]], rest[2 * width :]
+        if len(chosen) == width or not len(rest):
+            break
+        rest = rest[nonzero_rows(product(matrix[rest], null_space(matrix[chosen]).T))]
+    return chosen
+
+
+def _spanning_rows(matrix: Matrix) -> Matrix:
+    """A few rows with the span of all. A scattered sample mostly has it already."""
+    count, width = matrix.shape
+    if count <= 3 * width or not width:
+        return matrix
+    sample = matrix[(np.arange(2 * width) ** 2 * 2654435761 + np.arange(2 * width)) % count]
+    normals = null_space(sample)
+    if not len(normals):
+        return sample
+    images = product(matrix, normals.T)
+    missed = np.flatnonzero(nonzero_rows(images))
+    return stack(sample, matrix[missed[independent_rows(images[missed])]])
+
+
+def _eliminate_backward(matrix: Matrix) -> tuple[Matrix, list[int]]:
+    """`_eliminate` with pivots as far right as can be, which spares the homogenising column."""
+    reduced, pivots = _eliminate(_spanning_rows(matrix)[:, ::-1])
+    return reduced[::-1, ::-1], [matrix.shape[1] - 1 - p for p in reversed(pivots)]
+
+
+def rank(matrix: Matrix) -> int:
+    return len(_eliminate_backward(matrix)[1])
+
+
+def independent_columns(matrix: Matrix) -> list[int]:
+    """The columns that do not lie in the span of earlier ones."""
+    return _eliminate(_spanning_rows(matrix))[1]
+
+
+def echelon(matrix: Matrix) -> Matrix:
+    """The canonical basis of the row space.
+
+    The last non-zero entry of each row is positive, and is the only one in its column.
+    """
+    return primitive(narrow(_eliminate_backward(matrix)[0]))
+
+
+def pivot_columns(basis: Matrix) -> Indices:
+    """For each row of an `echelon` basis, its last non-zero column."""
+    return basis.shape[1] - 1 - np.argmax(basis[:, ::-1] != 0, axis=1)
+
+
+def null_space(matrix: Matrix) -> Matrix:
+    """Rows that span the solutions of `matrix @ x = 0`: one for each free column, in order."""
+    reduced, pivots = _eliminate_backward(matrix)
+    free = sorted(set(range(matrix.shape[1])) - set(pivots))
+    basis = np.zeros((len(free), matrix.shape[1]), reduced.dtype)
+    basis[np.arange(len(free)), free] = reduced[0, pivots[0]] if pivots else 1
+    basis[:, pivots] = -reduced[:, free].T
+    return primitive(basis)
+
+
+def reduced_modulo(matrix: Matrix, basis: Matrix) -> Matrix:
+    """The canonical representative of each row modulo an `echelon` basis: zero in its pivot columns."""
+    if len(basis) and len(matrix):
+        common, pivots = _eliminate_backward(basis)
+        scale = common[:1, pivots[:1]]
+        matrix = narrow(scaled(matrix, scale) - product(matrix[:, pivots], common))
+    return primitive(matrix)

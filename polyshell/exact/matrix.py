@@ -1,0 +1,136 @@
+"""Packed exact matrices: two-dimensional, C-ordered NumPy arrays that nobody changes.
+
+An array is int64 when every entry is below `LIMIT` in size, so that a sum of two cannot wrap.
+Otherwise it holds Python objects: big integers, or elements of a number field. Rows are
+homogeneous: a positive multiple of a row means the same thing, so denominators never appear.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from polyshell.exact.family import Indices
+
+Matrix = NDArray[Any]
+LIMIT = 1 << 62
+
+
+def zeros(rows: int, columns: int) -> Matrix:
+    return np.zeros((rows, columns), np.int64)
+
+
+def unit_row(width: int, index: int = 0) -> Matrix:
+    """A matrix of one row. With index 0 it is the origin, and also the inequality 1 >= 0."""
+    return np.eye(1, width, index, np.int64)
+
+
+def is_rational(matrix: Matrix) -> bool:
+    """Whether no entry belongs to a number field."""
+    return matrix.dtype != object or set(map(type, matrix.flat)) <= {int}
+
+
+def height(matrix: Matrix) -> int:
+    """The largest size of an entry of an integer matrix."""
+    return max(int(matrix.max()), -int(matrix.min())) if matrix.size else 0
+
+
+def narrow(matrix: Matrix) -> Matrix:
+    """The same integers or field elements in their packed form."""
+    if is_rational(matrix) and height(matrix) < LIMIT:
+        return np.ascontiguousarray(matrix, np.int64)
+    return np.ascontiguousarray(matrix, object)
+
+
+def from_entries(rows: Sequence[Sequence[Any]], width: int) -> Matrix:
+    """A matrix from rows of Python ints or field elements."""
+    return narrow(np.array(rows, object).reshape(len(rows), width))
+
+
+def from_fractions(rows: Sequence[Sequence[Any]], width: int) -> Matrix:
+    """A matrix from rows of exact numbers, each row scaled by a positive number to clear denominators."""
+    return from_entries([_cleared(row) for row in rows], width)
+
+
+def _cleared(row: Sequence[Any]) -> Sequence[Any]:
+    scale = math.lcm(*[x.denominator for x in row])
+    return [x.numerator * (scale // x.denominator) for x in row]
+
+
+def stack(*matrices: Matrix) -> Matrix:
+    return np.concatenate(matrices)
+
+
+def product(left: Matrix, right: Matrix) -> Matrix:
+    """The exact matrix product."""
+    if left.dtype != object and right.dtype != object:
+        bound = height(left) * height(right) * len(right)
+        if bound < LIMIT:
+            return np.ascontiguousarray(left @ right)
+    return narrow(left.astype(object) @ right.astype(object))
+
+
+def scaled(matrix: Matrix, factors: Matrix) -> Matrix:
+    """The exact entrywise product, with NumPy's broadcasting."""
+    if matrix.dtype != object and factors.dtype != object and height(matrix) * height(factors) < LIMIT:
+        return matrix * factors
+    return narrow(matrix.astype(object) * factors.astype(object))
+
+
+def primitive(matrix: Matrix) -> Matrix:
+    """Each row as its canonical positive multiple: coprime integers."""
+    if matrix.dtype == object:
+        divisors = np.array([math.gcd(*row) or 1 for row in matrix.tolist()], object)
+        return narrow(matrix // divisors[:, None])
+    divisors = np.abs(matrix[:, 0]) if matrix.shape[1] else np.ones(len(matrix), np.int64)
+    open_rows = np.flatnonzero(divisors != 1)
+    for column in range(1, matrix.shape[1]):
+        if not len(open_rows):
+            return np.ascontiguousarray(matrix)
+        divisors[open_rows] = common = np.gcd(divisors[open_rows], matrix[open_rows, column])
+        open_rows = open_rows[common != 1]
+    result = matrix.copy()
+    result[open_rows] //= np.maximum(divisors[open_rows], 1)[:, None]
+    return result
+
+
+def nonzero_rows(matrix: Matrix) -> NDArray[np.bool_]:
+    return np.asarray((matrix != 0).any(axis=1))
+
+
+def lexicographic_order(matrix: Matrix) -> Indices:
+    """The stable permutation that sorts the rows."""
+    if len(matrix) < 2 or not matrix.size:
+        return np.arange(len(matrix))
+    if matrix.dtype == object:
+        return np.array(sorted(range(len(matrix)), key=matrix.tolist().__getitem__))
+    # Neighbouring columns share one key while their ranges fit in a word: fewer sorting passes.
+    low = int(matrix.min())
+    span = int(matrix.max()) - low + 1
+    group = max(1, 62 // span.bit_length())
+    keys = []
+    for start in range(0, matrix.shape[1], group):
+        block = matrix[:, start : start + group]
+        keys.append((block - low) @ span ** np.arange(block.shape[1])[::-1] if group > 1 else block[:, 0])
+    return np.lexsort(keys[::-1])
+
+
+def point_order(points: Matrix) -> Indices:
+    """The permutation that sorts homogeneous points by their coordinates."""
+    denominators, numerators = points[:, :1], points[:, 1:]
+    if (denominators == denominators[:1]).all() or not numerators.size:
+        return lexicographic_order(points)
+    # Distinct fractions differ by at least 1 / d**2, so this floor keeps them apart.
+    scale = np.array([[height(denominators) ** 2]], object)
+    return lexicographic_order(narrow(scaled(numerators, narrow(scale)) // denominators))
+
+
+def distinct(matrix: Matrix) -> Indices:
+    """The index of the first copy of each row that is not zero, in lexicographic order of the rows."""
+    order = lexicographic_order(matrix)
+    rows = matrix[order]
+    keep = nonzero_rows(rows)
+    keep[1:] &= (rows[1:] != rows[:-1]).any(axis=1)
+    return order[keep]

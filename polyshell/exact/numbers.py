@@ -1,0 +1,111 @@
+"""Numbers on their way in and out. Inside there are only exact values, and nothing is rounded."""
+
+import re
+import sys
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Rational
+from typing import Any
+
+import numpy as np
+
+from polyshell.errors import InputError, excerpt
+
+MAX_DIGITS = 1_000_000
+MAX_EXPONENT = 100_000
+
+# Python's own conversions are quadratic, and may be limited to 640 digits.
+_SHORT_DIGITS = 600
+_SHORT = 10**_SHORT_DIGITS
+_DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]+))?")
+
+
+def exact(value: object) -> Any:
+    """A user's number as an int or Fraction. A float means the shortest decimal that prints as it.
+
+    >>> exact(0.1), exact("2/3"), exact("1e3")
+    (Fraction(1, 10), Fraction(2, 3), 1000)
+    """
+    if type(value) is int:
+        return value
+    if isinstance(value, str | float | np.floating | Decimal):
+        return parse_number(str(value))
+    if isinstance(value, int | np.integer | np.bool_):
+        return int(value)
+    if isinstance(value, Rational):
+        return ratio(int(value.numerator), int(value.denominator))
+    if type(value).__name__ in ("fmpz", "fmpq"):
+        return parse_number(str(value))
+    if "sympy" in sys.modules and isinstance(value, sys.modules["sympy"].Basic):
+        return _from_sympy(value)
+    raise InputError(f"{excerpt(value)} is not a real number")
+
+
+def _from_sympy(value: Any) -> Any:
+    if value.is_Float:
+        return parse_number(str(float(value) if value._prec == 53 and 1e-300 < abs(value) < 1e300 else value))
+    raise InputError(f"{excerpt(value)} is not a rational number")
+
+
+def parse_number(text: str) -> int | Fraction:
+    """An integer, a decimal with or without an exponent, or a quotient of two of those."""
+    if len(text) > MAX_DIGITS:
+        raise InputError(f"{excerpt(text)} is longer than the limit of {MAX_DIGITS:,} digits")
+    above, slash, below = text.replace("\N{MINUS SIGN}", "-").partition("/")
+    numerator, denominator = _decimal(above, text)
+    if slash:
+        divisor, scale = _decimal(below, text)
+        if divisor == 0:
+            raise InputError(f"{excerpt(text)} has a zero denominator")
+        numerator, denominator = numerator * scale, denominator * divisor
+    return ratio(numerator, denominator)
+
+
+def _decimal(part: str, text: str) -> tuple[int, int]:
+    match = _DECIMAL.fullmatch(part.strip())
+    if match is None:
+        finite = "finite " if part.strip().lstrip("+-").lower() in ("nan", "inf", "infinity") else ""
+        raise InputError(f"{excerpt(text)} is not a {finite}number")
+    sign, whole, decimals, exponent = match.groups("")
+    power = parse_integer(exponent.lstrip("+") or "0")
+    if abs(power) > MAX_EXPONENT:
+        raise InputError(f"the exponent of {excerpt(text)} is beyond the limit of {MAX_EXPONENT:,}")
+    digits = parse_integer(whole + decimals) * (-1 if sign == "-" else 1)
+    power -= len(decimals)
+    return (digits * 10**power, 1) if power >= 0 else (digits, 10**-power)
+
+
+def parse_integer(digits: str) -> int:
+    """`int` for checked digits of any length."""
+    if len(digits) <= _SHORT_DIGITS:
+        return int(digits)
+    from flint import fmpz
+
+    return int(fmpz(digits))
+
+
+def ratio(numerator: Any, denominator: Any) -> Any:
+    """The quotient of two matrix entries, as an int where it is whole."""
+    if denominator == 1:
+        return numerator
+    quotient = Fraction(numerator, denominator)
+    return quotient.numerator if quotient.denominator == 1 else quotient
+
+
+def public(value: Any) -> Any:
+    """An exact value as users get it: an int where it is whole, and never a NumPy scalar."""
+    if isinstance(value, np.integer):
+        return int(value)
+    return value.numerator if isinstance(value, Fraction) and value.denominator == 1 else value
+
+
+def format_number(value: Any) -> str:
+    """`str` for numbers of any length."""
+    if isinstance(value, Fraction):
+        above = format_number(value.numerator)
+        return above if value.denominator == 1 else f"{above}/{format_number(value.denominator)}"
+    if isinstance(value, int) and abs(value) >= _SHORT:
+        from flint import fmpz
+
+        return str(fmpz(value))
+    return str(value)

@@ -1,0 +1,3 @@
+"""The thin classes that users hold."""
+
+__all__: list[str] = []

@@ -1,0 +1,73 @@
+"""The sizes of a polyhedron as far as they are known, and guesses for the rest. Costs read them."""
+
+import math
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+from polyshell.exact.matrix import Matrix
+
+_HUGE = 1e18
+
+
+def expected_output(count: float, dim: int) -> float:
+    """A guess at the facets of `count` points: between the lower and the upper bound theorem."""
+    if count <= dim + 1 or dim <= 2:
+        return count
+    half = dim // 2
+    log_most = math.lgamma(count - dim + half + 1) - math.lgamma(half + 1) - math.lgamma(count - dim + 1)
+    typical = math.log(count) + min(dim, count - dim) * math.log(2) * 0.75
+    return min(_HUGE, max(count, math.exp(min(log_most + math.log(2), typical, 50))))
+
+
+class Sizes:
+    """`known` maps property names to values, for costs that need more than the counts."""
+
+    def __init__(self, known: Mapping[str, Any]) -> None:
+        self.known = known
+
+    @cached_property
+    def dim(self) -> int:
+        known = self.known
+        return max(1, known.get("dim", known.get("ambient_dim", 4)))
+
+    def _count(self, lists: tuple[str, ...], description: str) -> float | None:
+        known = self.known
+        if lists[0] in known:
+            return sum(len(known[name]) for name in lists if name in known)
+        if f"n_{lists[0]}" in known:
+            return min(_HUGE, sum(known.get(f"n_{name}", 0) for name in lists))
+        return len(known[description].rows) if description in known else None
+
+    @cached_property
+    def _counts(self) -> tuple[float | None, float | None]:
+        if "incidences" in self.known:
+            family = self.known["incidences"]._family
+            return family.universe, len(family)
+        return self._count(("vertices", "rays"), "v_description"), self._count(("facets",), "h_description")
+
+    @cached_property
+    def generators(self) -> float:
+        """Vertices and rays together."""
+        own, other = self._counts
+        return max(1, expected_output(other or 2 * self.dim, self.dim) if own is None else own)
+
+    @cached_property
+    def facets(self) -> float:
+        other, own = self._counts
+        return max(1, expected_output(other or 2 * self.dim, self.dim) if own is None else own)
+
+    @cached_property
+    def faces(self) -> float:
+        if "f_vector" in self.known:
+            return min(_HUGE, sum(self.known["f_vector"]) + 2)
+        return min(_HUGE, max(self.generators, self.facets) * 2.0 ** min(0.7 * self.dim, 60))
+
+    @cached_property
+    def is_wide(self) -> bool:
+        """Whether some known row does not fit in machine integers."""
+        matrices: list[Matrix] = [
+            m for n in ("h_description", "v_description") for m in self.known.get(n, ())
+        ]
+        matrices += [self.known[name]._matrix for name in ("vertices", "facets") if name in self.known]
+        return any(matrix.dtype == object for matrix in matrices)

@@ -1,0 +1,84 @@
+"""Counts, the dimension and the yes-or-no properties that need no faces."""
+
+from collections.abc import Sized
+
+from polyshell.algorithms.hull.cone import Description
+from polyshell.exact.matrix import nonzero_rows, stack
+from polyshell.objects.polyhedron import declare, rule
+from polyshell.objects.rows import Rows, Sets
+
+_STRIP = "Polyhedron(vertices=[[0, 0], [1, 0]], lines=[[0, 1]])"
+
+
+def _length(rows: Sized) -> int:
+    return len(rows)
+
+
+for _name, _count in {"vertices": 2, "rays": 0, "lines": 1, "facets": 2, "equations": 0}.items():
+    declare(f"n_{_name}", f"The number of {_name}.\n\n>>> {_STRIP}.n_{_name}\n{_count}")
+    rule(f"n_{_name}", needs=_name, name=f"count_{_name}")(_length)
+
+declare("dim", f"The dimension. That of the empty set is -1.\n\n>>> {_STRIP}.dim\n2")
+declare("is_empty", f"Whether it has no point.\n\n>>> {_STRIP}.is_empty\nFalse")
+declare(
+    "is_bounded",
+    f"Whether it has no rays or lines. The empty set is bounded.\n\n>>> {_STRIP}.is_bounded\nFalse",
+)
+declare(
+    "is_pointed", f"Whether it contains no line. The empty set is pointed.\n\n>>> {_STRIP}.is_pointed\nFalse"
+)
+declare("is_full_dimensional", f"Whether `dim` is `ambient_dim`.\n\n>>> {_STRIP}.is_full_dimensional\nTrue")
+
+rule("n_facets", needs="incidences", name="count_incidence_rows", cost=2e-5)(_length)
+
+
+@rule("dim")
+def dim_from_equations(equations: Rows, ambient_dim: int) -> int:
+    return ambient_dim - len(equations) if nonzero_rows(equations._matrix[:, 1:]).all() else -1
+
+
+@rule("n_equations", cost=2e-5)
+def codimension(dim: int, ambient_dim: int) -> int:
+    return 1 if dim < 0 else ambient_dim - dim
+
+
+@rule("is_empty is_bounded")
+def inspect_generators(v_description: Description) -> tuple[bool, bool]:
+    """It is empty without generators, and bounded if all its directions are zero."""
+    rows, lines = v_description
+    return not len(rows), not nonzero_rows(stack(rows[rows[:, 0] == 0], lines)).any()
+
+
+@rule("is_empty")
+def empty_by_dimension(dim: int) -> bool:
+    return dim < 0
+
+
+@rule("is_bounded")
+def bounded_by_counts(n_rays: int, n_lines: int) -> bool:
+    return n_rays == n_lines == 0
+
+
+@rule("is_pointed")
+def pointed_without_lines(n_lines: int) -> bool:
+    return n_lines == 0
+
+
+@rule("is_full_dimensional")
+def compare_dimensions(dim: int, ambient_dim: int) -> bool:
+    return dim == ambient_dim
+
+
+declare(
+    "is_simple",
+    """Whether each vertex lies on exactly `dim - n_lines` facets. Unbounded polyhedra may be simple.
+
+    >>> Polyhedron(rays=[[1, 0], [0, 1]]).is_simple
+    True
+    """,
+)
+
+
+@rule("is_simple", cost=lambda size: 1e-8 * size.generators * size.dim)
+def count_facets_at_vertices(incidences: Sets, n_vertices: int, dim: int, n_lines: int) -> bool:
+    return bool((incidences._family.transposed.sizes[:n_vertices] == dim - n_lines).all())

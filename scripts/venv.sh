@@ -1,0 +1,13 @@
+# Sourced by the scripts beside it. `prepare FOLDER EXTRAS` makes a virtual environment in the
+# checkout, and installs again only when pyproject.toml has changed or the checkout has moved.
+root=$(cd "$(dirname "$0")/.." && pwd)
+
+prepare() {
+    venv=$root/$1
+    stamp="$root $2 $(cksum < "$root/pyproject.toml")"
+    [ "$(cat "$venv/installed" 2>/dev/null)" = "$stamp" ] && return
+    echo "Installing into $1 (first run only) ..." >&2
+    "${PYTHON:-python3}" -m venv --clear "$venv"
+    "$venv/bin/python" -m pip install --quiet --disable-pip-version-check --editable "$root[$2]" >&2 </dev/null
+    echo "$stamp" > "$venv/installed"
+}
