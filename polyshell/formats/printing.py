@@ -1,0 +1,64 @@
+"""Exact matrices to text, with no Python object for a number that fits in a machine word.
+
+Each entry gets a cell of bytes of one width, padded with zero bytes, which are deleted at the end.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from polyshell.exact.matrix import Matrix, height
+from polyshell.exact.numbers import format_number, ratio
+
+_BLOCK_ENTRIES = 1 << 16
+
+
+def blocks(matrix: Matrix) -> Iterator[Matrix]:
+    """The rows in pieces that stay in the processor's cache while they are printed."""
+    step = max(1, _BLOCK_ENTRIES // max(1, matrix.shape[1]))
+    return (matrix[start : start + step] for start in range(0, len(matrix), step))
+
+
+def format_matrix(matrix: Matrix, denominators: Matrix | None = None, separator: str = " ") -> bytes:
+    """A line for each row of an integer matrix, divided by a column of positive denominators if given."""
+    if not matrix.size:
+        return b"\n" * len(matrix)
+    if denominators is not None and (denominators == 1).all():
+        denominators = None
+    if matrix.dtype == object or (denominators is not None and denominators.dtype == object):
+        return _format_objects(matrix, denominators, separator)
+    if denominators is None:
+        cells = _cells(matrix)
+    else:
+        common = np.gcd(matrix, denominators)
+        lowest = denominators // common
+        above, below = _cells(matrix // common), _cells(lowest)
+        below[..., 0] = ord("/")
+        below[lowest == 1] = 0
+        cells = np.concatenate([above, below], axis=2)
+    cells[..., -1] = ord(separator)
+    cells[:, -1, -1] = ord("\n")
+    return cells.tobytes().translate(None, b"\0")
+
+
+def _cells(values: Matrix) -> NDArray[np.uint8]:
+    """For each value a byte for the sign, its digits, and a spare byte."""
+    largest = height(values)
+    digits = len(str(largest))
+    cells = np.zeros((*values.shape, digits + 2), np.uint8)
+    cells[..., 0] = (values < 0) * np.uint8(ord("-"))
+    rest = np.abs(values).astype(np.min_scalar_type(largest))
+    for place in range(digits, 0, -1):
+        higher = rest // 10
+        digit = (rest - higher * 10).astype(np.uint8) + ord("0")
+        cells[..., place] = digit if place == digits else digit * (rest != 0)
+        rest = higher
+    return cells
+
+
+def _format_objects(matrix: Matrix, denominators: Matrix | None, separator: str) -> bytes:
+    rows = matrix.tolist()
+    if denominators is not None:
+        rows = [[ratio(x, d) for x in row] for row, d in zip(rows, denominators[:, 0].tolist(), strict=True)]
+    return "".join(separator.join(map(format_number, row)) + "\n" for row in rows).encode()

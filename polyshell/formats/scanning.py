@@ -1,0 +1,173 @@
+"""Text to exact matrices, with no Python object for a number that fits in a machine word.
+
+The text is checked against the grammar of numbers first, so NumPy's lenient integer parser sees
+only well-formed input. A decimal is its digits and a power of ten; no float is ever made.
+"""
+
+import re
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from polyshell.errors import InputError, excerpt
+from polyshell.exact.family import Indices
+from polyshell.exact.matrix import LIMIT, Matrix, height, narrow, primitive, scaled, zeros
+from polyshell.exact.memory import reserve
+from polyshell.exact.numbers import MAX_EXPONENT, parse_number
+from polyshell.formats.source import LineError
+
+_PLAIN_NUMBERS = rb"""(?x) \s*+ (?: [+-]?+ (?=\.?[0-9])
+    (?: [0-9]{1,300}+ / (?=0*+[1-9]) [0-9]{1,300}+
+      | [0-9]{0,300}+ (?:\.[0-9]{0,300}+)?+ (?:[eE][+-]?+[0-9]{1,3}+)?+ )
+    (?:\s++|\Z) )*+"""
+_SPLIT_PARTS = bytes.maketrans(b"eE/", b"   ")
+_LONGEST_INTEGER = 600
+_ADVICE = f"look for a wrong exponent; the limit for one number is {MAX_EXPONENT:,}"
+
+
+class Numbers(NamedTuple):
+    """Number i is `numerators[i] / denominators[i] * 10 ** powers[i]`. None stands for no such part."""
+
+    numerators: Matrix
+    denominators: Matrix | None = None
+    powers: Indices | None = None
+
+    def matrix(self, width: int, lead: int | None = None) -> Matrix:
+        """Rows of `width` numbers, after a column of `lead` if given, each scaled to integers."""
+        if not len(self.numerators):
+            return zeros(0, width + (lead is not None))
+
+        def shaped(part: Any, first: Any) -> Matrix:
+            part = part.reshape(-1, width)
+            return part if lead is None else np.insert(part, 0, first, axis=1)
+
+        rows = shaped(self.numerators, lead)
+        if self.denominators is not None:
+            denominators = shaped(self.denominators, 1)
+            rows = scaled(rows, _common_multiples(denominators) // denominators)
+        if self.powers is not None:
+            powers = shaped(self.powers, 0)
+            rows = scaled(rows, _powers_of_ten(powers - powers.min(axis=1, keepdims=True).clip(max=0)))
+            # Trailing zeros, as numpy.savetxt writes them, should not cost big integers.
+            if rows.dtype != object or primitive(rows[:64]).dtype != object:
+                rows = primitive(rows)
+        return rows
+
+
+def _common_multiples(denominators: Matrix) -> Matrix:
+    """The least common multiple of each row, as a column."""
+    multiples = denominators[:, :1]
+    for column in np.flatnonzero((denominators != multiples).any(axis=0)):
+        other = denominators[:, column, None]
+        multiples = scaled(multiples, other // np.gcd(multiples, other))
+    return multiples
+
+
+def _powers_of_ten(exponents: Indices) -> Matrix:
+    reserve(float(exponents.sum()) / 2, "the digits of these numbers", _ADVICE)
+    table = np.zeros(int(exponents.max()) + 1, object)
+    for exponent in np.flatnonzero(np.bincount(exponents.ravel())).tolist():
+        table[exponent] = 10**exponent
+    return narrow(table)[exponents]
+
+
+class Words:
+    """Text as words between white space. Its first line has the number `line` in the file."""
+
+    def __init__(self, text: str, line: int = 1) -> None:
+        self.text, self.line = text, line
+        self.data = text.encode("ascii", "replace")
+        self.codes = np.frombuffer(self.data, np.uint8)
+        solid = self.codes > 32
+        first = solid.copy()
+        first[1:] &= ~solid[:-1]
+        self.starts = np.flatnonzero(first)
+
+    def __len__(self) -> int:
+        return len(self.starts)
+
+    def lines(self) -> tuple[Indices, Indices]:
+        """The number of each line that is not empty, and how many words it has."""
+        before = np.searchsorted(self.starts, np.flatnonzero(self.codes == ord("\n")))
+        lengths = np.diff(before, prepend=0, append=len(self))
+        used = np.flatnonzero(lengths)
+        return used + self.line, lengths[used]
+
+    def numbers(self) -> Numbers:
+        """Every word as a number."""
+        if not len(self):
+            return Numbers(np.zeros(0, np.int64))
+        if self._are_integers():
+            return Numbers(_integers(self.data))
+        if re.fullmatch(_PLAIN_NUMBERS, self.data):
+            return self._in_parts()
+        return self._one_by_one()
+
+    def _are_integers(self) -> bool:
+        if self.data.translate(None, b"0123456789- \t\n") or self.data.endswith(b"-"):
+            return False
+        signs = np.flatnonzero(self.codes == ord("-"))
+        if (self.codes[signs + 1] < ord("0")).any() or (self.codes[signs[signs > 0] - 1] > 32).any():
+            return False
+        return bool(np.diff(self.starts, append=len(self.data)).max() <= _LONGEST_INTEGER)
+
+    def _marked(self, marks: Any) -> tuple[Indices, Indices]:
+        """The places of the marked characters, and the words that hold them."""
+        places = np.flatnonzero(marks)
+        return places, np.searchsorted(self.starts, places, "right") - 1
+
+    def _in_parts(self) -> Numbers:
+        """Each word as its digits, then its exponent or its denominator where it has one."""
+        codes = self.codes
+        parts = _integers(self.data.translate(_SPLIT_PARTS, b"."))
+        letters, scientific = self._marked(codes >= ord("E"))
+        quotients = self._marked(codes == ord("/"))[1]
+        dots, decimals = self._marked(codes == ord("."))
+        sizes = np.ones(len(self), np.int64)
+        sizes[scientific] = sizes[quotients] = 2
+        first = np.cumsum(sizes) - sizes
+        denominators = powers = None
+        if len(quotients):
+            denominators = np.ones(len(self), parts.dtype)
+            denominators[quotients] = parts[first[quotients] + 1]
+        if len(decimals) or len(scientific):
+            solid = np.append(codes > 32, False)
+            ends = np.flatnonzero(solid[:-1] & ~solid[1:]) + 1
+            ends[scientific] = letters
+            powers = np.zeros(len(self), np.int64)
+            powers[scientific] = parts[first[scientific] + 1]
+            powers[decimals] -= ends[decimals] - dots - 1
+        return Numbers(parts[first], denominators, powers)
+
+    def _one_by_one(self) -> Numbers:
+        """The way for very long numbers and rare spellings, and the one that finds the fault."""
+        exponents = re.findall(r"[eE][+-]?0*([0-9]{4,6})(?![0-9])", self.text)
+        reserve(sum(map(int, exponents)), "the digits of these numbers", _ADVICE)
+        values = [
+            number_at(word, line)
+            for line, content in enumerate(self.text.split("\n"), self.line)
+            for word in re.findall(r"[^\0- ]+", content)
+        ]
+        numerators = np.array([value.numerator for value in values], object)
+        return Numbers(narrow(numerators), narrow(np.array([value.denominator for value in values], object)))
+
+
+def number_at(word: str, line: int) -> Any:
+    """One word of a file as an int or Fraction."""
+    try:
+        return parse_number(word)
+    except InputError as error:
+        if "," in word or ";" in word:
+            advice = "write a point for decimals, and only spaces between numbers"
+            raise LineError(line, f"{excerpt(word)} is not a number; {advice}") from None
+        raise LineError(line, str(error)) from None
+
+
+def _integers(data: bytes) -> Matrix:
+    """Checked integers between white space. NumPy stops at the largest int64, which `LIMIT` catches."""
+    for sample in (data[:2000].rstrip(b"+-"), data):
+        values = np.fromstring(sample, np.int64, sep=" ")
+        if height(values) >= LIMIT:
+            words = data.split()
+            return narrow(np.fromiter(map(int, words), object, len(words)))
+    return values
