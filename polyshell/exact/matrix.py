@@ -1,8 +1,8 @@
 """Packed exact matrices: two-dimensional, C-ordered NumPy arrays that nobody changes.
 
 An array is int64 when every entry is below `LIMIT` in size, so that a sum of two cannot wrap.
-Otherwise it holds Python objects: big integers, or elements of a number field. Rows are
-homogeneous: a positive multiple of a row means the same thing, so denominators never appear.
+Otherwise it holds Python objects: big integers, and algebraic integers (see `field_element`). Rows
+are homogeneous: a positive multiple of a row means the same thing, so denominators never appear.
 """
 
 import math
@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from polyshell.exact.family import Indices
+from polyshell.exact.numbers import ratio
 
 Matrix = NDArray[Any]
 LIMIT = 1 << 62
@@ -51,7 +52,12 @@ def from_entries(rows: Sequence[Sequence[Any]], width: int) -> Matrix:
 
 def from_fractions(rows: Sequence[Sequence[Any]], width: int) -> Matrix:
     """A matrix from rows of exact numbers, each row scaled by a positive number to clear denominators."""
-    return from_entries([_cleared(row) for row in rows], width)
+    matrix = from_entries([_cleared(row) for row in rows], width)
+    if is_rational(matrix):
+        return matrix
+    from polyshell.exact.field_element import in_one_field
+
+    return np.array(in_one_field(matrix.flat), object).reshape(matrix.shape)
 
 
 def _cleared(row: Sequence[Any]) -> Sequence[Any]:
@@ -80,7 +86,11 @@ def scaled(matrix: Matrix, factors: Matrix) -> Matrix:
 
 
 def primitive(matrix: Matrix) -> Matrix:
-    """Each row as its canonical positive multiple: coprime integers."""
+    """Each row as its canonical positive multiple: coprime integers, if it has a rational multiple."""
+    if not is_rational(matrix):
+        from polyshell.exact.field_element import canonical_multiple
+
+        return from_entries(list(map(canonical_multiple, matrix.tolist())), matrix.shape[1])
     if matrix.dtype == object:
         divisors = np.array([math.gcd(*row) or 1 for row in matrix.tolist()], object)
         return narrow(matrix // divisors[:, None])
@@ -122,6 +132,8 @@ def point_order(points: Matrix) -> Indices:
     denominators, numerators = points[:, :1], points[:, 1:]
     if (denominators == denominators[:1]).all() or not numerators.size:
         return lexicographic_order(points)
+    if not is_rational(points):
+        return lexicographic_order(np.frompyfunc(ratio, 2, 1)(numerators, denominators))
     # Distinct fractions differ by at least 1 / d**2, so this floor keeps them apart.
     scale = np.array([[height(denominators) ** 2]], object)
     return lexicographic_order(narrow(scaled(numerators, narrow(scale)) // denominators))

@@ -20,8 +20,20 @@ _SHORT = 10**_SHORT_DIGITS
 _DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]+))?")
 
 
+class Irrational:
+    """The base of `field_element.Algebraic`. It lets rational code tell one without loading FLINT."""
+
+    __slots__ = ()
+
+    def symbolic(self) -> Any:
+        """The same number in SymPy."""
+        raise NotImplementedError
+
+
 def exact(value: object) -> Any:
-    """A user's number as an int or Fraction. A float means the shortest decimal that prints as it.
+    """A user's number as an int, a Fraction or an `Irrational`.
+
+    A float means the shortest decimal that prints as it.
 
     >>> exact(0.1), exact("2/3"), exact("1e3")
     (Fraction(1, 10), Fraction(2, 3), 1000)
@@ -34,6 +46,8 @@ def exact(value: object) -> Any:
         return int(value)
     if isinstance(value, Rational):
         return ratio(int(value.numerator), int(value.denominator))
+    if isinstance(value, Irrational):
+        return value
     if type(value).__name__ in ("fmpz", "fmpq"):
         return parse_number(str(value))
     if "sympy" in sys.modules and isinstance(value, sys.modules["sympy"].Basic):
@@ -44,7 +58,9 @@ def exact(value: object) -> Any:
 def _from_sympy(value: Any) -> Any:
     if value.is_Float:
         return parse_number(str(float(value) if value._prec == 53 and 1e-300 < abs(value) < 1e300 else value))
-    raise InputError(f"{excerpt(value)} is not a rational number")
+    from polyshell.exact.field_sympy import from_sympy
+
+    return from_sympy(value)
 
 
 def parse_number(text: str) -> int | Fraction:
@@ -88,12 +104,16 @@ def ratio(numerator: Any, denominator: Any) -> Any:
     """The quotient of two matrix entries, as an int where it is whole."""
     if denominator == 1:
         return numerator
+    if isinstance(numerator, Irrational) or isinstance(denominator, Irrational):
+        return numerator / denominator
     quotient = Fraction(numerator, denominator)
     return quotient.numerator if quotient.denominator == 1 else quotient
 
 
 def public(value: Any) -> Any:
-    """An exact value as users get it: an int where it is whole, and never a NumPy scalar."""
+    """An exact value as users get it: an int where it is whole, and in SymPy where it is irrational."""
+    if isinstance(value, Irrational):
+        return value.symbolic()
     if isinstance(value, np.integer):
         return int(value)
     return value.numerator if isinstance(value, Fraction) and value.denominator == 1 else value
