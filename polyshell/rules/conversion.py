@@ -82,7 +82,7 @@ def conversion(
     @wraps(method)
     def to_generators(h_description: Description, **options: Any) -> tuple[Rows, Rows, Rows, Contacts]:
         described = constraint_cone(h_description)
-        cone = PointedCone(described)
+        cone = PointedCone(described, sort=options.get("order") != "given")
         found = cone.enumerate(partial(method, **options))
         vertices, rays, lines, order = canonical_generators(found.rays, cone.lines)
         return vertices, rays, lines, _contacts(described, found, order)
@@ -93,7 +93,7 @@ def conversion(
     ) -> tuple[Rows, Rows, Contacts]:
         if not len(v_description.rows):
             return *no_solutions(v_description.rows.shape[1], variables), Contacts(v_description.rows)
-        cone = PointedCone(v_description)
+        cone = PointedCone(v_description, sort=options.get("order") != "given")
         found = cone.enumerate(partial(method, **options))
         facets, order = canonical_facets(found.rays, variables)
         return facets, Rows(cone.lines, "equations", variables), _contacts(v_description, found, order)

@@ -1,6 +1,6 @@
 """The double description method as a rule."""
 
-from polyshell.algorithms.hull.double_description import double_description
+from polyshell.algorithms.hull.double_description.method import double_description
 from polyshell.objects.sizes import Sizes
 from polyshell.rules.conversion import conversion
 

@@ -41,11 +41,11 @@ Method = Callable[[Matrix], Enumeration]
 class PointedCone:
     """A described cone modulo its lines, in coordinates on the solutions of its equations.
 
-    `rows` are primitive, distinct, not zero, in lexicographic order and of full column rank;
+    `rows` are primitive, distinct, not zero, of full column rank and, with `sort`, in order;
     `rows[i]` comes from row `sources[i]` of the description. `lines` is a canonical basis.
     """
 
-    def __init__(self, description: Description) -> None:
+    def __init__(self, description: Description, sort: bool = True) -> None:
         rows, linear = description
         width = rows.shape[1]
         frame = null_space(linear) if len(linear) else None
@@ -59,7 +59,7 @@ class PointedCone:
             self.lines = echelon(product(null_space(rows), frame))
             rows, frame = rows[:, columns], frame[columns]
         rows = primitive(rows)
-        self.sources = distinct(rows)
+        self.sources = distinct(rows) if sort else np.sort(distinct(rows))
         self.rows = rows[self.sources]
         self._frame = frame
 

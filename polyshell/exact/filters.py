@@ -1,0 +1,46 @@
+"""Floats that stand in for exact rows, and the signs that they decide under a proved error bound."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from polyshell.exact.matrix import Matrix, is_rational
+
+Floats = NDArray[np.float64]
+
+UNDERFLOW = 1e-290
+"""More than all that underflow can cost in a short formula of numbers no larger than 1."""
+
+
+def approximate(matrix: Matrix) -> Floats:
+    """Each row over a power of two that brings it within [-1, 1], with a relative error of 2**-53.
+
+    A row that has no such approximation is all NaN, so that every test on it stays in doubt.
+    """
+    if not is_rational(matrix):
+        return np.array([_approximate_row(row) for row in matrix.tolist()]).reshape(matrix.shape)
+    try:
+        floats = matrix.astype(np.float64)
+    except OverflowError:
+        return np.array([_approximate_row(row) for row in matrix.tolist()])
+    with np.errstate(under="ignore"):
+        return np.ldexp(floats, -np.frexp(np.abs(floats).max(axis=1, initial=0))[1][:, None])
+
+
+def _approximate_row(row: list[int]) -> list[float]:
+    if not all(type(x) is int for x in row):
+        return [np.nan] * len(row)
+    scale = 1 << max(map(abs, row)).bit_length()
+    return [x / scale for x in row]
+
+
+def filtered_signs(matrix: Matrix, floats: Floats, row: Matrix) -> NDArray[np.int64]:
+    """The signs of `matrix @ row`, given `approximate(matrix)`. Only doubtful ones are computed exactly."""
+    form = approximate(row[None])[0]
+    with np.errstate(under="ignore"):
+        estimates = np.einsum("ij,j", floats, form)
+        errors = np.einsum("ij,j", np.abs(floats), np.abs(form)) * ((len(row) + 3) * 2.0**-52) + UNDERFLOW
+    signs = (estimates > errors).astype(np.int64) - (estimates < -errors)
+    doubtful, support = np.flatnonzero(signs == 0), np.flatnonzero(row != 0)
+    values = matrix[np.ix_(doubtful, support)].astype(object) @ row[support].astype(object)
+    signs[doubtful] = [0 if value == 0 else 1 if value > 0 else -1 for value in values.tolist()]
+    return signs
