@@ -1,0 +1,43 @@
+"""`polyshell convert`: the other representation in cdd's format, or a file in the format of its suffix."""
+
+import sys
+from argparse import Namespace
+from contextlib import nullcontext
+
+from polyshell import Polyhedron, prefer
+from polyshell.cli.inputs import require_folder, subject
+from polyshell.cli.options import UsageError, apply
+from polyshell.errors import InputError
+from polyshell.formats import cdd
+from polyshell.formats.files import suffix_of
+from polyshell.objects.polyhedron import has_coordinates
+from polyshell.shell.terminal import showing_progress
+
+
+def run(options: Namespace) -> int:
+    output = None if options.output == "-" else options.output
+    try:
+        suffix = output and suffix_of(output)
+        preference = prefer(options.algorithm) if options.algorithm else nullcontext()
+    except InputError as error:
+        raise UsageError(str(error)) from None
+    require_folder(output)
+    apply(options)
+    with showing_progress(), preference:
+        polyhedron = subject(options.file, options.rows)
+        if not isinstance(polyhedron, Polyhedron):
+            raise InputError(f"{options.file} holds no polyhedron, so it has no other representation")
+        if options.stream or options.checkpoint:
+            from polyshell.formats.stream import write_stream
+
+            write_stream(polyhedron, output, checkpoint=options.checkpoint)
+            return 0
+        side = cdd.other_side(polyhedron)
+        if options.algorithm or (suffix == ".json" and has_coordinates(polyhedron._store.values)):
+            polyhedron.compute("vertices" if side == "V" else "facets", options.algorithm)
+        if output:
+            polyhedron.save(output)
+        else:
+            for chunk in cdd.chunks(polyhedron, side):
+                sys.stdout.buffer.write(chunk)
+    return 0

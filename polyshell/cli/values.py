@@ -1,0 +1,72 @@
+"""The values of properties as JSON, as CSV cells and as text."""
+
+import re
+from collections.abc import Mapping, Sequence, Set
+from fractions import Fraction
+from typing import Any
+
+from polyshell.engine.lazy import Lazy
+from polyshell.exact.numbers import format_number
+from polyshell.objects.polyhedron import Polyhedron, has_coordinates
+from polyshell.objects.rows import _Packed
+from polyshell.shell.display import inline, is_graph
+
+_RATIONAL = re.compile(r"-?[0-9]+(/[0-9]+)?")
+
+
+def _defining(value: Lazy) -> list[str]:
+    """The properties that stand for an object in JSON."""
+    if not isinstance(value, Polyhedron):
+        return [name for name in ("f_vector", "vertices", "maximal_faces") if name in dir(value)]
+    if not has_coordinates(value._store.values):
+        return ["incidences"]
+    return ["vertices", "rays", "lines"] if "v_description" in value._store.given else ["facets", "equations"]
+
+
+def as_data(value: Any) -> Any:
+    """A value in JSON's types. A number that is no integer becomes text, so that nothing is rounded.
+
+    >>> as_data({(0, 1): (Fraction(1, 2), frozenset({9, 2}), float("inf"), True)})
+    {'(0, 1)': ['1/2', [2, 9], 'inf', True]}
+    """
+    if value is None or isinstance(value, int | str):
+        return value
+    if isinstance(value, Fraction):
+        return format_number(value)
+    if isinstance(value, Lazy):
+        return {name: as_data(getattr(value, name)) for name in _defining(value)}
+    if is_graph(value):
+        return {"nodes": as_data(list(value.nodes)), "edges": as_data(list(value.edges))}
+    if isinstance(value, Mapping):
+        return {key if isinstance(key, str) else inline(key): as_data(item) for key, item in value.items()}
+    if isinstance(value, Set | Sequence):
+        return list(map(as_data, sorted(value) if isinstance(value, Set) else value))
+    if hasattr(value, "indices"):
+        return as_data(value.indices)
+    return str(value)
+
+
+def as_text(value: Any) -> str:
+    """A value for people, in full. Rows take a line each."""
+    if isinstance(value, _Packed):
+        return value.table()
+    if is_graph(value):
+        return inline(list(value.edges))
+    if isinstance(value, Lazy):
+        for name in _defining(value)[:1]:
+            getattr(value, name)  # Its description tells only what is known.
+    return value if isinstance(value, str) else inline(value)
+
+
+def as_cell(value: Any) -> str:
+    """A CSV cell that a spreadsheet will not run as a formula.
+
+    >>> as_cell("=1+1.ine"), as_cell(-1), as_cell((8, 12, 6))
+    ("'=1+1.ine", '-1', '[8, 12, 6]')
+    """
+    import json
+
+    data = as_data(value)
+    text = data if isinstance(data, str) else json.dumps(data)
+    is_formula = text.lstrip().startswith(tuple("=+-@")) or text.startswith(("\t", "\r"))
+    return f"'{text}" if is_formula and not _RATIONAL.fullmatch(text) else text

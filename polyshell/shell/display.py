@@ -1,0 +1,77 @@
+"""Values as people read them: fractions as `1/3`, long sequences cut short, tables aligned."""
+
+import sys
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from itertools import islice
+from typing import Any
+
+from polyshell.exact.numbers import format_number
+from polyshell.objects.rows import _Packed
+
+SHOWN_ITEMS = 100
+_SHOWN_LINES = 20
+_WIDTH = 100
+_BRACKETS = {list: "[]", tuple: "()", set: "{}", frozenset: "{}", dict: "{}"}
+
+
+def is_graph(value: Any) -> bool:
+    return "networkx" in sys.modules and isinstance(value, sys.modules["networkx"].Graph)
+
+
+def _items(value: Any, limit: int | None, inside: frozenset[int]) -> list[str]:
+    inside |= {id(value)}
+    if isinstance(value, dict):
+        pairs = islice(value.items(), limit)
+        items = [f"{inline(k, limit, inside)}: {inline(v, limit, inside)}" for k, v in pairs]
+    else:
+        is_index_set = isinstance(value, set | frozenset) and all(type(x) is int for x in value)
+        items = [inline(x, limit, inside) for x in islice(sorted(value) if is_index_set else value, limit)]
+    return items if len(items) == len(value) else [*items, f"... {len(value) - len(items):,} more"]
+
+
+def inline(value: Any, limit: int | None = None, inside: frozenset[int] = frozenset()) -> str:
+    """A value on one line, with at most `limit` items of each container.
+
+    >>> inline([(Fraction(1, 3),), frozenset({9, 1}), {"a": Fraction(2)}, 4], limit=3)
+    "[(1/3,), {1, 9}, {'a': 2}, ... 1 more]"
+    """
+    if type(value) in (int, Fraction):
+        return format_number(value)
+    if id(value) in inside:
+        return "..."
+    if isinstance(value, _Packed) or (type(value) in _BRACKETS and value):
+        opening, closing = _BRACKETS.get(type(value), "[]")
+        comma = "," if type(value) is tuple and len(value) == 1 else ""
+        return f"{opening}{', '.join(_items(value, limit, inside))}{comma}{closing}"
+    return str(value) if is_graph(value) else repr(value)
+
+
+def shown(value: Any, in_full: bool) -> str:
+    """A result as the shell prints it."""
+    if isinstance(value, _Packed):
+        if in_full:
+            return value.table()
+        return repr(value).replace("print(rows.table())", "%all")
+    text = inline(value, None if in_full else SHOWN_ITEMS)
+    if type(value) not in _BRACKETS:
+        return text
+    if len(text) > _WIDTH and not all(type(x) in (int, Fraction) for x in value):
+        opening, closing = _BRACKETS[type(value)]
+        text = opening + ",\n ".join(_items(value, None if in_full else _SHOWN_LINES, frozenset())) + closing
+    return text + "  (%all shows all)" if not in_full and text[:-1].endswith(" more") else text
+
+
+def brief(value: Any, width: int = 70) -> str:
+    """A value in one short line."""
+    text = " ".join(inline(value, width // 2).split())
+    return text if len(text) <= width else text[: width - 3] + "..."
+
+
+def aligned(rows: Iterable[Sequence[str]], right: Sequence[bool] = ()) -> str:
+    """Rows of cells as columns, flush left except where `right` says so."""
+    rows = list(rows)
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    pads = [str.rjust if flush else str.ljust for flush in right or [False] * len(widths)]
+    lines = ("  ".join(pad(*cell) for pad, *cell in zip(pads, row, widths, strict=True)) for row in rows)
+    return "\n".join(line.rstrip() for line in lines)

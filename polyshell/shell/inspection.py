@@ -1,0 +1,122 @@
+"""What an expression stands for, found without running it. Completion and help rest on this.
+
+Names, items of plain containers and known properties are looked up. For a call, or a property that is
+not known yet, only the class of the result is found, from the annotation of the function or rule.
+"""
+
+import ast
+import builtins
+import inspect
+import re
+from collections.abc import Mapping
+from functools import cached_property
+from types import MemberDescriptorType, ModuleType
+from typing import Any, NamedTuple
+
+from polyshell.engine.declarations import Property
+from polyshell.engine.lazy import Lazy
+from polyshell.shell.names import ready_names, ready_value
+
+
+class Instance(NamedTuple):
+    """Some object of this class, which only running the expression would give."""
+
+    kind: type
+
+
+def class_of(subject: Any) -> type:
+    if isinstance(subject, Instance):
+        return subject.kind
+    return subject if isinstance(subject, type) else type(subject)
+
+
+def declaration(subject: Any, name: str) -> Property | None:
+    """The declared public property of this name, if the subject has one."""
+    kind = class_of(subject)
+    declared = kind._book.properties.get(name) if issubclass(kind, Lazy) else None
+    return declared if declared and declared.public else None
+
+
+def attribute_names(subject: Any) -> list[str]:
+    kind = class_of(subject)
+    if isinstance(subject, ModuleType) and subject.__name__.startswith("polyshell"):
+        return list(subject.__all__)
+    names = dir(kind if isinstance(subject, Instance) else subject)
+    return sorted({*names, *(kind._book.public_names if issubclass(kind, Lazy) else ())})
+
+
+def member(subject: Any, name: str) -> Any:
+    """An attribute as it is defined: a declaration, function or descriptor is returned, never run."""
+    if declared := declaration(subject, name):
+        return declared
+    if isinstance(subject, ModuleType):
+        return getattr(subject, name)
+    found = inspect.getattr_static(subject.kind if isinstance(subject, Instance) else subject, name)
+    is_slot = isinstance(found, MemberDescriptorType) and not isinstance(subject, Instance | type)
+    return getattr(subject, name) if is_slot else found
+
+
+def _result(function: Any) -> Instance:
+    if isinstance(function, type):
+        return Instance(function)
+    annotation = getattr(function, "__annotations__", {}).get("return")
+    if isinstance(annotation, str):
+        annotation = getattr(function, "__globals__", {}).get(annotation)
+    if not isinstance(annotation, type) or annotation is Any:
+        raise LookupError
+    return Instance(annotation)
+
+
+def _attribute(subject: Any, name: str) -> Any:
+    found = member(subject, name)
+    if isinstance(found, Property):
+        if isinstance(subject, Lazy) and name in subject._store.values:
+            return subject._store.values[name]
+        rules = [rule for rule in class_of(subject)._book.givers(name) if rule.gives == (name,)]
+        return _result(rules[0].function)
+    if isinstance(found, property | cached_property):
+        return _result(found.fget if isinstance(found, property) else found.func)
+    return found
+
+
+def resolve(node: ast.expr, namespace: Mapping[str, Any]) -> Any:
+    """The value of an expression, or an `Instance`. Raises LookupError or AttributeError if untold."""
+    match node:
+        case ast.Name(id=name) if name in namespace:
+            return namespace[name]
+        case ast.Name(id=name):
+            return ready_value(name) if name in ready_names() else vars(builtins)[name]
+        case ast.Constant(value=value):
+            return value
+        case ast.Attribute(value=owner, attr=name):
+            return _attribute(resolve(owner, namespace), name)
+        case ast.Call(func=function):
+            return _result(resolve(function, namespace))
+        case ast.Subscript(value=owner, slice=ast.Constant(value=key)):
+            container = resolve(owner, namespace)
+            if type(container) is dict or (type(container) in (list, tuple) and isinstance(key, int)):
+                return container[key]
+    raise LookupError
+
+
+def trailing_expression(text: str) -> ast.expr:
+    """The chain of names, calls and subscripts with which the text ends."""
+    depth, start = 0, len(text)
+    while start and (depth or re.match(r"[\w.)\]]", text[start - 1])):
+        start -= 1
+        depth += (text[start] in ")]") - (text[start] in "([")
+    try:
+        return ast.parse(text[start:], mode="eval").body
+    except (SyntaxError, ValueError):
+        raise LookupError from None
+
+
+def documentation(thing: Any) -> str:
+    """The help text of a declaration, function, class or module, or of a value's class."""
+    if isinstance(thing, Property):
+        return thing.doc
+    return inspect.getdoc(thing.kind if isinstance(thing, Instance) else thing) or ""
+
+
+def summary(thing: Any) -> str:
+    return documentation(thing).partition("\n")[0]
