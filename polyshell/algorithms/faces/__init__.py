@@ -1,0 +1,3 @@
+"""Everything that follows from the incidences alone: graphs, face numbers, the lattice."""
+
+__all__: list[str] = []

@@ -1,0 +1,199 @@
+"""The face lattice, level by level, and the numbers of its chains.
+
+The facets of a face are its maximal proper intersections with the coatoms (Kaibel and Pfetsch).
+The search runs from the side with less work, and its result is put in one canonical order.
+"""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from polyshell.algorithms.faces.combinatorics import Combinatorics
+from polyshell.algorithms.faces.local import (
+    COMPILED_SLICE,
+    PLAIN_SLICE,
+    Lists,
+    keep_maximal,
+    meet,
+    table_size,
+    tabulate,
+)
+from polyshell.exact.bits import ONE, Bits, lowest_bit
+from polyshell.exact.compiled import kernel
+from polyshell.exact.family import Family, Indices
+from polyshell.exact.memory import reserve
+from polyshell.progress import report
+
+_ADVICE = "faces(k) and f_vector need little"
+_TEXT = np.dtype(">u4")
+"""Sets written in this type compare as bytes the way they do as lists."""
+
+
+@kernel
+def _cover(
+    faces: Lists, start: int, sets: Lists, holders: Lists, dim: int, table: Bits, out: Indices, budget: int
+) -> tuple[int, int]:
+    """From `start` on, write each facet of each face as: the face, a count, and so many atoms.
+
+    With `dim` -1, write the coatoms that hold each face instead. Returns (next face, numbers written).
+    """
+    offsets, members = faces
+    shared, names = np.zeros(len(sets[0]), np.int64), np.zeros(len(sets[0]), np.int64)
+    used = work = 0
+    for face in range(start, len(offsets) - 1):
+        if work > budget:
+            return face, used
+        atoms = members[offsets[face] : offsets[face + 1]]
+        count, effort = meet(atoms, holders, shared, names)
+        rows = 0
+        for other in names[:count]:
+            if shared[other] == len(atoms) if dim < 0 else dim <= shared[other] < len(atoms):
+                names[rows] = other
+                rows += 1
+            shared[other] = 0
+        work += 3 * effort + 2
+        if dim < 0:
+            out[used], out[used + 1] = face, rows
+            for row in range(rows):
+                out[used + 2 + row] = names[row]
+            used += 2 + rows
+            continue
+        words = tabulate(atoms, holders, names, rows, shared, table)
+        work += rows * rows
+        for row in range(keep_maximal(table, 0, words, names, 0, 0, rows)):
+            head = used
+            used += 2
+            for word in range(words):
+                bits = table[row * words + word]
+                while bits:
+                    out[used] = atoms[64 * word + lowest_bit(bits)]
+                    used += 1
+                    bits &= bits - ONE
+            out[head], out[head + 1] = face, used - head - 2
+    return len(offsets) - 1, used
+
+
+def _records(faces: Family, sets: Family, dim: int) -> Iterator[tuple[int, bytes]]:
+    """The output of `_cover` for all the faces, each set as text."""
+    table = np.empty(table_size(faces, sets), np.uint64)
+    # A face writes at most three numbers for each incidence of its atoms.
+    out = np.empty(COMPILED_SLICE + 3 * len(sets.members) + 2, np.int64)
+    work = 3 * len(faces.members) * len(sets.members) / sets.universe
+    start = 0
+    while start < len(faces):
+        report(start, len(faces))
+        args = faces.lists, start, sets.lists, sets.transposed.lists, dim, table, out
+        cover = _cover.select(work, *args, 0)
+        start, used = cover(*args, PLAIN_SLICE if cover is _cover.plain else COMPILED_SLICE >> 1)
+        text, numbers, at, work = out[:used].astype(_TEXT).tobytes(), out.data, 0, 0
+        while at < used:
+            end = at + 2 + numbers[at + 1]
+            yield numbers[at], text[4 * at + 8 : 4 * end]
+            at = end
+
+
+def _family(texts: list[bytes], universe: int) -> Family:
+    offsets = np.cumsum([0, *map(len, texts)]) // _TEXT.itemsize
+    reserve(20 * offsets[-1], "the face lattice", _ADVICE)
+    return Family.from_lists(offsets, np.frombuffer(b"".join(texts), _TEXT).astype(np.int64), universe)
+
+
+def _texts(family: Family) -> list[bytes]:
+    text = family.members.astype(_TEXT).tobytes()
+    return [text[start:stop] for start, stop in pairwise((_TEXT.itemsize * family.offsets).tolist())]
+
+
+def _levels(sets: Family, rank: int) -> tuple[list[Family], list[Indices]]:
+    """A polytope's proper faces from the coatoms down, and between levels the pairs (face, its facet)."""
+    levels, covers = [sets], []
+    for dim in range(rank - 1, 0, -1):
+        reserve(200 * len(levels[-1]) * rank, "the face lattice", _ADVICE)
+        numbers: dict[bytes, int] = {}
+        pairs = (
+            (face, numbers.setdefault(text, len(numbers))) for face, text in _records(levels[-1], sets, dim)
+        )
+        covers.append(np.fromiter(pairs, np.dtype((np.int64, 2))))
+        levels.append(_family(list(numbers), sets.universe))
+    return levels, covers
+
+
+def _holding(faces: Family, sets: Family) -> Family:
+    """For each face, the coatoms that hold it."""
+    found = _family([text for _, text in _records(faces, sets, -1)], len(sets))
+    return Family.from_pairs(found.owners, found.members, len(found), len(sets))
+
+
+def face_lattice(shape: Combinatorics) -> tuple[Family, Indices, Indices]:
+    """All faces as sets of vertices and rays, their dimensions modulo lines, and the sorted covering pairs.
+
+    The faces are in order of dimension, then lexicographic. The first is the empty one.
+    """
+    closure, universe = shape.closure, shape.facets.universe
+    levels: list[Family] = []
+    covers: list[Indices] = []
+    if shape.rank > 0 and shape.goes_up:
+        levels, covers = _levels(closure.transposed, shape.rank)
+        levels = [_holding(level, closure.transposed) for level in levels]
+    elif shape.rank > 0:
+        levels, covers = _levels(closure, shape.rank)
+        levels, covers = levels[::-1], [pairs[:, ::-1] for pairs in covers[::-1]]
+    if shape.rank >= 0:
+        if levels:
+            covers.append(np.column_stack([np.arange(len(closure)), np.zeros(len(closure), np.int64)]))
+        levels.append(Family.from_sets([range(universe)], universe))
+        covers.insert(0, np.column_stack([np.zeros(universe, np.int64), np.arange(universe)]))
+    texts, dims, arcs = [b""], [-1], [np.zeros((0, 2), np.int64)]
+    below = np.zeros(1, np.int64)
+    for dim, (level, pairs) in enumerate(zip(levels, covers, strict=True)):
+        report(dim, len(levels))
+        own = _texts(level)
+        finite = np.flatnonzero(level.members[level.offsets[:-1]] < shape.n_vertices)
+        order = sorted(finite.tolist(), key=own.__getitem__)
+        places = np.full(len(level), -1)
+        places[order] = len(texts) + np.arange(len(order))
+        pairs = np.column_stack([below[pairs[:, 0]], places[pairs[:, 1]]])
+        pairs = pairs[(pairs >= 0).all(axis=1)]
+        arcs.append(pairs[np.lexsort(pairs.T[::-1])])
+        texts += [own[index] for index in order]
+        dims += [dim] * len(order)
+        below = places
+    return _family(texts, universe), np.array(dims), np.concatenate(arcs)
+
+
+def count_chains(dims: Indices, arcs: Indices) -> dict[tuple[int, ...], int]:
+    """For each rising tuple of dimensions of proper faces of a polytope, the number of such chains."""
+    top = int(dims[-1])
+    starts = np.searchsorted(dims, np.arange(top + 1))
+    sizes = np.diff(starts).tolist()
+    facets = []
+    for dim in range(1, top):
+        low, high = arcs[dims[arcs[:, 1]] == dim].T
+        facets.append(
+            Family.from_pairs(high - starts[dim], low - starts[dim - 1], sizes[dim], sizes[dim - 1])
+        )
+    # No kind of chain is more frequent than the complete one, which tells whether int64 suffices.
+    most = np.ones(sizes[0] if sizes else 0, object)
+    for family in facets:
+        most = np.add.reduceat(most[family.members], family.offsets[:-1])
+    dtype = np.int64 if most.sum() < 1 << 62 else object
+    reserve(sum(8.0 * size * 2**dim for dim, size in enumerate(sizes)), "the flag vector", _ADVICE)
+    ending: list[dict[tuple[int, ...], np.ndarray]] = []
+    for dim in range(top):
+        chains = {(dim,): np.ones(sizes[dim], dtype)}
+        inside = Family.from_lists(np.arange(sizes[dim] + 1), np.arange(sizes[dim]), sizes[dim])
+        for lower in range(dim - 1, -1, -1):
+            inside = _composed(inside, facets[lower])
+            for key, counts in ending[lower].items():
+                report(dim, top)
+                chains[(*key, dim)] = np.add.reduceat(counts[inside.members], inside.offsets[:-1])
+        ending.append(chains)
+    return {(): 1} | {key: int(counts.sum()) for chains in ending for key, counts in chains.items()}
+
+
+def _composed(outer: Family, inner: Family) -> Family:
+    """For each outer set, the union of the inner sets that it names."""
+    reserve(32 * int(inner.sizes[outer.members].sum()), "the flag vector", _ADVICE)
+    steps = inner.take(outer.members)
+    keys = np.unique(np.repeat(outer.owners, steps.sizes) * inner.universe + steps.members)
+    return Family.from_pairs(*np.divmod(keys, inner.universe), len(outer), inner.universe)

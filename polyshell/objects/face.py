@@ -1,0 +1,186 @@
+"""A face: a set of vertices and rays, in the frame of the polyhedron that it belongs to."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from polyshell.algorithms.faces.combinatorics import Combinatorics, common, height, intersection
+from polyshell.engine.storable import storable
+from polyshell.errors import InputError, UndefinedError, excerpt
+from polyshell.exact.family import Family, Indices
+from polyshell.exact.matrix import stack
+from polyshell.objects.polyhedron import Polyhedron, from_generators
+from polyshell.objects.rows import Rows, Sets
+
+
+@storable("frame")
+class Frame(NamedTuple):
+    """What faces need of their polyhedron: its incidences, and its rows unless it has no coordinates.
+
+    Where the rays are unknown, `incidences` has the vertices alone, and all faces must be bounded.
+    """
+
+    incidences: Family
+    n_vertices: int
+    vertices: Rows | None = None
+    rays: Rows | None = None
+    lines: Rows | None = None
+    facets: Rows | None = None
+
+    @property
+    def n_lines(self) -> int:
+        return 0 if self.lines is None else len(self.lines)
+
+
+class Face:
+    """A face of a polyhedron, from `faces(k)` or a face lattice. `<=` is containment.
+
+    >>> square = Polyhedron(vertices=[[0, 0], [0, 1], [1, 0], [1, 1]])
+    >>> edge = next(square.faces(1))
+    >>> edge
+    <1-dimensional face, vertices (0, 2)>
+    >>> edge.vertices
+    (0, 0)
+    (1, 0)
+    """
+
+    __slots__ = ("_dim", "_frame", "_members")
+    _frame: Frame
+    _members: Indices
+    _dim: int
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        raise InputError("a Face comes from a polyhedron: use faces(k) or face_lattice")
+
+    @classmethod
+    def _from(cls, frame: Frame, members: Indices, dim: int) -> "Face":
+        """The face with these rising indices into vertices-then-rays."""
+        face = cls.__new__(cls)
+        face._frame, face._members, face._dim = frame, members, dim
+        return face
+
+    @property
+    def dim(self) -> int:
+        """The dimension. That of the empty face is -1."""
+        return self._dim
+
+    @property
+    def vertex_indices(self) -> tuple[int, ...]:
+        """Its vertices, as indices into the polyhedron's `vertices`."""
+        return tuple(self._members[self._members < self._frame.n_vertices].tolist())
+
+    @property
+    def ray_indices(self) -> tuple[int, ...]:
+        """Its rays, as indices into the polyhedron's `rays`."""
+        shifted = self._members - self._frame.n_vertices
+        return tuple(shifted[shifted >= 0].tolist())
+
+    @property
+    def facet_indices(self) -> tuple[int, ...]:
+        """The facets that contain it, as indices into the polyhedron's `facets` and `incidences`."""
+        return tuple(common(self._frame.incidences.transposed, self._members).tolist())
+
+    @property
+    def vertices(self) -> Rows:
+        """Its vertices."""
+        return _chosen(self._frame.vertices, self.vertex_indices, "vertex_indices")
+
+    @property
+    def rays(self) -> Rows:
+        """Its rays."""
+        return _chosen(self._frame.rays, self.ray_indices, "ray_indices")
+
+    @property
+    def lines(self) -> Rows:
+        """The polyhedron's lines. The empty face has none."""
+        return _chosen(self._frame.lines, tuple(range(self._frame.n_lines * (self._dim >= 0))), "dim")
+
+    @property
+    def facets(self) -> Rows:
+        """The facets of the polyhedron that contain it."""
+        return _chosen(self._frame.facets, self.facet_indices, "facet_indices")
+
+    @property
+    def is_bounded(self) -> bool:
+        """Whether it has no rays or lines."""
+        return self._dim < 0 or not (self.ray_indices or self._frame.n_lines)
+
+    def meet(self, other: "Face") -> "Face":
+        """The intersection of two faces; also `&`.
+
+        >>> left, right = Polyhedron(vertices=[[0], [1]]).faces(0)
+        >>> left.meet(right)
+        <empty face>
+        """
+        return self._spanned(intersection(self._members, self._sibling(other)._members))
+
+    def join(self, other: "Face") -> "Face":
+        """The least face that contains both; also `|`.
+
+        >>> left, right = Polyhedron(vertices=[[0], [1]]).faces(0)
+        >>> left.join(right)
+        <1-dimensional face, vertices (0, 1)>
+        """
+        sets, members = self._frame.incidences, np.union1d(self._members, self._sibling(other)._members)
+        return self._spanned(common(sets, common(sets.transposed, members)) if len(members) else members)
+
+    __and__ = meet
+    __or__ = join
+
+    def as_polyhedron(self) -> Polyhedron:
+        """The face as a polyhedron of its own, whose vertices and rays are in the same order.
+
+        >>> next(Polyhedron(rays=[[1, 0], [0, 1]]).faces(1)).as_polyhedron().rays
+        (1, 0)
+        """
+        if self._frame.facets is not None:
+            rows = stack(self.vertices._matrix, self.rays._matrix)
+            return from_generators(rows, self.lines._matrix, self._frame.facets._variables)
+        count, size = len(self.vertex_indices), len(self._members)
+        facets = Combinatorics(self._frame.incidences, self._frame.n_vertices, self._dim).facets_of(
+            self._members
+        )
+        return Polyhedron(incidences=Sets(facets) if self._dim else [[]], far_face=range(count, size))
+
+    def _spanned(self, members: Indices) -> "Face":
+        frame = self._frame
+        if not len(members) or members[0] >= frame.n_vertices:
+            return Face._from(frame, members[:0], -1)
+        return Face._from(frame, members, height(frame.incidences, members) + frame.n_lines)
+
+    def _sibling(self, other: object) -> "Face":
+        if not isinstance(other, Face):
+            raise InputError(f"{excerpt(other)} is not a face")
+        if self._frame != other._frame:
+            raise InputError("the two faces belong to different polyhedra")
+        return other
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Face):
+            return NotImplemented
+        return np.array_equal(self._members, other._members) and self._frame == other._frame
+
+    def __hash__(self) -> int:
+        return hash(self._members.tobytes())
+
+    def __le__(self, other: object) -> bool:
+        if not isinstance(other, Face):
+            return NotImplemented
+        return len(intersection(self._members, self._sibling(other)._members)) == len(self._members)
+
+    def __lt__(self, other: object) -> bool:
+        if not isinstance(other, Face):
+            return NotImplemented
+        return self <= other and self._dim < other._dim
+
+    def __repr__(self) -> str:
+        if self._dim < 0:
+            return "<empty face>"
+        rays = f", rays {excerpt(self.ray_indices)}" if self.ray_indices else ""
+        return f"<{self._dim}-dimensional face, vertices {excerpt(self.vertex_indices)}{rays}>"
+
+
+def _chosen(rows: Rows | None, indices: tuple[int, ...], instead: str) -> Rows:
+    if rows is None:
+        raise UndefinedError(f"the face has no coordinates, since only incidences were given; see {instead}")
+    return rows._take(np.array(indices, np.int64))

@@ -1,0 +1,41 @@
+"""What follows from the vertices on the facets when nothing is known of the rays."""
+
+from polyshell.engine.declarations import Decline
+from polyshell.objects.incidence_input import dimension_if_bounded
+from polyshell.objects.polyhedron import declare, rule
+from polyshell.objects.rows import Sets
+
+declare("without_coordinates", "True if the polyhedron was given by its incidences.", public=False)
+declare("rays_unknown", "True if `incidences` has only the vertices, though there may be rays.", public=False)
+declare("polytope_dim", "Where the rays are unknown: `dim` if there are none, else None.", public=False)
+
+_MISSING = "the polyhedron is unbounded, and its incidences lack the rays; list those too, and in far_face"
+
+
+@rule("polytope_dim", when=lambda rays_unknown: rays_unknown, cost=lambda size: 1e-3 + 1e-8 * size.faces)
+def moebius_test(incidences: Sets) -> int | None:
+    """A polyhedron is bounded if the Moebius number of its faces' vertex sets is not zero."""
+    return dimension_if_bounded(incidences._family)
+
+
+@rule("is_bounded")
+def bounded_by_moebius_test(polytope_dim: int | None) -> bool:
+    return polytope_dim is not None
+
+
+@rule("n_rays")
+def rays_by_moebius_test(polytope_dim: int | None) -> int:
+    if polytope_dim is None:
+        raise Decline(_MISSING)
+    return 0
+
+
+@rule("dim")
+def dim_by_moebius_test(polytope_dim: int | None, incidences: Sets) -> int:
+    """Without the rays, only a vertex on at most three facets tells the dimension: its figure is a simplex."""
+    if polytope_dim is not None:
+        return polytope_dim
+    fewest = int(incidences._family.transposed.sizes.min())
+    if fewest > 3:
+        raise Decline(_MISSING)
+    return fewest

@@ -1,0 +1,93 @@
+"""The graph and the dual graph, from the incidences."""
+
+from typing import Any
+
+from polyshell.algorithms.faces.adjacency import adjacent_pairs
+from polyshell.algorithms.faces.combinatorics import Combinatorics
+from polyshell.exact.family import Indices
+from polyshell.objects.face_lattice import frozen_graph
+from polyshell.objects.polyhedron import declare, rule
+from polyshell.objects.rows import Sets
+from polyshell.objects.sizes import Sizes
+
+declare("combinatorics", "The incidences with what it takes to read them.", public=False, saved=False)
+declare("edges", "The sorted pairs of vertex indices that bounded edges join, as an array.", public=False)
+declare("ridges", "The sorted pairs of facet indices that meet in ridges, as an array.", public=False)
+declare(
+    "graph",
+    """The vertex indices and the bounded edges, as a frozen `networkx.Graph`.
+
+    With lines, it is the graph of the polyhedron modulo its lines.
+
+    >>> list(Polyhedron(vertices=[[0, 0], [0, 1], [1, 0], [1, 1]]).graph.edges)
+    [(0, 1), (0, 2), (1, 3), (2, 3)]
+    """,
+    saved=False,
+)
+declare(
+    "dual_graph",
+    """The facet indices, joined where two facets share a ridge, as a frozen `networkx.Graph`.
+
+    The two ends of a segment share the empty face. Facets that meet only at infinity are not joined.
+
+    >>> list(Polyhedron(vertices=[[0, 0], [1, 0]], rays=[[0, 1]]).dual_graph.edges)
+    [(0, 1), (0, 2)]
+    """,
+    saved=False,
+)
+declare(
+    "n_edges",
+    """The number of edges of `graph`. Unbounded edges count only in `f_vector`.
+
+    >>> Polyhedron(vertices=[[0, 0], [1, 0]], rays=[[0, 1]]).n_edges
+    1
+    """,
+)
+
+
+@rule("combinatorics")
+def read_incidences(incidences: Sets, n_vertices: int, n_rays: int, dim: int, n_lines: int) -> Combinatorics:
+    """It asks for `n_rays`, since incidences without the rays do not determine the faces."""
+    return Combinatorics(incidences._family, n_vertices, dim - n_lines)
+
+
+def adjacency_cost(size: Sizes) -> float:
+    return 1e-4 + 5e-8 * max(size.generators, size.facets) * size.dim
+
+
+@rule("edges", cost=adjacency_cost)
+def edges_from_incidences(combinatorics: Combinatorics) -> Indices:
+    return combinatorics.edges()
+
+
+@rule("edges", when=lambda rays_unknown: rays_unknown, cost=lambda size: 1e-2 + 1e-8 * size.generators**2)
+def edges_without_rays(incidences: Sets) -> Indices:
+    """Two vertices are adjacent if no third lies on all the facets through both."""
+    return adjacent_pairs(incidences._family.transposed, None)
+
+
+@rule("ridges", cost=adjacency_cost)
+def ridges_from_incidences(combinatorics: Combinatorics, n_lines: int) -> Indices:
+    """The two sides of a slab do not meet, though modulo lines they are the ends of a segment."""
+    pairs = combinatorics.ridges()
+    return pairs[:0] if n_lines and combinatorics.rank == 1 else pairs
+
+
+@rule("graph", cost=lambda size: 1e-6 * size.generators * size.dim)
+def graph_of_edges(edges: Indices, n_vertices: int) -> Any:
+    return frozen_graph(n_vertices, edges)
+
+
+@rule("dual_graph", cost=lambda size: 1e-6 * size.facets * size.dim)
+def graph_of_ridges(ridges: Indices, n_facets: int) -> Any:
+    return frozen_graph(n_facets, ridges)
+
+
+@rule("n_edges")
+def count_edges(edges: Indices) -> int:
+    return len(edges)
+
+
+@rule("n_edges", when=lambda is_bounded: is_bounded)
+def edges_of_f_vector(f_vector: tuple[int, ...]) -> int:
+    return (*f_vector, 1)[1] if f_vector else 0
