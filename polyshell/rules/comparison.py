@@ -5,11 +5,18 @@ from typing import Any
 import numpy as np
 
 from polyshell.algorithms.hull.cone import Description
+from polyshell.algorithms.pivoting.implication import implies
+from polyshell.algorithms.pivoting.interior import range_of
+from polyshell.algorithms.pivoting.lp import feasible_dictionary
 from polyshell.errors import InputError
 from polyshell.exact.matrix import Matrix, from_fractions, product
 from polyshell.exact.numbers import public, ratio
 from polyshell.objects.arguments import exact_vector
-from polyshell.objects.polyhedron import Polyhedron, declare, has_coordinates, method, rule
+from polyshell.objects.polyhedron import Polyhedron, declare, from_generators, has_coordinates, method, rule
+from polyshell.objects.sizes import Sizes
+from polyshell.progress import activity
+from polyshell.rules.conversion import constraint_cone
+from polyshell.rules.linear_programs import programs_seconds
 
 declare(
     "extent",
@@ -37,6 +44,15 @@ def extent_of_generators(v_description: Description, ambient_dim: int) -> tuple[
         None if free or (values[~finite] < 0).any() else public(min(heights)),
         None if free or (values[~finite] > 0).any() else public(max(heights)),
     )
+
+
+@rule("extent", cost=lambda size: programs_seconds(size, "h_description", 2))
+def extent_by_lp(h_description: Description, ambient_dim: int) -> tuple[Any, ...]:
+    dictionary = feasible_dictionary(h_description)
+    if dictionary is None:
+        return ()
+    ends = range_of(dictionary, hash_direction(ambient_dim))
+    return tuple(None if end is None else public(end) for end in ends)
 
 
 @method("__hash__")
@@ -72,10 +88,29 @@ def satisfies(generators: Description, constraints: Description) -> bool:
     )
 
 
+def _is_within(inner: Polyhedron, outer: Polyhedron) -> bool:
+    """Generators are put into constraints. Two descriptions of one kind are compared by LP."""
+    h, v = "h_description", "v_description"
+    own, other = inner._store, outer._store
+    inside, outside = Sizes(own.values), Sizes(other.values)
+    seconds = {(v, h): own.price(v) + other.price(h)}
+    if seconds[v, h]:
+        seconds[h, h] = own.price(h) + other.price(h) + programs_seconds(inside, h, outside.facets)
+        seconds[v, v] = own.price(v) + other.price(v) + programs_seconds(outside, v, inside.generators)
+    sides = min(seconds, key=seconds.__getitem__)
+    first, second = own.get(sides[0]), other.get(sides[1])
+    with activity("containment"):
+        if sides == (h, h):
+            return inner.is_empty or implies(constraint_cone(first), second)
+        return implies(second, first) if sides == (v, v) else satisfies(first, second)
+
+
 @method("__contains__")
 def _contains(self: Polyhedron, point: Any) -> bool:
     row = from_fractions([[1, *exact_vector(point, "the point", self.ambient_dim)]], self.ambient_dim + 1)
-    return satisfies(Description(row, row[:0]), self._store.get("h_description"))
+    if "h_description" in self._store.values:
+        return satisfies(Description(row, row[:0]), self._store.get("h_description"))
+    return _is_within(from_generators(row, row[:0]), self)
 
 
 @method("__le__")
@@ -84,7 +119,7 @@ def _is_subset(self: Polyhedron, other: object) -> bool:
         return NotImplemented
     if self.ambient_dim != other.ambient_dim:
         raise InputError(f"cannot compare polyhedra in dimensions {self.ambient_dim} and {other.ambient_dim}")
-    return satisfies(self._store.get("v_description"), other._store.get("h_description"))
+    return _is_within(self, other)
 
 
 @method("__lt__")

@@ -72,3 +72,9 @@ def solve(constraints: Description, objective: Matrix, rule: str = "lexicographi
     if dictionary is None:
         return Solution("infeasible", support=np.zeros(0, np.int64))
     return outcome(dictionary, objective, rule)
+
+
+def is_bounded(dictionary: Dictionary) -> bool:
+    """Whether the solutions of a feasible dictionary are: its cobasic slacks are coordinates, all >= 0."""
+    dictionary.table[0, -1], dictionary.table[1:, -1] = 0, dictionary.determinant
+    return not len(dictionary.free) and maximize(dictionary) == (NONE, NONE)
