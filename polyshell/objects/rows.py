@@ -8,11 +8,13 @@ import numpy as np
 from polyshell.engine.storable import storable
 from polyshell.exact.family import Family
 from polyshell.exact.matrix import Matrix
-from polyshell.exact.numbers import format_number, public, ratio
+from polyshell.exact.numbers import public, ratio
+from polyshell.objects.row_text import constraint_lines, default_names, shortened, tuple_lines
 
 Kind = Literal["points", "vectors", "inequalities", "equations"]
 _BLOCK = 4096
 _SHOWN_ROWS = 20
+_SHOWN_COLUMNS = 40
 
 
 def as_tuples(matrix: Matrix, kind: Kind) -> list[tuple[Any, ...]]:
@@ -31,7 +33,7 @@ class _Packed(Sequence[Any]):
     def _block(self, start: int, stop: int) -> list[Any]:
         raise NotImplementedError
 
-    def _lines(self, items: list[Any]) -> list[str]:
+    def _lines(self, items: list[Any], columns: int | None) -> list[str]:
         raise NotImplementedError
 
     def __getitem__(self, index: Any) -> Any:
@@ -57,12 +59,13 @@ class _Packed(Sequence[Any]):
         return hash(tuple(self))
 
     def table(self, limit: int | None = None) -> str:
-        """The rows as aligned text: all of them, or at most `limit` from the two ends."""
+        """The rows as aligned text: all in full, or at most `limit` from the two ends, shortened."""
         count = len(self)
+        columns = None if limit is None else _SHOWN_COLUMNS
         if limit is None or count <= limit:
-            return "\n".join(self._lines(list(self))) if count else "(none)"
+            return "\n".join(self._lines(list(self), columns)) if count else "(none)"
         tail = limit // 4
-        lines = self._lines(self._block(0, limit - tail) + self._block(count - tail, count))
+        lines = self._lines(self._block(0, limit - tail) + self._block(count - tail, count), columns)
         lines.insert(limit - tail, f"... {count - limit:,} more of {count:,}; print(rows.table()) shows all")
         return "\n".join(lines)
 
@@ -80,6 +83,9 @@ class Rows(_Packed):
     (10,   2)
     >>> rows[0]
     (0, Fraction(1, 2))
+    >>> Polyhedron(inequalities=[[0, 1, 0], [3, -1, -2]]).facets
+    x      >= 0
+    x + 2y <= 3
     """
 
     def __init__(self, matrix: Matrix, kind: Kind, variables: tuple[str, ...] | None = None) -> None:
@@ -99,10 +105,11 @@ class Rows(_Packed):
     def _take(self, chosen: Any) -> "Rows":
         return Rows(self._matrix[chosen], self._kind, self._variables)
 
-    def _lines(self, items: list[Any]) -> list[str]:
-        cells = [[format_number(x) for x in row] for row in items]
-        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-        return ["(" + ", ".join(map(str.rjust, row, widths)) + ")" for row in cells]
+    def _lines(self, items: list[Any], columns: int | None) -> list[str]:
+        if self._kind in ("points", "vectors"):
+            return tuple_lines(items, columns)
+        names = self._variables or default_names(self._matrix.shape[1] - 1)
+        return constraint_lines(items, names, self._kind == "equations", columns)
 
     def __eq__(self, other: object) -> bool:
         packed = isinstance(other, Rows) and self._kind == other._kind
@@ -145,5 +152,7 @@ class Sets(_Packed):
     def _take(self, chosen: Any) -> "Sets":
         return Sets(self._family.take(chosen))
 
-    def _lines(self, items: list[Any]) -> list[str]:
-        return ["{" + ", ".join(map(str, sorted(members))) + "}" for members in items]
+    def _lines(self, items: list[Any], columns: int | None) -> list[str]:
+        return [
+            "{" + ", ".join(shortened(list(map(str, sorted(members))), columns)) + "}" for members in items
+        ]

@@ -1,0 +1,129 @@
+"""Constraints given as text or as SymPy relations, turned into rows over named variables."""
+
+import re
+import sys
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from typing import Any
+
+from polyshell.algorithms.hull.cone import Description
+from polyshell.errors import InputError, excerpt
+from polyshell.exact.matrix import Matrix, from_fractions
+from polyshell.exact.memory import reserve
+from polyshell.exact.numbers import exact
+from polyshell.objects.linear_forms import CONSTANT, MAX_NESTING, STRICT, UNEQUAL, Constraint, Form, Parser
+
+
+def natural_order(names: Iterable[str]) -> tuple[str, ...]:
+    """Alphabetical, with runs of digits compared as numbers: x2 comes before x10."""
+
+    def key(name: str) -> tuple[list[Any], str]:
+        parts = re.split(r"([0-9\u2080-\u2089]+)", name.lower())
+        return [(len(part), part) if i % 2 else part for i, part in enumerate(parts)], name
+
+    return tuple(sorted(names, key=key))
+
+
+def parse_constraints(
+    constraints: Iterable[Any], names: tuple[str, ...] | None
+) -> tuple[Description, tuple[str, ...]]:
+    """The inequalities and equations, and the variables: `names`, or those mentioned in natural order."""
+    declared = None if names is None else frozenset(names)
+    found: list[Constraint] = []
+    parsers = []
+    for item in _flattened(constraints, 0):
+        if isinstance(item, str):
+            parsers.append(Parser(item, declared))
+            found += parsers[-1].constraints()
+        else:
+            found.append(_from_sympy(item, declared))
+    if names is None:
+        names = natural_order({name for form, _ in found for name in form} - {CONSTANT})
+        if not names:
+            raise InputError('no constraint mentions a variable; name them, as in variables="x y"')
+    columns = {name: column for column, name in enumerate(names, 1)} | {CONSTANT: 0}
+    for parser in parsers:
+        for name, token in parser.exponents.items():
+            if name in columns:
+                parser.fail(
+                    f"{excerpt(token.text)} may be a number or a multiple of {name}; use * or ^", token
+                )
+    reserve(24 * len(found) * len(columns), "the matrix of the constraints", "use fewer variables")
+    inequalities = [form for form, is_equation in found if not is_equation]
+    equations = [form for form, is_equation in found if is_equation]
+    width = len(names) + 1
+    return Description(_matrix(inequalities, columns, width), _matrix(equations, columns, width)), names
+
+
+def _matrix(forms: list[Form], columns: Mapping[str, int], width: int) -> Matrix:
+    rows = [[0] * width for _ in forms]
+    for row, form in zip(rows, forms, strict=True):
+        for name, value in form.items():
+            row[columns[name]] = value
+    return from_fractions(rows, width)
+
+
+def _flattened(items: Iterable[Any], depth: int) -> Iterator[Any]:
+    """The texts and single SymPy objects in nested lists and conjunctions."""
+    if depth > MAX_NESTING:
+        raise InputError(f"the constraints are nested deeper than the limit of {MAX_NESTING}")
+    sympy = sys.modules.get("sympy")
+    for item in items:
+        if isinstance(item, str):
+            yield item
+        elif isinstance(item, bool):
+            raise InputError(
+                f"a constraint is {item}: Python has decided ==, so write Eq(left, right) or text"
+            )
+        elif sympy and isinstance(item, sympy.And):
+            yield from _flattened(item.args, depth + 1)
+        elif (
+            isinstance(item, Iterable) and not isinstance(item, bytes | Mapping) and getattr(item, "ndim", 1)
+        ):
+            yield from _flattened(item, depth + 1)
+        elif sympy and isinstance(item, sympy.Basic) and not item.is_number:
+            yield item
+        else:
+            advice = "rows of numbers go in vertices= or inequalities="
+            raise InputError(f"a constraint is text or a SymPy relation, not {excerpt(item)}; {advice}")
+
+
+def _from_sympy(relation: Any, declared: Collection[str] | None) -> Constraint:
+    sympy = sys.modules["sympy"]
+    if relation in (sympy.true, sympy.false):
+        return Constraint({CONSTANT: 0 if relation else -1}, False)
+    try:
+        operator = getattr(relation, "rel_op", None)
+        if operator not in ("<=", ">=", "=="):
+            reasons = {"<": STRICT, ">": STRICT, "!=": UNEQUAL, None: "expected <=, >=, Eq or And"}
+            raise InputError(reasons[operator])
+        large, small = relation.args if operator == ">=" else relation.args[::-1]
+        form = _linear_form(large, small)
+        for name in natural_order(form.keys() - {CONSTANT, *(form if declared is None else declared)}):
+            raise InputError(f"{excerpt(name)} is not among the variables")
+    except InputError as error:
+        raise InputError(f"{excerpt(relation, 60)}: {error}") from None
+    return Constraint(form, operator == "==")
+
+
+def _linear_form(large: Any, small: Any) -> Form:
+    """The coefficients of `large - small`. Floats become exact before any arithmetic."""
+    sympy = sys.modules["sympy"]
+    if not all(isinstance(side, sympy.Expr) and not side.is_Matrix for side in (large, small)):
+        raise InputError("each side must be one linear expression")
+    floats = {x: sympy.Rational(exact(x)) for side in (large, small) for x in side.atoms(sympy.Float)}
+    form: Form = {}
+    terms = [(large.xreplace(floats), sympy.S.One), (small.xreplace(floats), sympy.S.NegativeOne)]
+    while terms:
+        term, scale = terms.pop()
+        varying = [factor for factor in term.args if not factor.is_number]
+        if term.is_number:
+            form[CONSTANT] = form.get(CONSTANT, 0) + scale * term
+        elif term.is_Symbol or isinstance(term, sympy.Indexed):
+            form[str(term)] = form.get(str(term), 0) + scale
+        elif term.is_Add:
+            terms += [(summand, scale) for summand in term.args]
+        elif term.is_Mul and len(varying) == 1:
+            terms.append((varying[0], sympy.Mul(scale, *(x for x in term.args if x.is_number))))
+        else:
+            raise InputError(f"{excerpt(term)} is not linear")
+    return {name: exact(value) for name, value in form.items()}

@@ -1,0 +1,75 @@
+"""Rows as aligned text: tuples, or constraints such as `x + y <= 1` that the parser reads back."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+from polyshell.exact.numbers import format_number
+
+_LINE = 100
+
+
+def default_names(count: int) -> tuple[str, ...]:
+    """x, y, z up to dimension 3, and x1, x2, ... above."""
+    return ("x", "y", "z")[:count] if count <= 3 else tuple(f"x{i}" for i in range(1, count + 1))
+
+
+def _widths(cells: list[list[str]]) -> list[int]:
+    return [max(map(len, column)) for column in zip(*cells, strict=True)]
+
+
+def shortened(cells: list[str], limit: int | None) -> list[str]:
+    if limit is None or len(cells) <= limit:
+        return cells
+    head, tail = limit // 4, limit // 8
+    return [*cells[:head], f"... {len(cells) - head - tail:,} more ...", *cells[-tail:]]
+
+
+def tuple_lines(rows: Sequence[Sequence[Any]], limit: int | None = None) -> list[str]:
+    """One tuple a line. Of more than `limit` entries only the ends are shown."""
+    cells = [shortened([format_number(x) for x in row], limit) for row in rows]
+    widths = _widths(cells)
+    return ["(" + ", ".join(map(str.rjust, row, widths)) + ")" for row in cells]
+
+
+def _term(size: Any, name: str) -> str:
+    if size == 1:
+        return name
+    text = format_number(size)
+    if not isinstance(size, int | Fraction):
+        return f"({text})*{name}" if " " in text else f"{text}*{name}"
+    # 2e1 would be a number.
+    return text + name if name[:1].isalpha() and name[0] not in "eE" else f"{text}*{name}"
+
+
+def _sides(row: Sequence[Any], names: Sequence[str], is_equation: bool) -> tuple[list[str], str, str]:
+    """A term or "" for each variable, the relation and the constant. The first term is positive."""
+    constant, *coefficients = row
+    first = next((i for i, a in enumerate(coefficients) if a != 0), None)
+    sign = -1 if first is None or coefficients[first] < 0 else 1
+    terms = [""] * len(names)
+    for i, a in enumerate(coefficients):
+        if a != 0:
+            operator = "" if i == first else "- " if sign * a < 0 else "+ "
+            terms[i] = operator + _term(-a if a < 0 else a, names[i])
+    return terms, "=" if is_equation else ">=" if sign > 0 else "<=", format_number(-sign * constant)
+
+
+def constraint_lines(
+    rows: Sequence[Sequence[Any]], names: Sequence[str], is_equation: bool, limit: int | None = None
+) -> list[str]:
+    """One constraint a line, with a column for each variable if that fits a line."""
+    sides = [_sides(row, names, is_equation) for row in rows]
+    widths = _widths([terms for terms, _, _ in sides])
+    if sum(width + 1 for width in widths if width) <= _LINE:
+        cells = [[t.rjust(w) for t, w in zip(terms, widths, strict=True) if w] for terms, _, _ in sides]
+    else:
+        cells = [shortened([term for term in terms if term], limit) for terms, _, _ in sides]
+    lefts = [text if (text := " ".join(row)).strip() else "0" for row in cells]
+    left_width, right_width = (
+        min(_LINE, max(map(len, texts), default=0)) for texts in (lefts, [right for _, _, right in sides])
+    )
+    return [
+        f"{left:>{left_width}} {relation} {right:>{right_width}}"
+        for left, (_, relation, right) in zip(lefts, sides, strict=True)
+    ]
