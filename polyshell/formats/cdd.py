@@ -14,7 +14,7 @@ from polyshell.errors import InputError, UndefinedError, excerpt
 from polyshell.exact.matrix import Matrix, distinct, is_rational, narrow, scaled, stack, unit_row
 from polyshell.formats.limits import check_size, count_in
 from polyshell.formats.printing import blocks, format_matrix
-from polyshell.formats.scanning import Words
+from polyshell.formats.scanning import scan
 from polyshell.formats.source import LineError, line_at
 from polyshell.objects.polyhedron import Polyhedron, from_constraints, from_generators
 
@@ -63,7 +63,7 @@ def read(text: str) -> Polyhedron:
     parts = [narrow(stack(*part)) for part in (plain, linear)]
     if begins[0][1].startswith("*"):
         parts = [part[np.sort(distinct(part))] for part in parts]
-    return from_constraints(*parts[:2]) if side == "H" else from_homogeneous(*parts)
+    return from_constraints(parts[0], parts[1]) if side == "H" else from_homogeneous(*parts)
 
 
 def _without_matrix(text: str) -> InputError:
@@ -110,11 +110,9 @@ def _rows(text: str, begin: re.Match[str], stop: int) -> Matrix:
     count = None if begin[1].startswith("*") else count_in(begin[1])
     width = count_in(begin[2])
     check_size(count or 0, width, line)
-    words = Words(text[begin.end() : stop], line)
-    numbers = words.numbers()
-    lines, lengths = words.lines()
+    numbers, lines, lengths = scan(text[begin.end() : stop], line)
     odd = np.flatnonzero(lengths != width)
-    found, rest = divmod(len(words), width)
+    found, rest = divmod(len(numbers.numerators), width)
     # Rows may wrap, so an odd line is a fault only if the sum is wrong or each row has its own line.
     wrong = bool(rest) or count not in (None, found)
     if len(lengths) == count:
@@ -126,7 +124,7 @@ def _rows(text: str, begin: re.Match[str], stop: int) -> Matrix:
         raise LineError(int(lines[odd[0]]), problem)
     if wrong:
         declared = f"rows of {width} numbers" if count is None else f"{count} rows of {width} numbers"
-        there = f"{len(words)} numbers in {len(lines)} lines" if len(odd) else f"{found} rows"
+        there = f"{len(numbers.numerators)} numbers in {len(lines)} lines" if len(odd) else f"{found} rows"
         raise LineError(line, f"it declares {declared}, but there are {there}")
     return numbers.matrix(width)
 

@@ -9,7 +9,7 @@ from typing import Any
 from polyshell.engine.lazy import Lazy
 from polyshell.errors import InputError, excerpt, suggestion
 from polyshell.formats import atomic, cdd
-from polyshell.formats.source import LineError, decoded, read_bytes
+from polyshell.formats.source import LineError, decoded, parse_json, read_bytes
 from polyshell.objects.polyhedron import Polyhedron
 
 ROWS = ("points", "inequalities", "distances")
@@ -49,6 +49,13 @@ def parse(text: str, rows: str | None = None) -> Any:
     """The object in the text of a file."""
     if not re.search(r"\S", text):
         raise InputError("the file is empty")
+    if re.match(r'\s*\{\s*(?:"|\}|\Z)', text):
+        data = parse_json(text)
+        if data.get("format") == "polyshell":
+            return _format("document").read(data)
+        if "_type" in data:
+            return _format("polymake_reader").read(data)
+        raise InputError("this JSON is neither polyshell's nor polymake's")
     if cdd.is_cdd(text.lower()):
         return cdd.read(text)
     raise InputError("the format is not known")

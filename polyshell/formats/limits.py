@@ -5,7 +5,6 @@ from polyshell.formats.source import LineError
 from polyshell.objects.arguments import MAX_DIMENSION
 
 MAX_ENTRIES = 2_000_000_000
-MAX_NESTING = 100
 
 
 def count_in(digits: str) -> int:

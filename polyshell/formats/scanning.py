@@ -22,6 +22,8 @@ _PLAIN_NUMBERS = rb"""(?x) \s*+ (?: [+-]?+ (?=\.?[0-9])
     (?:\s++|\Z) )*+"""
 _SPLIT_PARTS = bytes.maketrans(b"eE/", b"   ")
 _LONGEST_INTEGER = 600
+_PIECE = 1 << 16
+_SPACE = re.compile("[ \t\n]")
 _ADVICE = f"look for a wrong exponent; the limit for one number is {MAX_EXPONENT:,}"
 
 
@@ -71,10 +73,44 @@ def _powers_of_ten(exponents: Indices) -> Matrix:
     return narrow(table)[exponents]
 
 
-class Words:
-    """Text as words between white space. Its first line has the number `line` in the file."""
+class Scan(NamedTuple):
+    """The numbers in a text; the file's number for each line that has some, and how many it has."""
 
-    def __init__(self, text: str, line: int = 1) -> None:
+    numbers: Numbers
+    lines: Indices
+    lengths: Indices
+
+
+def scan(text: str, line: int = 1) -> Scan:
+    """Read numbers between white space. The text starts on this line of its file."""
+    parts: list[Numbers] = []
+    before = [np.zeros(1, np.int64)]
+    start = count = newlines = 0
+    while start < len(text):
+        space = _SPACE.search(text, start + _PIECE)
+        stop = space.end() if space else len(text)
+        words = _Words(text[start:stop], line + newlines)
+        parts.append(words.numbers())
+        before.append(count + np.searchsorted(words.starts, np.flatnonzero(words.codes == ord("\n"))))
+        start, count, newlines = stop, count + len(words), newlines + len(before[-1])
+    lengths = np.diff(np.concatenate([*before, [count]]))
+    used = np.flatnonzero(lengths)
+    return Scan(_joined(parts), used + line, lengths[used])
+
+
+def _joined(parts: list[Numbers]) -> Numbers:
+    def column(index: int, default: int) -> Any:
+        if all(part[index] is None for part in parts):
+            return None
+        return np.concatenate([np.full(len(p[0]), default) if p[index] is None else p[index] for p in parts])
+
+    return Numbers(column(0, 0), column(1, 1), column(2, 0)) if parts else Numbers(np.zeros(0, np.int64))
+
+
+class _Words:
+    """A piece of text, short enough to stay in the processor's cache, as words between white space."""
+
+    def __init__(self, text: str, line: int) -> None:
         self.text, self.line = text, line
         self.data = text.encode("ascii", "replace")
         self.codes = np.frombuffer(self.data, np.uint8)
@@ -85,13 +121,6 @@ class Words:
 
     def __len__(self) -> int:
         return len(self.starts)
-
-    def lines(self) -> tuple[Indices, Indices]:
-        """The number of each line that is not empty, and how many words it has."""
-        before = np.searchsorted(self.starts, np.flatnonzero(self.codes == ord("\n")))
-        lengths = np.diff(before, prepend=0, append=len(self))
-        used = np.flatnonzero(lengths)
-        return used + self.line, lengths[used]
 
     def numbers(self) -> Numbers:
         """Every word as a number."""
@@ -165,9 +194,10 @@ def number_at(word: str, line: int) -> Any:
 
 def _integers(data: bytes) -> Matrix:
     """Checked integers between white space. NumPy stops at the largest int64, which `LIMIT` catches."""
-    for sample in (data[:2000].rstrip(b"+-"), data):
-        values = np.fromstring(sample, np.int64, sep=" ")
-        if height(values) >= LIMIT:
-            words = data.split()
-            return narrow(np.fromiter(map(int, words), object, len(words)))
-    return values
+    values = np.fromstring(data, np.int64, sep=" ")
+    if height(values) < LIMIT:
+        return values
+    wide, words = values.astype(object), data.split()
+    places = np.flatnonzero((values >= LIMIT) | (values <= -LIMIT)).tolist()
+    wide[places] = np.fromiter((int(words[i]) for i in places), object, len(places))
+    return wide

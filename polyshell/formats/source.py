@@ -10,10 +10,13 @@ from typing import Any
 
 from polyshell.errors import InputError
 from polyshell.exact.memory import reserve
+from polyshell.exact.numbers import parse_number
 from polyshell.formats.atomic import FileError
 
 MAX_BYTES = 1 << 31
 """The most that a packed file or a pipe may give. A plain file is limited by memory alone."""
+
+MAX_NESTING = 100
 
 _CHUNK = 1 << 20
 _KEPT_UNCOUNTED = 1 << 25
@@ -120,3 +123,23 @@ def decoded(data: bytes) -> str:
     for fancy, plain in () if text.isascii() else _PLAIN_FORMS.items():
         text = text.replace(fancy, plain)
     return text.removesuffix("\x1a")
+
+
+def parse_json(text: str) -> Any:
+    """JSON as plain data. Its numbers are exact and may be of any length."""
+    import json
+
+    def refuse(word: str) -> None:
+        raise InputError(f"{word} is not a finite number")
+
+    def integer(digits: str) -> Any:
+        return int(digits) if len(digits) < 100 else parse_number(digits)
+
+    try:
+        return json.loads(text, parse_int=integer, parse_float=parse_number, parse_constant=refuse)
+    except json.JSONDecodeError as error:
+        cut = error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated")
+        problem = "is cut off" if cut else f"is damaged at column {error.colno}"
+        raise LineError(error.lineno, f"the JSON {problem}") from None
+    except RecursionError:
+        raise InputError(f"the JSON is nested beyond the limit of {MAX_NESTING} levels") from None

@@ -1,0 +1,111 @@
+"""Whether the properties of a loaded object fit together in type and size.
+
+Kernels trust shapes and indices, so these are checked even when the checksum is right. The
+mathematics is not: that would be computing it again.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from polyshell.algorithms.hull.cone import Description
+from polyshell.engine.lazy import Lazy
+from polyshell.exact.family import Family
+from polyshell.exact.matrix import LIMIT, height
+from polyshell.exact.numbers import Irrational
+from polyshell.formats.arrays import require
+from polyshell.objects.arguments import MAX_DIMENSION
+from polyshell.objects.polyhedron import Polyhedron
+from polyshell.objects.rows import Rows, Sets
+
+_ROW_KINDS = {"vertices": "points", "rays": "vectors", "lines": "vectors", "lattice_points": "points"}
+_ROW_KINDS |= {"facets": "inequalities", "equations": "equations"}
+_COUNTED = ("vertices", "rays", "lines", "facets", "equations")
+
+
+def _is_matrix(value: Any, width: int) -> bool:
+    if not isinstance(value, np.ndarray) or value.shape[1:] != (width,):
+        return False
+    if value.dtype == object:
+        return all(kind is int or issubclass(kind, Irrational) for kind in set(map(type, value.flat)))
+    return value.dtype == np.int64 and height(value) < LIMIT
+
+
+def _are_names(value: Any, count: int) -> bool:
+    return value is None or (type(value) is tuple and len(value) == count and set(map(type, value)) <= {str})
+
+
+def _are_rows(value: Any, kind: str, width: int) -> bool:
+    if not (isinstance(value, Rows) and value._kind == kind and _is_matrix(value._matrix, width)):
+        return False
+    lead = value._matrix[:, 0]
+    right_lead = (lead > 0).all() if kind == "points" else kind != "vectors" or (lead == 0).all()
+    return bool(right_lead) and _are_names(value._variables, width - 1)
+
+
+def _is_description(value: Any, width: int, generators: bool) -> bool:
+    if not (isinstance(value, Description) and all(_is_matrix(part, width) for part in value)):
+        return False
+    lead = value.rows[:, 0]
+    has_point = (lead != 0).any() or not sum(map(len, value))
+    return not generators or bool(has_point and (lead >= 0).all() and (value.linear[:, 0] == 0).all())
+
+
+def _fits(name: str, value: Any, width: int) -> bool:
+    """Whether a property has its type, and its width."""
+    if name in _ROW_KINDS:
+        return _are_rows(value, _ROW_KINDS[name], width)
+    if name in ("h_description", "v_description"):
+        return _is_description(value, width, name == "v_description")
+    if name == "variables":
+        return _are_names(value, width - 1)
+    if name == "incidences":
+        return isinstance(value, Sets) and isinstance(value._family, Family)
+    if name == "edges":
+        return _is_matrix(value, 2) and value.dtype == np.int64
+    if name == "dim":
+        return type(value) is int and -1 <= value < (width or MAX_DIMENSION)
+    if name.removeprefix("n_") in _COUNTED:
+        return type(value) is int and value >= 0
+    if name == "f_vector":
+        return type(value) is tuple and set(map(type, value)) <= {int}
+    return True
+
+
+def _count(known: Mapping[str, Any], name: str) -> int | None:
+    count = len(known[name]) if name in known else known.get(f"n_{name}")
+    require(known.get(f"n_{name}", count) == count, f"n_{name} disagrees with {name}")
+    return count
+
+
+def _check_indices(known: Mapping[str, Any]) -> None:
+    count = {name: _count(known, name) for name in _COUNTED}
+    vertices, rays = count["vertices"], count["rays"]
+    if "incidences" in known:
+        family = known["incidences"]._family
+        require(count["facets"] in (None, len(family)), "incidences disagree with the facets")
+        least = (vertices or 0) + (rays or 0)
+        fits = family.universe >= least if None in (vertices, rays) else family.universe == least
+        require(fits, "incidences disagree with the vertices and rays")
+        vertices = family.universe if vertices is None else vertices
+    if "edges" in known and len(edges := known["edges"]):
+        require(edges.min() >= 0 and (vertices is None or edges.max() < vertices), "an edge has no vertex")
+
+
+def check(loaded: Lazy) -> None:
+    """Raise InputError unless the object is sound."""
+    known, given = loaded._store.values, loaded._store.given
+    require(given, f"nothing defines the {loaded._book.noun}")
+    if not isinstance(loaded, Polyhedron):
+        return
+    width = 0
+    if "incidences" not in given or "ambient_dim" in known:
+        dimension = known.get("ambient_dim")
+        require(type(dimension) is int and 0 <= dimension <= MAX_DIMENSION, "ambient_dim is malformed")
+        defined = "variables" in known and given & {"h_description", "v_description", "incidences"}
+        require(defined, "nothing defines the polyhedron")
+        width = known["ambient_dim"] + 1
+    for name, value in known.items():
+        require(_fits(name, value, width), f"{name} is malformed")
+    _check_indices(known)
