@@ -3,6 +3,7 @@
 The sets are the coatoms of a lattice and their members its atoms: facets and vertices, or the
 other way round. Only sets that meet the face are touched, and a bit is spent only on its own
 atoms, so sparse incidences stay sparse. Row i of a table is `words` words from `base + i * words`.
+Hot loops index with unsigned numbers, which spares Numba's test for negative ones.
 """
 
 import numpy as np
@@ -43,7 +44,7 @@ def meet(atoms: Indices, holders: Lists, shared: Indices, met: Indices) -> tuple
     for atom in atoms:
         work += first[atom + 1] - first[atom]
         for place in range(first[atom], first[atom + 1]):
-            other = owners[place]
+            other = np.uint64(owners[np.uint64(place)])
             if shared[other] == 0:
                 met[count] = other
                 count += 1
@@ -62,9 +63,9 @@ def tabulate(atoms: Indices, holders: Lists, names: Indices, count: int, slots: 
         table[place] = ZERO
     for index in range(len(atoms)):
         for place in range(first[atoms[index]], first[atoms[index] + 1]):
-            row = slots[owners[place]]
+            row = slots[np.uint64(owners[np.uint64(place)])]
             if row:
-                table[(row - 1) * words + (index >> 6)] |= bit(index)
+                table[np.uint64((row - 1) * words + (index >> 6))] |= bit(index)
     for row in range(count):
         slots[names[row]] = 0
     return words

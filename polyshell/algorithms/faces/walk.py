@@ -242,7 +242,7 @@ def _walk(
             for other in names[:count]:
                 start += other < row and kind == GENERAL
             visited, stop = 0, start
-            for other in names[:count]:
+            for other in names[:count][::-1]:
                 if other < row and kind == GENERAL:
                     names[there + visited] = other
                     visited += 1
@@ -250,7 +250,9 @@ def _walk(
                     names[there + stop] = other
                     stop += 1
                 shared[other] = 0
-            words = tabulate(atoms, holders, names[there:], stop, shared, table)
+            words = 0
+            if kind != SIMPLE or levels > 2 or len(found):
+                words = tabulate(atoms, holders, names[there:], stop, shared, table)
             work += 2 * effort
         else:
             work += 4 + ends[depth] * words
@@ -273,6 +275,10 @@ def _walk(
                 at[depth] += 1
                 continue
             tally[depth + 1, 0] += 1
+            if depth + 2 == levels and not len(found):
+                tally[levels, 0] += stop - start
+                at[depth] += 1
+                continue
             at[depth + 1] = start
         depth += 1
         bases[depth], widths[depth], ends[depth] = below, words, stop
