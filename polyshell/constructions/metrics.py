@@ -15,6 +15,7 @@ from polyshell.errors import InputError, excerpt
 from polyshell.exact.matrix import from_fractions, zeros
 from polyshell.exact.numbers import format_number, public, ratio
 from polyshell.objects.arguments import exact_rows, natural
+from polyshell.objects.complex import LabelledComplex
 from polyshell.objects.polyhedron import Polyhedron, from_constraints
 
 _STEPS = 10**6
@@ -174,16 +175,24 @@ def metric_polyhedron(M: Any) -> Polyhedron:
     return _polyhedron(_metric(M))
 
 
-def tight_span(M: Any, labels: Iterable[Any] | None = None) -> Any:
+def tight_span(M: Any, labels: Iterable[Any] | None = None) -> LabelledComplex:
     """The tight span of a finite metric: a polytopal complex with `vertices`, `labels` and `vertex_of`.
 
     `M` is a square matrix, a dict of dicts, a pandas frame or a loaded distance file. The labels
     are `labels`, or else those of `M`, or else 0, 1, 2, ...
+
+    >>> T = tight_span({"ant": {"bee": 3, "cow": 4}, "bee": {"cow": 5}})
+    >>> T.f_vector, T.vertex_of["cow"]
+    ((4, 3), 3)
+    >>> T.vertices
+    (0, 3, 4)
+    (1, 2, 3)
+    (3, 0, 5)
+    (4, 5, 0)
     """
     metric = _metric(M, labels)
-    complex_ = _polyhedron(metric).bounded_subcomplex
-    index = {vertex: i for i, vertex in enumerate(complex_.vertices)}
-    return complex_._labelled(metric.labels, tuple(index[row] for row in metric))
+    bare = _polyhedron(metric).bounded_subcomplex
+    return LabelledComplex._around(bare, bare._frame, dict(zip(metric.labels, metric, strict=True)))
 
 
 def thrackle_metric(n: int) -> DistanceMatrix:

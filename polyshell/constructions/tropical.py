@@ -17,8 +17,9 @@ from polyshell.errors import InputError
 from polyshell.exact.matrix import from_fractions, primitive, zeros
 from polyshell.exact.memory import reserve
 from polyshell.objects.arguments import exact_rows, natural
+from polyshell.objects.complex import LabelledComplex
 from polyshell.objects.polyhedron import Polyhedron, from_constraints
-from polyshell.objects.rows import Rows
+from polyshell.objects.rows import Rows, as_tuples
 
 
 def _reserve(s: int, t: int) -> None:
@@ -36,21 +37,31 @@ def _envelope(V: Sequence[Sequence[Any]]) -> Polyhedron:
     return from_constraints(from_fractions(rows, s + t), zeros(0, s + t))
 
 
-def tropical_polytope(V: Any) -> Any:
+def _projected(rows: Rows, t: int) -> Rows:
+    """The coordinates w, with the first one put back."""
+    return Rows(np.insert(primitive(rows._matrix[:, :t]), 1, 0, axis=1), rows._kind)
+
+
+def tropical_polytope(V: Any) -> LabelledComplex:
     """The min-plus convex hull of the rows of V, as a polytopal complex.
 
     Tropical points are equal if they differ by a constant, so each of the `vertices` is shifted
     to start with 0. `vertex_of[i]` is the index of the vertex at row i.
+
+    >>> tropical_polytope([[0, 0, 0], [1, 2, 4]]).vertices
+    (0, 0, 0)
+    (0, 1, 1)
+    (0, 1, 3)
     """
     rows = exact_rows(V, "V")
     if not rows or not rows[0]:
         raise InputError("V is empty, but a tropical polytope needs a point with at least one coordinate")
-    complex_ = _envelope(rows).bounded_subcomplex
-    projected = primitive(complex_.vertices._matrix[:, : len(rows[0])])
-    vertices = Rows(np.insert(projected, 1, 0, axis=1), "points")
-    index = {vertex: i for i, vertex in enumerate(vertices)}
-    places = tuple(index[tuple(x - row[0] for x in row)] for row in rows)
-    return complex_._labelled(tuple(range(len(rows))), places, vertices)
+    bare = _envelope(rows).bounded_subcomplex
+    t = len(rows[0])
+    kinds = ("vertices", "rays", "lines")
+    frame = bare._frame._replace(**{k: _projected(getattr(bare._frame, k), t) for k in kinds})
+    points = as_tuples(from_fractions([[1, *(x - row[0] for x in row)] for row in rows], t + 1), "points")
+    return LabelledComplex._around(bare, frame, dict(enumerate(points)))
 
 
 def tropical_cyclic(s: int, t: int) -> Polyhedron:

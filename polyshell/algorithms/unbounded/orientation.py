@@ -4,7 +4,6 @@ Direct the edges by a generic objective that grows along every ray. Any k edges 
 k-face. Every face has one lowest vertex, and the bounded faces, and no others, have a highest.
 """
 
-from collections.abc import Sequence
 from math import comb
 
 import numpy as np
@@ -29,7 +28,7 @@ def indegrees(vertices: Matrix, edges: Indices, objective: Matrix) -> Indices:
     return np.bincount(np.where(falls[:, 0], first, second), minlength=len(vertices))
 
 
-def face_numbers(degrees: Indices) -> Sequence[int]:
+def face_numbers(degrees: Indices) -> tuple[int, ...]:
     """For each k, the number of ways to choose k edges at one vertex, up to the largest degree."""
     counts = np.bincount(degrees).tolist()
-    return [sum(count * comb(degree, k) for degree, count in enumerate(counts)) for k in range(len(counts))]
+    return tuple(sum(n * comb(degree, k) for degree, n in enumerate(counts)) for k in range(len(counts)))
