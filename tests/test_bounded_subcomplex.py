@@ -51,7 +51,7 @@ def test_small_cases(both_modes):
 
 
 def test_small_cases_by_orientation():
-    simple = [case for case in CASES if case["expect"]["is_simple"]]
+    simple = [case for case in CASES if case["expect"].get("is_simple")]
     assert len(simple) > 100
     for case in simple:
         for name in ("bounded_f_vector", "f_vector"):

@@ -124,6 +124,7 @@ def _from_frame(frame: Any) -> tuple[Any, list[Any]]:
 
 def _metric(M: Any, labels: Iterable[Any] | None = None) -> DistanceMatrix:
     """A user's matrix with its labels, checked to be a metric. Distinct points may be at distance 0."""
+    own: Any
     if isinstance(M, Mapping):
         M, own = _from_mapping(M)
     elif hasattr(M, "columns") and hasattr(M, "index"):

@@ -6,7 +6,7 @@ the store plans again after every step.
 """
 
 import heapq
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from itertools import count
 from typing import Any, NamedTuple
 
@@ -15,6 +15,7 @@ from polyshell.engine.declarations import Rule, Rulebook
 # A preferred algorithm beats its rivals, but not a rule that needs no named algorithm at all.
 _PASSED_OVER = 1e30
 _CEILING = 1e25
+_WORTH_A_SECOND_LOOK = 5e-3
 
 
 class Plan(NamedTuple):
@@ -62,8 +63,21 @@ class Planner:
 
     def plan(self, *targets: str) -> Plan | None:
         """The cheapest way to all the targets, or None if there is none."""
-        wanted = set(targets) - self.known.keys()
-        useful = self._useful(wanted)
+        useful = self._useful(set(targets) - self.known.keys())
+        first = self._search(targets, useful, self._weight)
+        if first is None or len(first.rules) < 2:
+            return first
+        # Once the dearest rule has to run anyway, its results may spare others.
+        sunk = max(first.rules, key=self._weight)
+        if self._weight(sunk) < _WORTH_A_SECOND_LOOK:
+            return first
+        second = self._search(targets, useful, lambda rule: 0.0 if rule is sunk else self._weight(rule))
+        return min(first, second or first, key=lambda plan: sum(map(self._weight, plan.rules)))
+
+    def _search(
+        self, targets: tuple[str, ...], useful: set[Rule], weight: Callable[[Rule], float]
+    ) -> Plan | None:
+        wanted = set(targets)
         reached: dict[str, tuple[Rule, ...]] = dict.fromkeys(self.known, ())
         queue: list[tuple[float, int, tuple[Rule, ...]]] = []
         opened: set[Rule] = set()
@@ -75,7 +89,7 @@ class Planner:
                     opened.add(rule)
                     if not rule.is_ruled_out(self.known):
                         chain = (*dict.fromkeys(r for name in rule.inputs for r in reached[name]), rule)
-                        heapq.heappush(queue, (sum(map(self._weight, chain)), next(ticket), chain))
+                        heapq.heappush(queue, (sum(map(weight, chain)), next(ticket), chain))
             if not queue:
                 return None
             chain = heapq.heappop(queue)[2]

@@ -79,7 +79,11 @@ class BoundedSubcomplex(FacePoset):
         return self._graph
 
     def __repr__(self) -> str:
-        return "<empty complex>" if self.dim < 0 else f"<{self.dim}-dimensional complex, f-vector {self.f_vector}>"
+        return (
+            "<empty complex>"
+            if self.dim < 0
+            else f"<{self.dim}-dimensional complex, f-vector {self.f_vector}>"
+        )
 
 
 @storable("labelled_complex")
@@ -124,6 +128,8 @@ class LabelledComplex(BoundedSubcomplex):
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, FacePoset):
             return NotImplemented
-        return isinstance(other, LabelledComplex) and self.vertex_of == other.vertex_of and super().__eq__(other)
+        return (
+            isinstance(other, LabelledComplex) and self.vertex_of == other.vertex_of and super().__eq__(other)
+        )
 
     __hash__ = FacePoset.__hash__

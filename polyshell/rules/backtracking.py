@@ -45,4 +45,6 @@ def iter_faces(self: Polyhedron) -> Iterator[FaceByFacets]:
     [(), (0,), (0, 1), (1,)]
     """
     faces = faces_by_lp(Description(self.facets._matrix, self.equations._matrix))
-    return (FaceByFacets(dim, tuple(np.flatnonzero(tight).tolist()), bounded) for dim, tight, bounded in faces)
+    return (
+        FaceByFacets(dim, tuple(np.flatnonzero(tight).tolist()), bounded) for dim, tight, bounded in faces
+    )

@@ -117,13 +117,17 @@ def lines_leave_no_bounded_face() -> Vector:
     algorithm="edge_orientation",
     cost=lambda size: 2e-4 + (3e-7 if size.is_wide else 3e-8) * size.generators * size.dim,
 )
-def orient_edges(vertices: Rows, facets: Rows, edges: Indices, dim: int, n_lines: int) -> tuple[Vector, Vector]:
+def orient_edges(
+    vertices: Rows, facets: Rows, edges: Indices, dim: int, n_lines: int
+) -> tuple[Vector, Vector]:
     """Count the faces of a simple polyhedron at their highest and their lowest vertices."""
     arriving = orientation.indegrees(vertices._matrix, edges, orientation.rising_objective(facets._matrix))
     bounded = () if n_lines else orientation.face_numbers(arriving)
     return bounded, (0,) * n_lines + orientation.face_numbers(dim - n_lines - arriving)[:-1]
 
 
-@rule("bounded_f_vector", when=lambda is_simple: not is_simple, algorithm="edge_orientation", cost=_LAST_RESORT)
+@rule(
+    "bounded_f_vector", when=lambda is_simple: not is_simple, algorithm="edge_orientation", cost=_LAST_RESORT
+)
 def orientation_needs_simplicity() -> Vector:
     raise Decline("edge_orientation needs a simple polyhedron, and this one is not simple")

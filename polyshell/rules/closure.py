@@ -58,7 +58,11 @@ def _mapping_cost(size: Sizes) -> float:
     return 1e-4 + 1e-8 * size.generators * size.dim**2
 
 
-@rule("projective_map", when=lambda n_lines: n_lines > 0, cost=lambda size: 0.0 if "n_lines" in size.known else 1e20)
+@rule(
+    "projective_map",
+    when=lambda n_lines: n_lines > 0,
+    cost=lambda size: 0.0 if "n_lines" in size.known else 1e20,
+)
 def lines_have_no_closure() -> ProjectiveMap:
     raise UndefinedError(
         "a polyhedron that contains a line has no projective closure; take that of its pointed_part"
@@ -98,8 +102,8 @@ def keep_constraints(h_description: Description, variables: Variables) -> Polyhe
 def map_constraints(projective_map: ProjectiveMap, facets: Rows, equations: Rows) -> Polyhedron:
     """Transform the inequalities, and add that of the far face."""
     back = projective_map.inverse._matrix
-    rows = with_infinity(facets._matrix), equations._matrix
-    closure = from_constraints(*(primitive(product(matrix, back)) for matrix in rows))
+    rows, linear = (primitive(product(m, back)) for m in (with_infinity(facets._matrix), equations._matrix))
+    closure = from_constraints(rows, linear)
     closure._store.adopt({"is_bounded": True, "is_empty": False})
     return closure
 

@@ -32,7 +32,7 @@ def rays_by_moebius_test(polytope_dim: int | None) -> int:
 
 @rule("dim")
 def dim_by_moebius_test(polytope_dim: int | None, incidences: Sets) -> int:
-    """Without the rays, only a vertex on at most three facets tells the dimension: its figure is a simplex."""
+    """Without rays, only a vertex on at most three facets tells the dimension: its figure is a simplex."""
     if polytope_dim is not None:
         return polytope_dim
     fewest = int(incidences._family.transposed.sizes.min())

@@ -27,6 +27,9 @@ from polyshell.rules.representations import (
     with_infinity,
 )
 
+START = 0.05
+"""The least cost of a conversion. It is set high, so that a question that a few LPs answer lists nothing."""
+
 
 class Contacts(NamedTuple):
     """Rows that suffice to describe the cone, and for each result of a conversion those that it touches.

@@ -123,7 +123,7 @@ class Combinatorics(NamedTuple):
         far_first = facets.extended(self.far_face.tolist()).take(np.roll(np.arange(len(facets) + 1), 1))
         return far_first, GENERAL, range(1, len(facets) + 1)
 
-    def count(self, levels: int, up: bool) -> list[int]:
+    def first_numbers(self, levels: int, up: bool) -> list[int]:
         """The first face numbers, from the vertices up or from the facets down."""
         sets, kind, roots = self._tree(up)
         return count_levels(sets, kind, self.rank, levels, roots)

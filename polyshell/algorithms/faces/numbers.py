@@ -23,7 +23,7 @@ def count_faces(shape: Combinatorics) -> list[int]:
     if shape.rank <= 2:
         return [shape.n_vertices, len(shape.facets)][: max(shape.rank, 0)]
     up = shape.goes_up
-    numbers = [*shape.count(shape.rank - 2, up), None, len(shape.facets) if up else shape.n_vertices]
+    numbers = [*shape.first_numbers(shape.rank - 2, up), None, len(shape.facets) if up else shape.n_vertices]
     return complete_by_euler(numbers if up else numbers[::-1], shape.is_bounded)
 
 
@@ -45,12 +45,12 @@ def h_by_dehn_sommerville(shape: Combinatorics) -> list[int]:
     It is symmetric, and its sum counts the simplices. So fewer than half the levels determine it.
     """
     up, half = shape.goes_up, shape.rank // 2
-    start = h_from_f(shape.count(half - 1, up), shape.rank)
+    start = h_from_f(shape.first_numbers(half - 1, up), shape.rank)
     rest = (len(shape.facets) if up else shape.n_vertices) - 2 * sum(start)
     return start + ([rest // 2] * 2 if shape.rank % 2 else [rest]) + start[::-1]
 
 
 def h_by_orientation(pairs: Indices, places: Indices, dim: int) -> list[int]:
-    """The h-vector of a simple polytope from its edges, and its vertices' places under a generic objective."""
+    """The h-vector of a simple polytope from its edges and its vertices' order by a generic objective."""
     below = np.bincount(np.maximum(places[pairs[:, 0]], places[pairs[:, 1]]), minlength=len(places))
     return np.bincount(below, minlength=dim + 1).tolist()

@@ -87,7 +87,7 @@ def moebius_number(sets: Family, levels: int) -> int:
 def list_level(sets: Family, kind: int, rank: int, level: int, roots: range) -> Iterator[list[int]]:
     """Those `level` steps below the top, in the tree's order, each as sets whose intersection it is."""
     tree = _tree(sets, kind, rank, level, True)
-    backlog = [((roots.start,), roots.stop)]
+    backlog: list[Piece] = [((roots.start,), roots.stop)]
     while backlog:
         found, rest = _step(tree, backlog.pop())
         backlog += reversed(rest)

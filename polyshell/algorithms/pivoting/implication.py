@@ -99,7 +99,8 @@ def _clarkson(rows: Matrix, inner: Matrix) -> Indices:
     program = ConeProgram(Description(rows[:0], rows[:0]))
     # Ties go as if `inner` were moved by eps ** k along coordinate k, so that only one row is met.
     distances = np.hstack([product(rows, inner.T), rows])
-    open_rows, facets = np.ones(len(rows), bool), []
+    open_rows = np.ones(len(rows), bool)
+    facets: list[int] = []
     for index in range(len(rows)):
         while open_rows[index]:
             report(index, len(rows), len(facets))

@@ -1,3 +1,3 @@
-"""The methods of Herrmann, Joswig and Pfetsch: Computing the Bounded Subcomplex of an Unbounded Polyhedron."""
+"""After Herrmann, Joswig and Pfetsch: Computing the Bounded Subcomplex of an Unbounded Polyhedron."""
 
 __all__: list[str] = []

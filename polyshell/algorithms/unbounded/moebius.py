@@ -46,7 +46,9 @@ class _MoebiusFunction:
     def extend(self, level: Level, keys: Bits, joins: Bits, covered: Indices) -> NDArray[np.bool_]:
         """Take in a finished level, and tell which of its minimal joins have a number other than 0."""
         firsts = level.vertices.members[level.vertices.offsets[:-1]]
-        self.starts.append(sum(map(len, self.keys)) + firsts.searchsorted(np.arange(self.facets.universe + 1)))
+        self.starts.append(
+            sum(map(len, self.keys)) + firsts.searchsorted(np.arange(self.facets.universe + 1))
+        )
         self.keys.append(keys)
         # A bounded face has more facets than its dimension, which spares most of the sums.
         chosen = np.flatnonzero(covered > len(self.keys) + 1)

@@ -24,7 +24,9 @@ def indegrees(vertices: Matrix, edges: Indices, objective: Matrix) -> Indices:
     """
     values, weights = product(vertices, objective.T)[:, 0], vertices[:, 0]
     first, second = edges.T
-    falls = scaled(values[first, None], weights[second, None]) > scaled(values[second, None], weights[first, None])
+    falls = scaled(values[first, None], weights[second, None]) > scaled(
+        values[second, None], weights[first, None]
+    )
     return np.bincount(np.where(falls[:, 0], first, second), minlength=len(vertices))
 
 

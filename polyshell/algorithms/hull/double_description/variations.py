@@ -19,7 +19,7 @@ _BLOCK = 1 << 18
 def _of_full_rank(pair: Pair, candidates: Indices) -> Indices:
     """The algebraic test: two rays are adjacent if their common rows have the dimension less two as rank."""
     tight, rows = pair.tight, pair.rows[pair.used]
-    keep = []
+    keep: list[bool] = []
     for first, second in candidates.tolist():
         report(len(keep), len(candidates))
         common = unpack(tight[first : first + 1] & tight[second], len(rows))[0]
