@@ -1,0 +1,3 @@
+"""Triangulations, volumes and lattice points."""
+
+__all__: list[str] = []

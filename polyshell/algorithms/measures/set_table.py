@@ -1,0 +1,86 @@
+"""A hash table that numbers sets in the order in which they first come."""
+
+import numpy as np
+
+from polyshell.exact.compiled import inline, kernel
+from polyshell.exact.family import Family, Indices
+from polyshell.exact.memory import reserve
+
+_ADVICE = "the polytope has too many faces for this method"
+
+
+class SetTable:
+    """The distinct sets so far are lists laid end to end. At most half of the slots are taken."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self._offsets = np.zeros(1, np.int64)
+        self._members = np.zeros(0, np.int64)
+        self._slots = np.zeros(0, np.int64)
+
+    def number(self, offsets: Indices, members: Indices) -> Indices:
+        """The number of each of these sorted lists. New ones are added."""
+        count, filled = self.count + len(offsets), int(self._offsets[self.count]) + len(members)
+        if filled > len(self._members):
+            self._members = _enlarged(self._members, 2 * filled)
+        if count > len(self._offsets):
+            self._offsets = _enlarged(self._offsets, 2 << count.bit_length())
+            self._slots = np.full(2 * len(self._offsets), -1)
+            # Entering the sets again writes each onto itself.
+            self._enter(self._offsets[: self.count + 1], self._members, 0)
+        return self._enter(offsets, members, self.count)
+
+    def _enter(self, offsets: Indices, members: Indices, count: int) -> Indices:
+        numbers = np.empty(len(offsets) - 1, np.int64)
+        table = (self._offsets, self._members, self._slots)
+        self.count = int(_enter.run(2 * int(offsets[-1]), *table, count, offsets, members, numbers))
+        return numbers
+
+    def family(self, universe: int) -> Family:
+        offsets = self._offsets[: self.count + 1]
+        return Family.from_lists(offsets, self._members[: offsets[-1]], universe)
+
+
+def _enlarged(array: Indices, size: int) -> Indices:
+    reserve(8 * size, "the faces of one dimension", _ADVICE)
+    larger = np.empty(size, np.int64)
+    larger[: len(array)] = array
+    return larger
+
+
+@inline
+def _hash(members: Indices, start: int, stop: int) -> int:
+    code = 0
+    for i in range(start, stop):
+        code = ((code ^ (code >> 17) ^ members[i]) & 0xFFFFFFFF) * 0x5BD1E995 + 1
+    return code >> 20
+
+
+@kernel
+def _enter(
+    starts: Indices,
+    pool: Indices,
+    slots: Indices,
+    count: int,
+    offsets: Indices,
+    members: Indices,
+    numbers: Indices,
+) -> int:
+    for s in range(len(numbers)):
+        start, size = offsets[s], offsets[s + 1] - offsets[s]
+        slot = _hash(members, start, start + size) & (len(slots) - 1)
+        while slots[slot] >= 0:
+            at, same = starts[slots[slot]], 0
+            if starts[slots[slot] + 1] - at == size:
+                while same < size and pool[at + same] == members[start + same]:
+                    same += 1
+                if same == size:
+                    break
+            slot = (slot + 1) & (len(slots) - 1)
+        if slots[slot] < 0:
+            for i in range(size):
+                pool[starts[count] + i] = members[start + i]
+            slots[slot], starts[count + 1] = count, starts[count] + size
+            count += 1
+        numbers[s] = slots[slot]
+    return count

@@ -1,0 +1,144 @@
+"""Volume and centroid of a full-dimensional polytope, from its pulling graph or a triangulation.
+
+Points are homogeneous rows. A simplex has the normalised volume (dim! times the Euclidean one)
+|det| over the product of the first entries of its rows.
+
+In the graph, fix for each face G one path to it, with the apexes C(G), and one simplex B(G) in it.
+Joining any other apexes C to the simplices of G changes all their volumes by the same factor,
+det(C, B(G)) / det(C(G), B(G)). So one determinant for each arc does for all paths through it.
+This is the descent of Bruns and Ichim, with determinants in place of lattice heights.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from polyshell.algorithms.measures.determinants import absolute_determinants
+from polyshell.algorithms.measures.pulling import Level
+from polyshell.exact.family import Indices
+from polyshell.exact.matrix import Matrix, is_rational
+from polyshell.exact.numbers import ratio
+from polyshell.progress import report
+
+_BLOCK = 1 << 17
+_MOST_SCALE_BITS = 64
+
+
+class _Masses:
+    """The arithmetic of a sum over simplices.
+
+    A mass is a row: a volume, and with `moments` that volume times the sum of the vertices.
+    `weights` are `scale` over the first entries of the points: integers if a small scale allows.
+    """
+
+    def __init__(self, points: Matrix, moments: bool) -> None:
+        leads = points[:, 0].tolist()
+        self.width = points.shape[1]
+        self.scale = 1
+        self.divide: Any = np.frompyfunc(ratio, 2, 1)
+        if not is_rational(points):
+            weights = [ratio(1, lead) for lead in leads]
+        elif scale := _small_multiple(leads):
+            self.scale, self.divide, weights = scale, np.floor_divide, [scale // lead for lead in leads]
+        else:
+            from flint import fmpq
+
+            self.divide, weights = np.true_divide, [fmpq(1, lead) for lead in leads]
+        self.weights = np.array(weights, object)
+        self.is_plain = all(lead == 1 for lead in leads)
+        self.positions = points[:, 1 : self.width if moments else 1].astype(object) * self.weights[:, None]
+
+    def of_simplices(self, corners: Indices, determinants: Matrix) -> Matrix:
+        volumes = determinants.astype(object)[:, None]
+        if not self.is_plain:
+            volumes = volumes * self.weights[corners].prod(axis=1)[:, None]
+        return np.hstack([volumes, volumes * self.positions[corners].sum(axis=1)])
+
+    def with_apexes(self, masses: Matrix, apexes: Indices) -> Matrix:
+        masses = masses * self.weights[apexes, None]
+        masses[:, 1:] += masses[:, :1] * self.positions[apexes]
+        return masses
+
+    def result(self, mass: Matrix) -> tuple[Any, tuple[Any, ...]]:
+        volume, *moments = (ratio(int(x.p), int(x.q)) if type(x).__name__ == "fmpq" else x for x in mass)
+        centroid = tuple(ratio(moment, volume * self.scale * self.width) for moment in moments)
+        return ratio(volume, self.scale**self.width), centroid
+
+
+def _small_multiple(numbers: list[int]) -> int | None:
+    multiple = 1
+    for number in set(numbers):
+        if (multiple := math.lcm(multiple, number)).bit_length() > _MOST_SCALE_BITS:
+            return None
+    return multiple
+
+
+def _blocks(count: int, step: int) -> Iterator[slice]:
+    for start in range(0, count, step):
+        report(start, count)
+        yield slice(start, start + step)
+
+
+def balanced_sum(terms: Matrix) -> Any:
+    """The sum along the first axis, in pairs: fractions then grow late."""
+    while len(terms) > 1:
+        half = len(terms) // 2
+        left, right = terms[0 : 2 * half : 2], terms[1 : 2 * half : 2]
+        sums = [left[block] + right[block] for block in _blocks(half, max(1, half // 16))]
+        terms = np.concatenate([*sums, terms[2 * half :]])
+    return terms[0]
+
+
+def by_simplices(points: Matrix, simplices: Indices, moments: bool = False) -> tuple[Any, tuple[Any, ...]]:
+    """The normalised volume, and the centroid if `moments` are asked for."""
+    masses = _Masses(points, moments)
+    determinants = absolute_determinants(points, simplices)
+    step = _BLOCK // (16 if moments or not masses.is_plain else 1)
+    sums = [
+        balanced_sum(masses.of_simplices(simplices[block], determinants[block]))
+        for block in _blocks(len(simplices), step)
+    ]
+    return masses.result(balanced_sum(np.array(sums)))
+
+
+def by_descent(points: Matrix, levels: list[Level], moments: bool = False) -> tuple[Any, tuple[Any, ...]]:
+    """The same from the pulling graph, bottom up. The mass of G is that of its join with C(G)."""
+    masses = _Masses(points, moments)
+    step = _BLOCK // (16 if moments or not masses.is_plain else 1)
+    # For each face of the level above, C and then its own apex.
+    chains = [np.zeros((1, 0), np.int32)]
+    for level in levels[:-1]:
+        chain = np.hstack([chains[-1][level.parents[level.first_arcs]], level.corners[:, :1]], dtype=np.int32)
+        chains.append(chain)
+    sums, bases = np.zeros((0, 1 + masses.positions.shape[1]), object), np.zeros((0, 0), np.int64)
+    for level, chain in zip(reversed(levels), reversed(chains), strict=True):
+        parents, children, is_simplex, corners = level
+        corners, pyramids = corners.copy(), np.flatnonzero(~is_simplex)
+        if len(pyramids):
+            corners[pyramids, 1:] = bases
+        determinants = np.concatenate(
+            [
+                absolute_determinants(points, np.hstack([chain[parents[block]], corners[children[block]]]))
+                for block in _blocks(len(parents), 4 * _BLOCK)
+            ]
+        )
+        own = determinants[level.first_arcs]
+        mass = np.empty((len(corners), sums.shape[1]), object)
+        for block in _blocks(len(pyramids), step):
+            mass[pyramids[block]] = masses.with_apexes(sums[block], corners[pyramids[block], 0])
+        for block in _blocks(len(corners), step):
+            leaves = block.start + np.flatnonzero(is_simplex[block])
+            mass[leaves] = masses.of_simplices(corners[leaves], own[leaves])
+        is_first = np.diff(parents, prepend=-1) != 0
+        groups = np.cumsum(is_first) - 1
+        sums, bases = np.zeros((groups[-1] + 1, mass.shape[1]), object), corners[children[is_first]]
+        for block in _blocks(len(parents), step):
+            terms, above, below = mass[children[block]], determinants[block], own[children[block]]
+            changed = np.flatnonzero(above != below)
+            above, below = above[changed, None].astype(object), below[changed, None].astype(object)
+            terms[changed] = masses.divide(terms[changed] * above, below)
+            starts = np.flatnonzero(np.diff(groups[block], prepend=-1))
+            sums[groups[block][starts]] += np.add.reduceat(terms, starts)
+    return masses.result(sums[0])

@@ -1,0 +1,156 @@
+"""The triangulation, the volumes and the centroid."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from polyshell.algorithms.measures import pulling, volume
+from polyshell.errors import UndefinedError
+from polyshell.exact.family import Family
+from polyshell.exact.linear import pivot_columns
+from polyshell.exact.matrix import Matrix
+from polyshell.exact.numbers import exact, public, ratio
+from polyshell.objects.polyhedron import declare, rule
+from polyshell.objects.rows import Rows, Sets
+from polyshell.objects.sizes import Sizes
+from polyshell.rules.face_numbers import only_for_polytopes
+
+declare(
+    "triangulation",
+    """The simplices of a triangulation of a polytope, as frozensets of vertex indices.
+
+    It is the pulling triangulation for the order of `vertices`, so it depends on the point set alone.
+
+    >>> polytopes.cube(2).triangulation
+    {0, 1, 3}
+    {0, 2, 3}
+    """,
+)
+declare(
+    "volume",
+    """The Euclidean volume: 0 below full dimension, and otherwise `math.inf` if unbounded.
+
+    >>> polytopes.simplex(3).volume
+    Fraction(1, 6)
+    """,
+)
+declare(
+    "centroid",
+    """The centre of mass of a polytope that is not empty, taken within its affine hull.
+
+    >>> Polyhedron(vertices=[[0, 0], [3, 0], [0, 1]]).centroid
+    (1, Fraction(1, 3))
+    """,
+)
+declare("pulling_graph", "The faces that the triangulation passes through.", public=False, saved=False)
+declare(
+    "shadow_volume",
+    "dim! times the volume of a polytope without the coordinates that `equations` solve for.",
+    public=False,
+    saved=False,
+)
+
+only_for_polytopes("triangulation")
+only_for_polytopes("centroid")
+
+
+def _free_columns(equations: Rows) -> Matrix:
+    return np.delete(np.arange(equations._matrix.shape[1]), pivot_columns(equations._matrix))
+
+
+def _shadow(vertices: Rows, equations: Rows) -> Matrix:
+    return np.ascontiguousarray(vertices._matrix[:, _free_columns(equations)])
+
+
+def _arcs(size: Sizes) -> float:
+    """A guess at the size of the pulling graph."""
+    return size.facets if size.known.get("is_simplicial") else max(size.generators, size.facets) * size.dim
+
+
+def _determinant_cost(size: Sizes) -> float:
+    return 3e-7 + (1e-7 if size.is_wide else 5e-10) * size.dim**3
+
+
+def _descent_cost(size: Sizes) -> float:
+    graph = size.known.get("pulling_graph")
+    arcs = _arcs(size) if graph is None else sum(len(level.parents) for level in graph)
+    return 1e-3 + arcs * _determinant_cost(size)
+
+
+def _simplices(size: Sizes) -> float:
+    known = size.known
+    return len(known["triangulation"]) if "triangulation" in known else _arcs(size) * 2.0**size.dim
+
+
+@rule("pulling_graph", when=lambda is_bounded: is_bounded, cost=lambda size: 1e-3 + 1e-6 * _arcs(size))
+def pull_first_vertices(incidences: Sets, dim: int) -> list[pulling.Level]:
+    """Split each face into pyramids over the facets that miss its first vertex."""
+    if dim == 0:
+        return pulling.descend(Family.from_sets([], 1), 0)
+    return pulling.descend(incidences._family, dim) if dim > 0 else []
+
+
+@rule("triangulation", when=lambda is_bounded: is_bounded, cost=lambda size: 1e-3 + 3e-7 * _simplices(size))
+def list_pulled_simplices(pulling_graph: list[pulling.Level], n_vertices: int) -> Sets:
+    if not pulling_graph:
+        return Sets(Family.from_sets([], 0))
+    rows = pulling.simplices(pulling_graph)
+    return Sets(Family.from_lists(np.arange(len(rows) + 1) * rows.shape[1], rows.ravel(), n_vertices))
+
+
+@rule("shadow_volume", when=lambda is_bounded: is_bounded, cost=_descent_cost, algorithm="descent")
+def volume_by_descent(pulling_graph: list[pulling.Level], vertices: Rows, equations: Rows) -> Any:
+    """Add up pyramids over faces, and measure each face once however often it is met."""
+    return volume.by_descent(_shadow(vertices, equations), pulling_graph)[0] if len(vertices) else 0
+
+
+@rule(
+    "shadow_volume",
+    when=lambda is_bounded: is_bounded,
+    cost=lambda size: 1e-3 + _simplices(size) * _determinant_cost(size),
+    algorithm="triangulation",
+)
+def volume_by_triangulation(triangulation: Sets, vertices: Rows, equations: Rows) -> Any:
+    """Add up the determinants of the simplices."""
+    if not len(vertices):
+        return 0
+    simplices = triangulation._family.members.reshape(len(triangulation), -1)
+    return volume.by_simplices(_shadow(vertices, equations), simplices)[0]
+
+
+@rule("volume", when=lambda is_full_dimensional: not is_full_dimensional)
+def flat_has_no_volume() -> int:
+    return 0
+
+
+@rule("volume", when=lambda is_full_dimensional, is_bounded: is_full_dimensional and not is_bounded)
+def unbounded_has_infinite_volume() -> float:
+    return math.inf
+
+
+@rule("volume", when=lambda is_full_dimensional: is_full_dimensional)
+def divide_by_factorial(shadow_volume: Any, ambient_dim: int) -> Any:
+    return public(ratio(shadow_volume, math.factorial(ambient_dim)))
+
+
+@rule("shadow_volume", when=lambda is_full_dimensional, is_bounded: is_full_dimensional and is_bounded)
+def multiply_by_factorial(volume: Any, ambient_dim: int) -> Any:
+    return exact(volume) * math.factorial(ambient_dim)
+
+
+@rule("centroid", when=lambda is_bounded: is_bounded, cost=lambda size: 3 * _descent_cost(size))
+def centroid_by_descent(
+    pulling_graph: list[pulling.Level], vertices: Rows, equations: Rows
+) -> tuple[Any, ...]:
+    """Carry the moments along with the volumes; the equations give the other coordinates."""
+    if not len(vertices):
+        raise UndefinedError("centroid is not defined for the empty set")
+    point = np.zeros(vertices._matrix.shape[1], object)
+    point[_free_columns(equations)] = (
+        1,
+        *volume.by_descent(_shadow(vertices, equations), pulling_graph, True)[1],
+    )
+    for row, column in zip(equations._matrix.astype(object), pivot_columns(equations._matrix), strict=True):
+        point[column] = ratio(-(row @ point), row[column])
+    return tuple(map(public, point[1:]))
