@@ -6,7 +6,7 @@ from contextlib import nullcontext
 
 from polyshell import Polyhedron, prefer
 from polyshell.cli.inputs import require_folder, subject
-from polyshell.cli.options import UsageError, apply
+from polyshell.cli.options import UsageError, applied
 from polyshell.errors import InputError
 from polyshell.formats import cdd
 from polyshell.formats.files import suffix_of
@@ -22,8 +22,7 @@ def run(options: Namespace) -> int:
     except InputError as error:
         raise UsageError(str(error)) from None
     require_folder(output)
-    apply(options)
-    with showing_progress(), preference:
+    with applied(options), showing_progress(), preference:
         polyhedron = subject(options.file, options.rows)
         if not isinstance(polyhedron, Polyhedron):
             raise InputError(f"{options.file} holds no polyhedron, so it has no other representation")

@@ -3,16 +3,20 @@
 import os
 from typing import Any
 
-from polyshell.constructions.metrics import DistanceMatrix, metric_polyhedron
+from polyshell.engine.lazy import Lazy
 from polyshell.errors import InputError
 from polyshell.formats.files import load
 
 
-def subject(path: str, rows: str | None, of_distances: Any = metric_polyhedron) -> Any:
-    """What the file holds; for a distance matrix, what `of_distances` makes of it."""
+def subject(path: str, rows: str | None, of_distances: str = "metric_polyhedron") -> Any:
+    """What the file holds; for a distance matrix, what the construction `of_distances` makes of it."""
     loaded = load(path, rows)
+    if isinstance(loaded, Lazy):
+        return loaded
+    from polyshell.constructions import metrics
+
     try:
-        return of_distances(loaded) if isinstance(loaded, DistanceMatrix) else loaded
+        return getattr(metrics, of_distances)(loaded)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 

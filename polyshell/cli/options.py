@@ -4,11 +4,15 @@ import argparse
 import math
 import re
 from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from typing import NoReturn
 
+import polyshell
 from polyshell import __version__, set_jobs
 from polyshell.errors import suggestion
 from polyshell.formats.files import ROWS
+from polyshell.plot import KINDS
 
 _EXAMPLES = """\
 examples:
@@ -51,7 +55,7 @@ def _seconds(text: str) -> float:
     raise ArgumentTypeError(f"{text!r} is not a positive number of seconds")
 
 
-def _shared() -> ArgumentParser:
+def _shared() -> _Parser:
     """Options that may stand before or after a command. Without defaults, neither place hides the other."""
     parser = _Parser(add_help=False, argument_default=SUPPRESS)
     add = parser.add_argument_group("options of every command").add_argument
@@ -94,6 +98,7 @@ def _parser() -> ArgumentParser:
     add = reading(command("query", "print properties of the polyhedra in files"), "files", "+").add_argument
     add(
         "-p",
+        "--properties",
         dest="properties",
         action="append",
         required=True,
@@ -104,13 +109,31 @@ def _parser() -> ArgumentParser:
     add("--timeout", type=_seconds, metavar="SECONDS", help="give up on a file after this long")
 
     add = reading(command("convert", "print the other representation, or write a file"), "file").add_argument
-    add("-o", dest="output", metavar="OUT", help="the suffix names the format: .ine .ext .json .poly .csv")
+    add(
+        "-o",
+        "--output",
+        dest="output",
+        metavar="OUT",
+        help="the suffix names the format: .ine .ext .json .poly .csv",
+    )
     add("--algorithm", metavar="NAME", help="use this algorithm or fail")
     add("--stream", action="store_true", help="write rows as they are found, in little memory")
     add("--checkpoint", metavar="PATH", help="keep the state of a stream here, and resume from it")
 
     add = reading(command("plot", "draw the polyhedron in a file"), "file").add_argument
-    add("-o", dest="output", required=True, metavar="OUT", help=".png .svg .pdf .html .tex .tikz or .off")
+    add(
+        "-o",
+        "--output",
+        dest="output",
+        required=True,
+        metavar="OUT",
+        help=".png .svg .pdf .html .tex .tikz or .off",
+    )
+    add("--kind", choices=KINDS, help="default: the shape, and in dimension 4 the Schlegel diagram")
+    add("--labels", action=argparse.BooleanOptionalAction, help="number the vertices, or show no labels")
+    add("--title", metavar="TEXT", help="a heading")
+    add("--view", nargs=2, type=float, metavar=("AZIMUTH", "ELEVATION"), help="in degrees")
+    add("--facet", type=int, metavar="INDEX", help="the outer facet of a Schlegel diagram")
 
     command("cache", "show or clear the disk cache").add_argument("action", choices=["info", "clear"])
     return parser
@@ -125,10 +148,11 @@ def parse(arguments: list[str] | None) -> Namespace:
     return options
 
 
-def apply(options: Namespace) -> None:
-    """Set up threads, the cache and the cluster."""
+@contextmanager
+def applied(options: Namespace) -> Iterator[None]:
+    """Within the block, the threads, the cache and the cluster are as the options say."""
     set_jobs(options.jobs)
-    if options.scheduler:
-        from polyshell.cluster import use_cluster
-
-        use_cluster(options.scheduler)
+    if not options.no_cache:
+        polyshell.use_cache()
+    with polyshell.use_cluster(options.scheduler) if options.scheduler else nullcontext():
+        yield

@@ -4,13 +4,17 @@ import sys
 import traceback
 from argparse import Namespace
 
-from polyshell.cli.options import apply
+from polyshell.cli.options import applied
 from polyshell.shell.session import Session, decoded
 from polyshell.shell.terminal import showing_progress
 
 
 def run(options: Namespace) -> int:
-    apply(options)
+    with applied(options):
+        return _run(options)
+
+
+def _run(options: Namespace) -> int:
     session = Session(interactive=options.command is None and options.code is None and sys.stdin.isatty())
     sys.modules["__main__"] = session.module
     if session.interactive:

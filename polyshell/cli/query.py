@@ -3,12 +3,12 @@
 import sys
 from argparse import Namespace
 from collections.abc import Generator, Iterable
-from contextlib import closing
+from contextlib import closing, suppress
 from typing import Any, NamedTuple
 
 from polyshell import Polyhedron
 from polyshell.cli.inputs import subject
-from polyshell.cli.options import UsageError, apply
+from polyshell.cli.options import UsageError, applied
 from polyshell.cli.values import as_cell, as_data, as_text
 from polyshell.engine.lazy import Lazy
 from polyshell.errors import InputError, suggestion
@@ -42,15 +42,21 @@ def _other_names() -> set[str]:
     """The properties of the other objects that a file may hold."""
     from polyshell.shell.names import property_names, ready_value
 
-    ready_value("Arrangement")
+    with suppress(ImportError):
+        ready_value("Arrangement")
     return property_names()
 
 
 def _value(owner: Any, path: list[str]) -> Any:
     for part in path:
-        if not isinstance(owner, Lazy):
-            raise InputError(f"{'.'.join(path)}: a {type(owner).__name__} has no property {part!r}")
-        owner = owner.compute(part)
+        if isinstance(owner, Lazy):
+            owner = owner.compute(part)
+            continue
+        names = [name for name in dir(type(owner)) if isinstance(getattr(type(owner), name), property)]
+        part = from_polymake(part, names) or part
+        if part not in names or part.startswith("_"):
+            raise InputError(f"{'.'.join(path)}: there is no property {part!r}{suggestion(part, names)}")
+        owner = getattr(owner, part)
     return owner
 
 
@@ -82,8 +88,7 @@ def answer(file: str, options: Namespace, source: str | None = None) -> Answer:
 
 
 def _in_turn(options: Namespace) -> Generator[Answer, None, None]:
-    apply(options)
-    with activity("query"):
+    with applied(options), activity("query"):
         for done, file in enumerate(options.files):
             report(done, len(options.files) if len(options.files) > 1 else None)
             yield answer(file, options)

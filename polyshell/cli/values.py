@@ -7,6 +7,7 @@ from typing import Any
 
 from polyshell.engine.lazy import Lazy
 from polyshell.exact.numbers import format_number
+from polyshell.objects.face import Face
 from polyshell.objects.polyhedron import Polyhedron, has_coordinates
 from polyshell.objects.rows import _Packed
 from polyshell.shell.display import inline, is_graph
@@ -17,7 +18,7 @@ _RATIONAL = re.compile(r"-?[0-9]+(/[0-9]+)?")
 def _defining(value: Lazy) -> list[str]:
     """The properties that stand for an object in JSON."""
     if not isinstance(value, Polyhedron):
-        return [name for name in ("f_vector", "vertices", "maximal_faces") if name in dir(value)]
+        return list(value.known)
     if not has_coordinates(value._store.values):
         return ["incidences"]
     return ["vertices", "rays", "lines"] if "v_description" in value._store.given else ["facets", "equations"]
@@ -37,12 +38,12 @@ def as_data(value: Any) -> Any:
         return {name: as_data(getattr(value, name)) for name in _defining(value)}
     if is_graph(value):
         return {"nodes": as_data(list(value.nodes)), "edges": as_data(list(value.edges))}
+    if isinstance(value, Face):
+        return [*value.vertex_indices, *(value._frame.n_vertices + i for i in value.ray_indices)]
     if isinstance(value, Mapping):
         return {key if isinstance(key, str) else inline(key): as_data(item) for key, item in value.items()}
     if isinstance(value, Set | Sequence):
         return list(map(as_data, sorted(value) if isinstance(value, Set) else value))
-    if hasattr(value, "indices"):
-        return as_data(value.indices)
     return str(value)
 
 
@@ -53,8 +54,8 @@ def as_text(value: Any) -> str:
     if is_graph(value):
         return inline(list(value.edges))
     if isinstance(value, Lazy):
-        for name in _defining(value)[:1]:
-            getattr(value, name)  # Its description tells only what is known.
+        # Its `repr` would tell only what happens to be known.
+        return "\n".join(f"{name}:\n{as_text(getattr(value, name))}" for name in _defining(value))
     return value if isinstance(value, str) else inline(value)
 
 

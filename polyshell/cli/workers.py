@@ -14,12 +14,12 @@ import time
 from argparse import Namespace
 from collections import deque
 from collections.abc import Generator
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from multiprocessing.connection import wait
 from typing import Any
 
 from polyshell import progress
-from polyshell.cli.options import apply
+from polyshell.cli.options import applied
 from polyshell.cli.query import Answer, answer
 from polyshell.errors import InputError
 from polyshell.exact.parallel import jobs
@@ -45,9 +45,9 @@ def _serve(connection: Any, options: Namespace) -> None:
         os._exit(1)
 
     sys.set_int_max_str_digits(0)
-    with suppress(EOFError, OSError):
+    with suppress(EOFError, OSError), ExitStack() as settings:
         try:
-            apply(options)
+            settings.enter_context(applied(options))
         except Exception as error:
             send(describe(error))
             return

@@ -12,7 +12,7 @@ from polyshell.objects.rows import _Packed
 SHOWN_ITEMS = 100
 _SHOWN_LINES = 20
 _WIDTH = 100
-_BRACKETS = {list: "[]", tuple: "()", set: "{}", frozenset: "{}", dict: "{}"}
+_BRACKETS: dict[type, str] = {list: "[]", tuple: "()", set: "{}", frozenset: "{}", dict: "{}"}
 
 
 def is_graph(value: Any) -> bool:
@@ -41,7 +41,7 @@ def inline(value: Any, limit: int | None = None, inside: frozenset[int] = frozen
     if id(value) in inside:
         return "..."
     if isinstance(value, _Packed) or (type(value) in _BRACKETS and value):
-        opening, closing = _BRACKETS.get(type(value), "[]")
+        opening, closing = tuple(_BRACKETS.get(type(value), "[]"))
         comma = "," if type(value) is tuple and len(value) == 1 else ""
         return f"{opening}{', '.join(_items(value, limit, inside))}{comma}{closing}"
     return str(value) if is_graph(value) else repr(value)
@@ -57,7 +57,7 @@ def shown(value: Any, in_full: bool) -> str:
     if type(value) not in _BRACKETS:
         return text
     if len(text) > _WIDTH and not all(type(x) in (int, Fraction) for x in value):
-        opening, closing = _BRACKETS[type(value)]
+        opening, closing = tuple(_BRACKETS[type(value)])
         text = opening + ",\n ".join(_items(value, None if in_full else _SHOWN_LINES, frozenset())) + closing
     return text + "  (%all shows all)" if not in_full and text[:-1].endswith(" more") else text
 
@@ -72,6 +72,6 @@ def aligned(rows: Iterable[Sequence[str]], right: Sequence[bool] = ()) -> str:
     """Rows of cells as columns, flush left except where `right` says so."""
     rows = list(rows)
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    pads = [str.rjust if flush else str.ljust for flush in right or [False] * len(widths)]
-    lines = ("  ".join(pad(*cell) for pad, *cell in zip(pads, row, widths, strict=True)) for row in rows)
-    return "\n".join(line.rstrip() for line in lines)
+    sides = [">" if flush else "<" for flush in right or [False] * len(widths)]
+    layout = "  ".join(f"{{:{side}{width}}}" for side, width in zip(sides, widths, strict=True))
+    return "\n".join(layout.format(*row).rstrip() for row in rows)

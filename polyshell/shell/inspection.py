@@ -24,7 +24,7 @@ class Instance(NamedTuple):
     kind: type
 
 
-def class_of(subject: Any) -> type:
+def class_of(subject: Any) -> Any:
     if isinstance(subject, Instance):
         return subject.kind
     return subject if isinstance(subject, type) else type(subject)

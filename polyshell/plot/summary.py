@@ -1,0 +1,32 @@
+"""What Jupyter shows for an object: a table of the properties at hand. It computes nothing."""
+
+from fractions import Fraction
+from html import escape
+from typing import Any
+
+from polyshell.engine.lazy import Lazy
+from polyshell.exact.numbers import format_number
+
+_LONGEST = 2000
+
+
+def _cell(value: Any) -> str:
+    text = format_number(value) if type(value) in (int, Fraction) else str(value)
+    if type(value) is tuple and any(type(x) is Fraction for x in value):
+        text = f"({', '.join(map(format_number, value))})"
+    text = escape(text if len(text) <= _LONGEST else text[:_LONGEST] + " ...")
+    if "\n" not in text:
+        return f"<code>{text}</code>"
+    caption = f"{len(value):,} rows" if hasattr(value, "__len__") else "show"
+    return f"<details><summary>{caption}</summary><pre>{text}</pre></details>"
+
+
+def summary(subject: Lazy) -> str:
+    values, declared = subject._store.values, subject._book.properties
+    rows = "".join(
+        f'<tr><th style="text-align:left" title="{escape(declared[name].summary)}">{escape(name)}</th>'
+        f'<td style="text-align:left">{_cell(values[name])}</td></tr>'
+        for name in subject.known
+        if values[name] is not None
+    )
+    return f"<div><b>{escape(repr(subject).strip('<>'))}</b><table>{rows}</table></div>"

@@ -1,0 +1,41 @@
+"""A workspace as a file: named values in the encoding of our `.json` files, and so never any code."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+from polyshell.errors import InputError, PolyshellError
+from polyshell.formats import atomic, document
+from polyshell.formats.source import decoded, parse_json, read_bytes
+from polyshell.formats.values import decode, encode
+
+_FORMAT = "polyshell workspace"
+
+
+def save_workspace(objects: Mapping[str, Any], path: str) -> list[str]:
+    """Write the objects that files can hold, and return the names of the others."""
+    values, left_out = {}, []
+    for name, value in objects.items():
+        try:
+            values[name] = encode(value)
+        except PolyshellError:
+            left_out.append(name)
+    saved = {"format": _FORMAT, "version": document.VERSION, "values": values}
+    saved["checksum"] = document.checksum(saved)
+    atomic.write(path, [json.dumps(saved).encode(), b"\n"])
+    return left_out
+
+
+def open_workspace(path: str) -> dict[str, Any]:
+    """The objects of a saved workspace, by name."""
+    try:
+        text = decoded(read_bytes(path))
+        saved = parse_json(text) if text.lstrip().startswith("{") else {}
+        if saved.get("format") != _FORMAT or not isinstance(saved.get("values"), dict):
+            raise InputError("it is no workspace; `load` reads a single object")
+        document.verify(saved)
+        return {name: decode(data) for name, data in saved["values"].items() if name.isidentifier()}
+    except atomic.FileError:
+        raise
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
