@@ -1,5 +1,6 @@
 """The entry point: every way of ending becomes an exit status, and at most one line on standard error."""
 
+import gc
 import os
 import sys
 from contextlib import suppress
@@ -57,6 +58,8 @@ def run(arguments: list[str] | None) -> int:
 
 
 def main(arguments: list[str] | None = None) -> int:
+    # What is imported stays to the end. Searching it for garbage would take a fifth of a small query's time.
+    gc.freeze()
     try:
         _prepare_streams()
         return run(arguments)

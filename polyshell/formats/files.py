@@ -53,8 +53,6 @@ def parse(text: str, rows: str | None = None) -> Any:
         data = parse_json(text)
         if data.get("format") == "polyshell":
             return _format("document").read(data)
-        if data.get("format") == "polyshell workspace":
-            raise InputError("it is a workspace, which the shell reads with %open")
         if "_type" in data:
             return _format("polymake_reader").read(data)
         raise InputError("this JSON is neither polyshell's nor polymake's")

@@ -9,6 +9,7 @@ import __future__
 
 import ast
 import codeop
+import copy
 import operator
 import re
 import textwrap
@@ -86,7 +87,8 @@ class _Exact(ast.NodeTransformer):
         for part in filter(target._fields.__contains__, ("value", "slice")):
             steps.append(ast.Assign([ast.Name(f"@{part}", ast.Store())], getattr(target, part)))
             setattr(target, part, ast.Name(f"@{part}", ast.Load()))
-        current = type(target)(**dict(ast.iter_fields(target)) | {"ctx": ast.Load()})
+        current = copy.copy(target)
+        current.ctx = ast.Load()
         steps.append(ast.Assign([target], _call(name, current, node.value)))
         return [ast.copy_location(step, node) for step in steps]
 

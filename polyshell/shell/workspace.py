@@ -9,8 +9,6 @@ from polyshell.formats import atomic, document
 from polyshell.formats.source import decoded, parse_json, read_bytes
 from polyshell.formats.values import decode, encode
 
-_FORMAT = "polyshell workspace"
-
 
 def save_workspace(objects: Mapping[str, Any], path: str) -> list[str]:
     """Write the objects that files can hold, and return the names of the others."""
@@ -20,7 +18,7 @@ def save_workspace(objects: Mapping[str, Any], path: str) -> list[str]:
             values[name] = encode(value)
         except PolyshellError:
             left_out.append(name)
-    saved = {"format": _FORMAT, "version": document.VERSION, "values": values}
+    saved = {"format": "polyshell", "version": document.VERSION, "type": "workspace", "values": values}
     saved["checksum"] = document.checksum(saved)
     atomic.write(path, [json.dumps(saved).encode(), b"\n"])
     return left_out
@@ -31,7 +29,7 @@ def open_workspace(path: str) -> dict[str, Any]:
     try:
         text = decoded(read_bytes(path))
         saved = parse_json(text) if text.lstrip().startswith("{") else {}
-        if saved.get("format") != _FORMAT or not isinstance(saved.get("values"), dict):
+        if saved.get("type") != "workspace" or not isinstance(saved.get("values"), dict):
             raise InputError("it is no workspace; `load` reads a single object")
         document.verify(saved)
         return {name: decode(data) for name, data in saved["values"].items() if name.isidentifier()}
