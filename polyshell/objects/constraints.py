@@ -77,7 +77,9 @@ def _flattened(items: Iterable[Any], depth: int) -> Iterator[Any]:
         elif sympy and isinstance(item, sympy.And):
             yield from _flattened(item.args, depth + 1)
         elif (
-            isinstance(item, Iterable) and not isinstance(item, bytes | Mapping) and getattr(item, "ndim", 1)
+            isinstance(item, Iterable)
+            and not isinstance(item, bytes | Mapping)
+            and getattr(item, "ndim", None) != 0
         ):
             yield from _flattened(item, depth + 1)
         elif sympy and isinstance(item, sympy.Basic) and not item.is_number:

@@ -1,0 +1,52 @@
+"""A catalogue entry from its rows and from what is known of it in closed form.
+
+Supplied values do not define the polytope: they are kept like derived ones, so they must be
+canonical, and of the type that the rules would give.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+from polyshell.exact.linear import echelon, reduced_modulo
+from polyshell.exact.matrix import Matrix, primitive, zeros
+from polyshell.exact.memory import reserve
+from polyshell.objects.polyhedron import Polyhedron, from_constraints, from_generators
+from polyshell.objects.rows import Rows
+from polyshell.rules.representations import canonical_facets, canonical_generators
+
+
+def reserve_rows(count: int, width: int) -> None:
+    """Refuse a matrix that would not fit in memory with its working copies."""
+    reserve(min(32 * count * width, 10**300), "the rows", "choose smaller parameters")
+
+
+def binomials(n: int) -> list[int]:
+    """Row n of Pascal's triangle."""
+    row = [1]
+    for k in range(n):
+        row.append(row[-1] * (n - k) // (k + 1))
+    return row
+
+
+def supplied(polytope: Polyhedron, f_vector: Sequence[int] | None = None, **known: Any) -> Polyhedron:
+    """The same polytope, which is not empty, now knowing these properties."""
+    if f_vector is not None:
+        counts = tuple(f_vector)
+        known |= {"f_vector": counts, "dim": len(counts)}
+        known |= {"n_vertices": counts[0] if counts else 1, "n_facets": counts[-1] if counts else 0}
+    polytope._store.adopt({"is_empty": False, "is_bounded": True, "n_rays": 0, "n_lines": 0} | known)
+    return polytope
+
+
+def from_facets(rows: Matrix, equations: Matrix | None = None, **known: Any) -> Polyhedron:
+    """The polytope that has exactly these facets, and no equations but these."""
+    basis = zeros(0, rows.shape[1]) if equations is None else echelon(equations)
+    facets = canonical_facets(reduced_modulo(rows, basis), None)[0]
+    polytope = from_constraints(rows, basis if equations is None else equations)
+    return supplied(polytope, facets=facets, equations=Rows(basis, "equations"), **known)
+
+
+def from_vertices(points: Matrix, **known: Any) -> Polyhedron:
+    """The polytope that has exactly these homogeneous vertices."""
+    vertices, rays, lines, _ = canonical_generators(primitive(points), points[:0])
+    return supplied(from_generators(points, points[:0]), vertices=vertices, rays=rays, lines=lines, **known)
