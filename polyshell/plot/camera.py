@@ -127,7 +127,7 @@ class _Painter:
             facing = self.normals[part]
             colour = _shaded(colour, facing if facing[2] > 0 else -facing)
             opacity = (0.74 if is_front else 0.35) if self.scene.solid else 0.65 * opacity
-            opacity += 0.18 * (part.role == "marked")
+            opacity += 0.1 * (part.role == "marked")
         return Stroke("polygon", self.flat[list(part.corners)], colour, opacity)
 
     def mark(self, kind: str, part: Part, hidden: bool) -> Stroke:

@@ -109,7 +109,9 @@ def figure(scene: Scene, view: View) -> Picture:
         if scene.axes and scene.dim == 2:
             _show_grid(axes, scene.axes, size)
         elif scene.axes:
-            _show_tripod(axes, scene.axes, view, low, 0.08 * size)
+            corners = np.array([low, [high[0], low[1]], [low[0], high[1]], high])
+            emptiest = max(corners, key=lambda corner: min(0.2 * size, np.hypot(*(flat - corner).T).min()))
+            _show_tripod(axes, scene.axes, view, emptiest, 0.08 * size)
     if not scene.axes or scene.dim == 3:
         axes.set_axis_off()
     if scene.title:

@@ -48,9 +48,10 @@ def _surface(scene: Scene, polygons: list[Part], role: str) -> Json:
         **_columns(triangles, "ijk"),
         "type": "mesh3d",
         "color": FILL[role],
-        "opacity": 0.8 if scene.solid else 0.12 if role == "faint" else 0.35,
+        # Plotly sorts no translucent faces by depth, so only opaque ones are shaded.
+        "opacity": 1 if scene.solid else 0.12 if role == "faint" else 0.35,
         "flatshading": True,
-        "lighting": {"ambient": 0.75, "diffuse": 0.45, "specular": 0, "facenormalsepsilon": 0},
+        "lighting": {"ambient": 0.75 if scene.solid else 1, "diffuse": 0.45 * scene.solid, "specular": 0, "facenormalsepsilon": 0},
         "hoverinfo": "skip",
     }
 
@@ -75,7 +76,7 @@ def _heads(scene: Scene, arrows: list[Part], role: str) -> Iterator[Json]:
 
 
 def _traces(scene: Scene) -> Iterator[Json]:
-    scale = scene.crowding * (2.5 if scene.dim == 3 else 1 if scene.boxed else 1.4)
+    scale = scene.crowding * (3.5 if scene.solid else 2.5 if scene.dim == 3 else 1 if scene.boxed else 1.4)
     layers = {"polygons": scene.polygons, "lines": scene.segments + scene.arrows, "heads": scene.arrows}
     for layer, everything in (layers | {"dots": scene.dots}).items():
         for role in ("faint", "plain", "marked"):
@@ -112,7 +113,7 @@ def _labels(scene: Scene, view: View) -> Iterator[Json]:
 def _layout(scene: Scene, view: View) -> Json:
     axes: Json = {
         f"{letter}axis": {"visible": bool(scene.axes), "gridcolor": "#e3e8ee", "zerolinecolor": "#c5cfda"}
-        | {"title": {"text": _text(name)}, "showspikes": False}
+        | {"title": {"text": _text(name)}, "showspikes": False, "tickfont": {"size": 11, "color": INK["faint"]}}
         for letter, name in zip("xyz", scene.axes or [""] * scene.dim, strict=False)
     }
     axes["annotations"] = list(_labels(scene, view))
@@ -122,6 +123,9 @@ def _layout(scene: Scene, view: View) -> Json:
         axes = {"scene": axes | {"camera": {"eye": _columns(2.4 * basis(view)[:, 2])}}}
     elif not scene.boxed:
         axes["yaxis"]["scaleanchor"] = "x"
+    if scene.window is not None:
+        for letter, span in _columns(scene.window).items():
+            axes[f"{letter}axis"] |= {"range": span, "constrain": "domain"}
     margin = 50 if scene.dim == 2 else 0
     return axes | {
         "title": {"text": _text(scene.title), "x": 0.5},

@@ -4,6 +4,7 @@ import sys
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from itertools import islice
+from types import GeneratorType
 from typing import Any
 
 from polyshell.exact.numbers import format_number
@@ -53,6 +54,8 @@ def shown(value: Any, in_full: bool) -> str:
         if in_full:
             return value.table()
         return repr(value).replace("print(rows.table())", "%all")
+    if isinstance(value, GeneratorType | map):
+        return "<a stream; list(_) or a for loop reads it>"
     text = inline(value, None if in_full else SHOWN_ITEMS)
     if type(value) not in _BRACKETS:
         return text

@@ -48,7 +48,10 @@ def with_hint(error: BaseException, line: str, names: Iterable[str]) -> str:
             near = suggestion(error.name, spelt)
             return message + re.sub(r"\w+(?=\?)", lambda match: spelt[match[0]], near)
     elif isinstance(error, TypeError):
-        hint = _for_wrong_type(str(error), line)
+        if "not callable" in message or "__call__" in message:
+            for name in filter(property_names().__contains__, re.findall(r"\.(\w+)\s*\(", line)):
+                return f"{name} is a property: write .{name} without parentheses"
+        hint = _for_wrong_type(message)
     elif isinstance(error, SyntaxError) and re.search(r"\$\w|->\s*[A-Z_]{3}|\bnew \w", line):
         hint = "the language is Python: P = polytopes.cube(3), then P.f_vector"
     return f"{message}; {hint}" if hint else message
@@ -64,10 +67,7 @@ def _for_missing_name(name: str) -> str | None:
     return _MISSING_NAMES.get(name)
 
 
-def _for_wrong_type(message: str, line: str) -> str | None:
-    if "not callable" in message or "__call__" in message:
-        for name in filter(property_names().__contains__, re.findall(r"\.(\w+)\s*\(", line)):
-            return f"{name} is a property: write .{name} without parentheses"
+def _for_wrong_type(message: str) -> str | None:
     if "for ^" in message:
         return _POWER
     if "'base_ring'" in message or "'backend'" in message:
