@@ -1,3 +1,5 @@
-"""The catalogue of polytopes, and operations on polyhedra."""
+"""The catalogue of polytopes, and operations on polyhedra. Importing it declares their rules and methods."""
 
-__all__: list[str] = []
+from polyshell.constructions import cuts, maps, operators, polarity, products, sums, zonotope
+
+__all__ = ["cuts", "maps", "operators", "polarity", "products", "sums", "zonotope"]

@@ -10,7 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from polyshell.constructions.supply import from_facets, from_vertices, reserve_rows, supplied
+from polyshell.constructions.formulas import reserve_rows
+from polyshell.constructions.supply import from_facets, from_vertices, supplied
 from polyshell.errors import InputError, excerpt
 from polyshell.exact.matrix import Matrix, from_entries, stack, zeros
 from polyshell.objects.arguments import natural, variable_names

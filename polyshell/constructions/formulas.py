@@ -16,6 +16,7 @@ from polyshell.engine.declarations import TRIVIAL, Decline
 from polyshell.engine.store import Store
 from polyshell.errors import InputError, excerpt
 from polyshell.exact.matrix import Matrix, is_rational, narrow, stack, zeros
+from polyshell.exact.memory import reserve
 from polyshell.objects.polyhedron import Polyhedron, declare, rule
 from polyshell.objects.sizes import Sizes
 from polyshell.rules.representations import Variables
@@ -89,6 +90,11 @@ class Operation:
         """Declare that these properties are those of the first operand."""
         for name in names.split():
             self.formula(name, name)(lambda operand, *_, name=name: operand._store.get(name))
+
+
+def reserve_rows(count: int, width: int) -> None:
+    """Refuse a matrix that would not fit in memory with its working copies."""
+    reserve(min(32 * count * width, 10**300), "the rows", "choose smaller parameters or operands")
 
 
 def packed(rows: Matrix, linear: Matrix) -> Description:

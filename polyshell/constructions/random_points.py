@@ -3,7 +3,8 @@
 from math import hypot
 from random import Random
 
-from polyshell.constructions.supply import from_vertices, reserve_rows
+from polyshell.constructions.formulas import reserve_rows
+from polyshell.constructions.supply import from_vertices
 from polyshell.errors import InputError
 from polyshell.exact.matrix import from_entries
 from polyshell.objects.arguments import natural

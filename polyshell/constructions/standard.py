@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from polyshell.algorithms.faces.numbers import f_from_h
-from polyshell.constructions.supply import binomials, from_facets, from_vertices, reserve_rows
+from polyshell.constructions.formulas import reserve_rows
+from polyshell.constructions.supply import binomials, from_facets, from_vertices
 from polyshell.errors import InputError, excerpt
 from polyshell.exact.matrix import Matrix, from_entries, from_fractions, stack
 from polyshell.exact.numbers import exact, ratio

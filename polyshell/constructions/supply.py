@@ -9,15 +9,9 @@ from typing import Any
 
 from polyshell.exact.linear import echelon, reduced_modulo
 from polyshell.exact.matrix import Matrix, primitive, zeros
-from polyshell.exact.memory import reserve
 from polyshell.objects.polyhedron import Polyhedron, from_constraints, from_generators
 from polyshell.objects.rows import Rows
 from polyshell.rules.representations import canonical_facets, canonical_generators
-
-
-def reserve_rows(count: int, width: int) -> None:
-    """Refuse a matrix that would not fit in memory with its working copies."""
-    reserve(min(32 * count * width, 10**300), "the rows", "choose smaller parameters")
 
 
 def binomials(n: int) -> list[int]:

@@ -1,0 +1,326 @@
+"""Operations that put two polyhedra into complementary spaces: product, join and direct sum.
+
+The prism, the pyramid and the bipyramid are these with a segment or a point, so they share the formulas.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from polyshell.algorithms.hull.cone import Description
+from polyshell.constructions.formulas import (
+    Operation,
+    constraints,
+    generators,
+    no_generators,
+    packed,
+    polyhedron,
+    require_polytopes,
+    reserve_rows,
+    sizes,
+    variables_of,
+)
+from polyshell.constructions.sums import pairing_seconds, pairwise_sums
+from polyshell.engine.declarations import Decline
+from polyshell.exact import matrix as matrices
+from polyshell.exact.matrix import Matrix, from_fractions, narrow, scaled, stack, unit_row
+from polyshell.exact.numbers import exact, public, ratio
+from polyshell.objects.arguments import common_dimension
+from polyshell.objects.polyhedron import Polyhedron, from_generators, method
+from polyshell.rules.representations import with_infinity
+
+_PRODUCT, _JOIN, _DIRECT_SUM = Operation("product"), Operation("join"), Operation("direct_sum")
+
+
+def _side_by_side(operation: Operation, P: Polyhedron, Q: Any, extra: int = 0) -> Polyhedron:
+    d = common_dimension({"the operands": P.ambient_dim + polyhedron(Q).ambient_dim + extra})
+    names = (*(variables_of(P) or ()), *(variables_of(Q) or ()))
+    return operation(d, names if d and len(set(names)) == d else None, P, Q)
+
+
+def _left(rows: Matrix, Q: Polyhedron) -> Matrix:
+    """Rows of the first operand, with zeros for the coordinates of the second."""
+    return np.hstack([rows, np.zeros((len(rows), Q.ambient_dim), np.int64)])
+
+
+def _right(P: Polyhedron, rows: Matrix) -> Matrix:
+    return np.hstack([rows[:, :1], np.zeros((len(rows), P.ambient_dim), np.int64), rows[:, 1:]])
+
+
+def _blocks(P: Polyhedron, Q: Polyhedron, left: Matrix, right: Matrix) -> Matrix:
+    return stack(_left(left, Q), _right(P, right))
+
+
+def _convolved(left: Sequence[int], right: Sequence[int]) -> tuple[int, ...]:
+    return tuple(np.convolve(np.array(left, object), np.array(right, object)).tolist())
+
+
+def _volumes(P: Polyhedron, Q: Polyhedron, divisor: int = 1) -> Any:
+    if P.volume == 0 or Q.volume == 0:
+        return 0
+    if isinstance(P.volume, float) or isinstance(Q.volume, float):
+        return math.inf
+    return public(ratio(exact(P.volume) * exact(Q.volume), divisor))
+
+
+@_PRODUCT.formula("is_bounded", "is_bounded is_empty")
+def _is_bounded_product(P: Polyhedron, Q: Polyhedron) -> bool:
+    return P.is_empty or Q.is_empty or (P.is_bounded and Q.is_bounded)
+
+
+@_JOIN.formula("is_bounded", "is_bounded")
+@_DIRECT_SUM.formula("is_bounded", "is_bounded")
+def _both_bounded(P: Polyhedron, Q: Polyhedron) -> bool:
+    return P.is_bounded and Q.is_bounded
+
+
+@method()
+def product(self: Polyhedron, other: Polyhedron) -> Polyhedron:
+    """The Cartesian product; also `P * Q`.
+
+    >>> (polytopes.simplex(2) * polytopes.simplex(2)).f_vector
+    (9, 18, 15, 6)
+    """
+    return _side_by_side(_PRODUCT, self, other)
+
+
+@_PRODUCT.formula("h_description", "h_description")
+def _product_constraints(P: Polyhedron, Q: Polyhedron) -> Description:
+    return Description(*(_blocks(P, Q, *pair) for pair in zip(constraints(P), constraints(Q), strict=True)))
+
+
+@_PRODUCT.formula("v_description", "vertices rays lines", pairing_seconds)
+def _product_generators(P: Polyhedron, Q: Polyhedron) -> Description:
+    if not (P.vertices and Q.vertices):
+        return no_generators(P.ambient_dim + Q.ambient_dim)
+    points = pairwise_sums(*packed(_left(P.vertices._matrix, Q), _right(P, Q.vertices._matrix)))
+    rays, lines = (
+        _blocks(P, Q, P.rays._matrix, Q.rays._matrix),
+        _blocks(P, Q, P.lines._matrix, Q.lines._matrix),
+    )
+    return Description(stack(points, rays), lines)
+
+
+def _adds_up(name: str, if_empty: int) -> None:
+    @_PRODUCT.formula(name, f"{name} is_empty")
+    def total(P: Polyhedron, Q: Polyhedron) -> int:
+        return if_empty if P.is_empty or Q.is_empty else getattr(P, name) + getattr(Q, name)
+
+
+_adds_up("dim", -1)
+for _name in ("n_facets", "n_rays", "n_lines"):
+    _adds_up(_name, 0)
+
+
+@_PRODUCT.formula("n_vertices", "n_vertices")
+def _pairs_of_vertices(P: Polyhedron, Q: Polyhedron) -> int:
+    return P.n_vertices * Q.n_vertices
+
+
+@_PRODUCT.formula("is_simple", "is_simple is_empty")
+def _both_simple(P: Polyhedron, Q: Polyhedron) -> bool:
+    return P.is_empty or Q.is_empty or (P.is_simple and Q.is_simple)
+
+
+@_PRODUCT.formula("f_vector", "f_vector is_empty")
+def _pairs_of_faces(P: Polyhedron, Q: Polyhedron) -> tuple[int, ...]:
+    """A face that is not empty is a product of two such faces."""
+    return () if P.is_empty or Q.is_empty else _convolved((*P.f_vector, 1), (*Q.f_vector, 1))[:-1]
+
+
+_PRODUCT.formula("volume", "volume")(_volumes)
+
+
+@method()
+def prism(self: Polyhedron) -> Polyhedron:
+    """The product with the segment [0, 1], in a new last coordinate.
+
+    >>> polytopes.simplex(2).prism().f_vector
+    (6, 9, 5)
+    """
+    return product(self, _points([1, 0], [1, 1]))
+
+
+def _points(*rows: list[int]) -> Polyhedron:
+    points = np.array(rows, np.int64)
+    return from_generators(points, points[:0])
+
+
+@method()
+def join(self: Polyhedron, other: Polyhedron) -> Polyhedron:
+    """The closed convex hull of the points (x, 0, 0) and (0, y, 1), for x in it and y in the other.
+
+    >>> polytopes.cube(1).join(polytopes.cube(1)).f_vector
+    (4, 6, 4)
+    """
+    return _side_by_side(_JOIN, self, other, 1)
+
+
+@_JOIN.formula("v_description", "v_description")
+def _join_generators(P: Polyhedron, Q: Polyhedron) -> Description:
+    def lifted(left: Matrix, right: Matrix) -> Matrix:
+        return np.hstack([_blocks(P, Q, left, right), stack(0 * left[:, :1], right[:, :1])])
+
+    return Description(*map(lifted, generators(P), generators(Q)))
+
+
+def _cone(P: Polyhedron) -> Description:
+    """The constraints of the cone over a polyhedron. That of the empty set is the origin."""
+    if P.is_empty:
+        units = np.eye(P.ambient_dim + 1, dtype=np.int64)
+        return Description(units[:0], units)
+    rows, equations = constraints(P)
+    return Description(with_infinity(rows), equations)
+
+
+@_JOIN.formula("h_description", "h_description is_empty")
+def _join_constraints(P: Polyhedron, Q: Polyhedron) -> Description:
+    """At height t, the first operand is scaled by 1 - t and the second by t."""
+
+    def lifted(left: Matrix, right: Matrix) -> Matrix:
+        rows = np.hstack([_blocks(P, Q, left, right), stack(-left[:, :1], right[:, :1])])
+        rows[len(left) :, 0] = 0
+        return rows
+
+    return Description(*map(lifted, _cone(P), _cone(Q)))
+
+
+@_JOIN.formula("dim", "dim")
+def _join_dim(P: Polyhedron, Q: Polyhedron) -> int:
+    return P.dim + Q.dim + 1
+
+
+@_JOIN.formula("n_vertices", "n_vertices")
+def _join_vertices(P: Polyhedron, Q: Polyhedron) -> int:
+    """With lines or rays too, the two operands are faces that hold all the vertices."""
+    return P.n_vertices + Q.n_vertices
+
+
+@_JOIN.formula("n_facets", "n_facets dim is_bounded")
+def _join_facets(P: Polyhedron, Q: Polyhedron) -> int:
+    """The empty face of a point counts as its facet here."""
+    require_polytopes(P, Q)
+    return sum(X.n_facets + (X.dim == 0) for X in (P, Q)) if _join_dim(P, Q) else 0
+
+
+@_JOIN.formula("f_vector", "f_vector is_bounded is_empty")
+def _join_faces(P: Polyhedron, Q: Polyhedron) -> tuple[int, ...]:
+    """A face of a join of polytopes is the join of any two faces."""
+    require_polytopes(P, Q)
+    return _convolved(*((1,) if X.is_empty else (1, *X.f_vector, 1) for X in (P, Q)))[1:-1]
+
+
+@_JOIN.formula("volume", "volume")
+def _join_volume(P: Polyhedron, Q: Polyhedron) -> Any:
+    d = P.ambient_dim + Q.ambient_dim
+    return _volumes(P, Q, (d + 1) * math.comb(d, P.ambient_dim))
+
+
+@method()
+def pyramid(self: Polyhedron) -> Polyhedron:
+    """The closed convex hull of the polyhedron at height 0 and the apex (0, ..., 0, 1).
+
+    >>> polytopes.cube(2).pyramid().f_vector
+    (5, 8, 5)
+    """
+    return join(self, _points([1]))
+
+
+@method()
+def direct_sum(self: Polyhedron, other: Polyhedron) -> Polyhedron:
+    """The free sum: the closed convex hull of the points (x, q) and (p, y).
+
+    Here p and q are the `interior_point` of each operand, or the origin for an empty one.
+
+    >>> polytopes.cube(2).direct_sum(polytopes.simplex(2)).f_vector
+    (7, 19, 24, 12)
+    """
+    return _side_by_side(_DIRECT_SUM, self, other)
+
+
+def _centre(P: Polyhedron) -> Matrix:
+    width = P.ambient_dim + 1
+    return unit_row(width) if P.is_empty else from_fractions([[1, *map(exact, P.interior_point)]], width)
+
+
+@_DIRECT_SUM.formula("v_description", "v_description interior_point")
+def _cross_generators(P: Polyhedron, Q: Polyhedron) -> Description:
+    (left, left_lines), (right, right_lines) = generators(P), generators(Q)
+    rows = stack(
+        pairwise_sums(*packed(_left(left, Q), _right(P, _centre(Q)))),
+        pairwise_sums(*packed(_right(P, right), _left(_centre(P), Q))),
+    )
+    return Description(rows, _blocks(P, Q, left_lines, right_lines))
+
+
+def _facet_pairs(P: Polyhedron, Q: Polyhedron) -> float:
+    return 2e-8 * sizes(P).facets * sizes(Q).facets * (P.ambient_dim + Q.ambient_dim)
+
+
+def _gauges(P: Polyhedron) -> tuple[Matrix, Matrix]:
+    """The inequalities that bound a polyhedron, and the positive value of each at its centre."""
+    rows = P.facets._matrix if P.is_bounded and P.facets else with_infinity(P.facets._matrix)
+    rows, centre = packed(rows, _centre(P))
+    return scaled(rows, centre[:, :1]), matrices.product(rows, centre.T)
+
+
+@_DIRECT_SUM.formula("h_description", "facets equations interior_point", _facet_pairs)
+def _cross_constraints(P: Polyhedron, Q: Polyhedron) -> Description:
+    """Two inequalities f and g, each scaled to be 1 at the centre, give f(x) + g(y) >= 1."""
+    if P.is_empty or Q.is_empty:
+        raise Decline("the formula is for operands that are not empty")
+    (f, at_p), (g, at_q) = _gauges(P), _gauges(Q)
+    reserve_rows(len(f) * len(g), f.shape[1] + g.shape[1])
+    f, g = _left(f, Q), _right(P, g)
+    g = narrow(g - scaled(at_q, unit_row(g.shape[1])))
+    rows = scaled(f[:, None], at_q[None]) + scaled(g[None], at_p[:, None])
+    return Description(rows.reshape(-1, f.shape[1]), _blocks(P, Q, P.equations._matrix, Q.equations._matrix))
+
+
+@_DIRECT_SUM.formula("dim", "dim")
+def _cross_dim(P: Polyhedron, Q: Polyhedron) -> int:
+    return max(P.dim + Q.dim, P.dim, Q.dim)
+
+
+def _require_facets(P: Polyhedron, Q: Polyhedron) -> None:
+    require_polytopes(P, Q)
+    if min(P.dim, Q.dim) < 1:
+        raise Decline("the formula is for positive dimensions")
+
+
+@_DIRECT_SUM.formula("n_vertices", "n_vertices dim is_bounded")
+def _cross_vertices(P: Polyhedron, Q: Polyhedron) -> int:
+    _require_facets(P, Q)
+    return P.n_vertices + Q.n_vertices
+
+
+@_DIRECT_SUM.formula("n_facets", "n_facets dim is_bounded")
+def _cross_facets(P: Polyhedron, Q: Polyhedron) -> int:
+    _require_facets(P, Q)
+    return P.n_facets * Q.n_facets
+
+
+@_DIRECT_SUM.formula("f_vector", "f_vector is_bounded")
+def _cross_faces(P: Polyhedron, Q: Polyhedron) -> tuple[int, ...]:
+    """A proper face of a direct sum of polytopes is the join of two proper faces."""
+    require_polytopes(P, Q)
+    return _convolved((1, *P.f_vector), (1, *Q.f_vector))[1:]
+
+
+@_DIRECT_SUM.formula("volume", "volume is_empty")
+def _cross_volume(P: Polyhedron, Q: Polyhedron) -> Any:
+    if P.is_empty or Q.is_empty:
+        raise Decline("the formula is for operands that are not empty")
+    return _volumes(P, Q, math.comb(P.ambient_dim + Q.ambient_dim, P.ambient_dim))
+
+
+@method()
+def bipyramid(self: Polyhedron) -> Polyhedron:
+    """The closed convex hull of the polyhedron at height 0 and its `interior_point` at heights -1 and 1.
+
+    >>> polytopes.cube(2).bipyramid().f_vector
+    (6, 12, 8)
+    """
+    return direct_sum(self, _points([1, -1], [1, 1]))
