@@ -12,7 +12,7 @@ import numpy as np
 
 from polyshell.errors import InputError, UndefinedError, excerpt
 from polyshell.exact.matrix import Matrix, distinct, is_rational, narrow, scaled, stack, unit_row
-from polyshell.formats.limits import check_size, count_in
+from polyshell.formats.limits import check_size, count_in, reserve_matrix
 from polyshell.formats.printing import blocks, format_matrix
 from polyshell.formats.scanning import scan
 from polyshell.formats.source import LineError, line_at
@@ -55,7 +55,7 @@ def read(text: str) -> Polyhedron:
         for span in options:
             marked[_linearity(text, *span, len(rows), finished=not following)] = True
             if side == "H" and _has_option(text[slice(*span)], "nonnegative"):
-                check_size(rows.shape[1], rows.shape[1], line_at(text, begin.start()))
+                reserve_matrix(rows.shape[1], rows.shape[1])
                 plain.append(np.eye(rows.shape[1], dtype=np.int64)[1:])
         plain.append(rows[~marked] if marked.any() else rows)
         linear.append(rows[marked])

@@ -21,6 +21,7 @@ def load(path: str | os.PathLike[str], rows: str | None = None) -> Any:
 
     The content tells the format, and it may be packed with gzip. `-` is standard input. `rows` says
     what the rows of a table are: `"points"` (the default), `"inequalities"` or `"distances"`.
+    Distances, and PHYLIP files, give a labelled matrix for `tight_span`.
 
     >>> Polyhedron(vertices=[[0, 0], [1, 0], [0, 1]]).save("triangle.ext")
     >>> load("triangle.ext").n_facets
@@ -58,7 +59,13 @@ def parse(text: str, rows: str | None = None) -> Any:
         raise InputError("this JSON is neither polyshell's nor polymake's")
     if cdd.is_cdd(text.lower()):
         return cdd.read(text)
-    raise InputError("the format is not known")
+    if re.search(r"(?is)\A\s*<(?:\?xml|object|html|!doctype)", text):
+        raise InputError("it is XML or HTML; if polymake 3 saved it, load and save it with polymake 4")
+    if _format("normaliz").is_normaliz(text):
+        return _format("normaliz").read(text)
+    if rows == "distances" or (rows is None and _format("distances").is_phylip(text)):
+        return _format("distances").read(text)
+    return _format("tables").read(text, rows)
 
 
 def suffix_of(path: str | os.PathLike[str]) -> str:

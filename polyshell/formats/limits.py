@@ -1,6 +1,7 @@
 """Limits on the sizes that a file declares. They are checked before anything of that size is made."""
 
 from polyshell.errors import InputError
+from polyshell.exact.memory import reserve
 from polyshell.formats.source import LineError
 from polyshell.objects.arguments import MAX_DIMENSION
 
@@ -23,3 +24,9 @@ def check_size(rows: int, columns: int, line: int | None = None) -> None:
     else:
         return
     raise InputError(problem) if line is None else LineError(line, problem)
+
+
+def reserve_matrix(rows: int, columns: int) -> None:
+    """The same for a matrix that the file does not spell out, and which must also fit in memory."""
+    check_size(rows, max(1, columns))
+    reserve(40 * rows * columns, f"{rows:,} rows of {columns:,} numbers", "check the sizes in the file")

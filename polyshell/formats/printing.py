@@ -3,15 +3,18 @@
 Each entry gets a cell of bytes of one width, padded with zero bytes, which are deleted at the end.
 """
 
+import math
 from collections.abc import Iterator
+from operator import add, floordiv
 
 import numpy as np
 from numpy.typing import NDArray
 
 from polyshell.exact.matrix import Matrix, height
-from polyshell.exact.numbers import format_number, ratio
+from polyshell.exact.numbers import format_number
 
 _BLOCK_ENTRIES = 1 << 16
+_SHORT = 10**600  # Beyond this, Python's own conversion is slow or refuses.
 
 
 def blocks(matrix: Matrix) -> Iterator[Matrix]:
@@ -58,7 +61,17 @@ def _cells(values: Matrix) -> NDArray[np.uint8]:
 
 
 def _format_objects(matrix: Matrix, denominators: Matrix | None, separator: str) -> bytes:
-    rows = matrix.tolist()
-    if denominators is not None:
-        rows = [[ratio(x, d) for x in row] for row, d in zip(rows, denominators[:, 0].tolist(), strict=True)]
-    return "".join(separator.join(map(format_number, row)) + "\n" for row in rows).encode()
+    """Big integers are Python's anyway; `map` keeps the loops over them out of the interpreter."""
+    width, entries = matrix.shape[1], matrix.ravel().tolist()
+    largest = max(max(entries), -min(entries), 0 if denominators is None else height(denominators))
+    text = str if largest < _SHORT else format_number
+    if denominators is None:
+        words = list(map(text, entries))
+    else:
+        below = denominators[:, 0].repeat(width).tolist()
+        common = list(map(math.gcd, entries, below))
+        lowest = list(map(floordiv, below, common))
+        # The entries of a row mostly share their denominator, which is then printed once.
+        endings = {value: f"/{text(value)}" for value in set(lowest)} | {1: ""}
+        words = list(map(add, map(text, map(floordiv, entries, common)), map(endings.__getitem__, lowest)))
+    return ("\n".join(map(separator.join, zip(*[iter(words)] * width, strict=True))) + "\n").encode()

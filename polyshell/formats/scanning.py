@@ -170,8 +170,7 @@ class _Words:
 
     def _one_by_one(self) -> Numbers:
         """The way for very long numbers and rare spellings, and the one that finds the fault."""
-        exponents = re.findall(r"[eE][+-]?0*([0-9]{4,6})(?![0-9])", self.text)
-        reserve(sum(map(int, exponents)), "the digits of these numbers", _ADVICE)
+        reserve_digits(self.text)
         values = [
             number_at(word, line)
             for line, content in enumerate(self.text.split("\n"), self.line)
@@ -179,6 +178,16 @@ class _Words:
         ]
         numerators = np.array([value.numerator for value in values], object)
         return Numbers(narrow(numerators), narrow(np.array([value.denominator for value in values], object)))
+
+
+def reserve_digits(text: str) -> None:
+    """Refuse a text whose exponents, each within the limit, together would fill the memory."""
+    exponents = re.findall(r"[eE][+-]?0*([0-9]{4,6})(?![0-9])", text)
+    reserve(
+        sum(min(int(exponent), MAX_EXPONENT) for exponent in exponents),
+        "the digits of these numbers",
+        _ADVICE,
+    )
 
 
 def number_at(word: str, line: int) -> Any:

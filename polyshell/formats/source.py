@@ -126,7 +126,7 @@ def decoded(data: bytes) -> str:
 
 
 def parse_json(text: str) -> Any:
-    """JSON as plain data. Its numbers are exact and may be of any length."""
+    """JSON as plain data. Integers may be of any length, and decimals stay text."""
     import json
 
     def refuse(word: str) -> None:
@@ -136,7 +136,7 @@ def parse_json(text: str) -> Any:
         return int(digits) if len(digits) < 100 else parse_number(digits)
 
     try:
-        return json.loads(text, parse_int=integer, parse_float=parse_number, parse_constant=refuse)
+        return json.loads(text, parse_int=integer, parse_float=str, parse_constant=refuse)
     except json.JSONDecodeError as error:
         cut = error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated")
         problem = "is cut off" if cut else f"is damaged at column {error.colno}"

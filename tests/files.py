@@ -1,0 +1,52 @@
+"""What the tests of files share."""
+
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from polyshell import InputError, Polyhedron
+from polyshell.formats.files import parse
+from tests.reference import ROOT
+
+SHAPES = {
+    "triangle": {"vertices": [[0, 0], ["1/2", 0], [0, "-7/3"]]},
+    "wedge": {"inequalities": [[0, 1, 0], [0, 0, 1], [-1, 1, 1]]},
+    "half strip": {"vertices": [[0, 0], [1, 0]], "rays": [[0, 3]]},
+    "cone": {"rays": [[2, 1, 0], [0, 1, 2], [-2, 1, 0], [0, 1, -2]]},
+    "slab": {"inequalities": [[0, 1, 0, 0], [3, -2, 0, 0]]},
+    "flat": {"vertices": [[1, 0, 0], [0, 1, 0], [0, 0, 1]]},
+    "line": {"vertices": [[1, 2]], "lines": [[1, -1]]},
+    "point": {"vertices": [["1/3", 2]]},
+    "space": {"inequalities": [], "ambient_dim": 2},
+    "empty": {"vertices": [], "ambient_dim": 2},
+    "wide": {"vertices": [[10**30, 0], [0, 2**63], ["-1/" + "7" * 25, 1]]},
+}
+each_shape = pytest.mark.parametrize("shape", SHAPES)
+
+
+def made(shape):
+    return Polyhedron(**SHAPES[shape])
+
+
+def needs(program):
+    return pytest.mark.skipif(shutil.which(program) is None, reason=f"{program} is not installed")
+
+
+def output_of(*command, **options):
+    return subprocess.run(list(map(str, command)), capture_output=True, text=True, timeout=120, **options).stdout
+
+
+def python(code, *arguments, **options):
+    """Start another process that runs this code."""
+    command = [sys.executable, "-c", code, *map(str, arguments)]
+    return subprocess.Popen(command, cwd=ROOT, stdout=subprocess.PIPE, text=True, **options)
+
+
+def refusal(text, rows=None):
+    """The one-line message with which a text is refused."""
+    with pytest.raises(InputError) as caught:
+        parse(text, rows)
+    assert "\n" not in str(caught.value)
+    return str(caught.value)

@@ -1,0 +1,93 @@
+"""The format of cdd and lrs, against the programs themselves and their sample files."""
+
+import json
+
+import pytest
+
+from polyshell import Polyhedron, load
+from polyshell.formats.files import parse
+from tests.files import each_shape, made, needs, output_of, refusal
+from tests.reference import PUBLIC, agrees, needs_public
+
+TRIANGLE = Polyhedron(vertices=[[0, 0], [1, 0], [0, 1]])
+EXPECTED = json.loads((PUBLIC / "expected.json").read_text()) if PUBLIC.is_dir() else {}
+LARGE = ("mit.", "bv6", "mp6", "prodst62", "cross1", "cube12", "project2", "reg600", "ccp6", "ccc6", "kkd38")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "begin\n3 3 integer\n0 1 0\n0 0 1\n1 -1 -1\nend",
+        "a title with linearity and hull in it\nH-representation\nbegin 3 3 real 0 1.\n-0. 0 0\n1 1.5E0 -1.5 -15e-1 end",
+        "* V-representation\nBEGIN\n3 3 RATIONAL\n0 1 0\n# end\n0 0 1/2\n*cobasis\n1 -1 -1\nEND\nincidence\nmaximize 0 1 1",
+        "nonnegative\nbegin\n1 3 integer\n1 -1 -1\nend\ndigits 50\nproject 1 1",
+        "hull\nbegin\n3 3 integer\n1 0 0\n2 2 0\n-3 0 -3\nend",
+        "V-representation\nbegin\n***** 3 rational\n1 0 0\nV#1 R#0 B#1 h=0 facets 1 2\n1 1 0\n"
+        "*overflow\nV-representation\nbegin\n***** 3 rational\n1 0 0\n1 1 0\n1 0 1\nend\n*Totals: vertices=3",
+    ],
+)
+def test_forms_of_a_triangle(text):
+    assert parse(text) == TRIANGLE
+
+
+@pytest.mark.parametrize("word", ["linearity", "equality", "partial_enum"])
+def test_linearity_before_and_after(word):
+    matrix = "begin\n2 3 integer\n0 1 0\n0 0 1\nend\n"
+    for text in (f"{word} 1 2\n{matrix}", f"{matrix}{word} 1 2\n"):
+        assert parse(text) == Polyhedron(rays=[[1, 0]])
+        assert parse("V-representation\n" + text) == Polyhedron(rays=[[1, 0]], lines=[[0, 1]])
+
+
+@pytest.mark.parametrize(
+    "text, message",
+    [
+        ("begin\n3 2 integer\n0 1\n1 -1\nend", "declares 3 rows of 2 numbers, but there are 2 rows"),
+        ("begin\n3 2 integer\n0 1\n1\n1 1\nend", "line 4"),
+        ("begin\n2 2 integer\n0 1\n1 -1\n", "cut off"),
+        ("H-representation\n", "cut off"),
+        ("begin\n1 2 integer\n0 1/0\nend", "line 3: '1/0' has a zero denominator"),
+        ("begin\n1 2 real\n0 nan\nend", "line 3: 'nan' is not a finite number"),
+        ("linearity 1 3\nbegin\n1 2 integer\n0 1\nend", "lists row 3"),
+        ("linearity 2 1\nbegin\n1 2 integer\n0 1\nend", "declares 2 rows, but lists 1"),
+        ("begin\n1 2 integer\n0 1\nend\n" * 2, "second matrix"),
+    ],
+)
+def test_faults_are_named(text, message):
+    assert message in refusal(text)
+
+
+@each_shape
+@pytest.mark.parametrize("name", ["p.ine", "p.ext", "P.EXT.gz"])
+def test_round_trip(tmp_path, shape, name):
+    made(shape).save(tmp_path / name)
+    assert load(tmp_path / name) == made(shape)
+
+
+@each_shape
+@pytest.mark.parametrize("name", ["p.ine", "p.ext"])
+@pytest.mark.parametrize("peer", [pytest.param(p, marks=needs(p)) for p in ("lrs", "cddexec_gmp")])
+def test_the_peers_read_ours_and_we_read_theirs(tmp_path, peer, name, shape):
+    if shape == "empty" and name == "p.ext":
+        pytest.skip("neither program takes a file without generators")
+    path = tmp_path / name
+    made(shape).save(path)
+    printed = output_of(peer, path) if peer == "lrs" else output_of(peer, "--rep", input=path.read_text())
+    assert parse(printed) == made(shape), printed
+
+
+@needs("lrs")
+def test_lrs_starting_again_with_wider_integers(tmp_path):
+    P = Polyhedron(vertices=[[t**k for k in range(1, 5)] for t in (*range(6), 300, 9000, 10**6)])
+    P.save(tmp_path / "p.ext")
+    printed = output_of("lrs", tmp_path / "p.ext")
+    assert printed.count("begin") > 1
+    assert parse(printed).facets == P.facets
+
+
+@needs_public
+@pytest.mark.parametrize(
+    "name", [pytest.param(n, marks=[pytest.mark.slow] * any(map(n.__contains__, LARGE))) for n in EXPECTED]
+)
+def test_public_samples(name):
+    P = load(PUBLIC / name)
+    assert {key: getattr(P, key) for key, value in EXPECTED[name].items() if not agrees(getattr(P, key), value)} == {}

@@ -1,0 +1,118 @@
+"""polymake's JSON, against its own files and the program."""
+
+import json
+
+import pytest
+import sympy
+
+from polyshell import Polyhedron, UndefinedError, load
+from polyshell.formats.files import parse
+from tests.files import SHAPES, each_shape, made, needs, output_of, refusal
+from tests.reference import PUBLIC, needs_public
+
+PYRAMID = [[0, 1, 2, 3], [0, 1, 4], [1, 2, 4], [2, 3, 4], [0, 3, 4]]
+
+
+def document(kind="Polytope<Rational>", **properties):
+    return json.dumps({"_ns": {"polymake": ["https://polymake.org", "4.6"]}, "_type": f"polytope::{kind}"} | properties)
+
+
+def golden_kite():
+    root = sympy.sqrt(5)
+    return Polyhedron(vertices=[[0, 0], [(1 + root) / 2, 0], [0, 1], [2 * root, 3]])
+
+
+@needs_public
+@pytest.mark.parametrize(
+    "name, f_vector",
+    [
+        ("combinatorial", (5, 8, 5)),
+        ("cube3", (8, 12, 6)),
+        ("cyclic", (8, 28, 40, 20)),
+        ("empty", ()),
+        ("hypersimplex", (10, 30, 30, 10)),
+        ("icosahedron", (12, 30, 20)),
+        ("points", (3, 3)),
+        ("slab", (0, 0, 2)),
+        ("unbounded", (2, 3)),
+    ],
+)
+def test_files_that_polymake_saved(tmp_path, name, f_vector):
+    P = load(PUBLIC / "polymake" / f"{name}.poly")
+    P.save(tmp_path / "again.poly")
+    assert P.f_vector == load(tmp_path / "again.poly").f_vector == f_vector
+
+
+def test_sparse_rows_beside_dense_ones():
+    rows = [{"1": "1"}, ["0", 0, 1.0], {"0": "-1", "1": "1", "2": ["1", "0", "0"]}, {"cols": 3}]
+    assert parse(document(INEQUALITIES=rows)) == made("wedge")
+    assert parse(document("Cone<Rational>", INPUT_RAYS=[["1", "0"]])) == Polyhedron(rays=[[1, 0]])
+
+
+@pytest.mark.parametrize(
+    "text, message",
+    [
+        (document("PointConfiguration<Rational>"), "not a Polytope"),
+        (document(), "none of POINTS"),
+        (document(POINTS=[["1", "0"], ["1"]]), "POINTS[1] has 1 entries"),
+        (document(POINTS=[["1", "0 0", ""]]), "POINTS[0]: '0 0'"),
+        (document(POINTS=[{"5": "1"}, {"cols": 2}]), "column '5'"),
+        (document(POINTS=[["0", "1"]]), "no point"),
+        (document(POINTS=[{"cols": 10**9}]), "limit"),
+        (document(POINTS=[["1", "0"]])[:-4], "cut off"),
+    ],
+)
+def test_faults_are_named(text, message):
+    assert message in refusal(text)
+
+
+@each_shape
+def test_round_trip(tmp_path, shape):
+    made(shape).save(tmp_path / "p.poly")
+    assert load(tmp_path / "p.poly") == made(shape)
+
+
+def test_one_square_root_and_no_more(tmp_path):
+    golden_kite().save(tmp_path / "p.poly")
+    assert load(tmp_path / "p.poly") == golden_kite()
+    with pytest.raises(UndefinedError, match="one square root"):
+        Polyhedron(vertices=[[sympy.sqrt(2)], [sympy.sqrt(3)]]).save(tmp_path / "p.poly")
+
+
+_SCRIPT = r"""
+use application "polytope";
+for my $file (@ARGV) {
+  my $p = load($file);
+  my @answer = $p->lookup("FEASIBLE") // 1 ? ($p->COMBINATORIAL_DIM, $p->N_VERTICES, $p->N_FACETS) : ($p->DIM);
+  push @answer, @{$p->F_VECTOR} if $answer[0] > 0;
+  print "@answer\n";
+  if (defined $p->lookup("VERTICES")) {
+    # From the vertices alone, it must find as many facets as the file lists.
+    my $type = $p->type->full_name;
+    my $q = eval "new $type(POINTS => \$p->VERTICES, INPUT_LINEALITY => \$p->LINEALITY_SPACE)";
+    die "facets of $file" if $q->N_FACETS != $p->N_FACETS or !equal_polyhedra($p, $q);
+  }
+  save($p, "$file.again.poly");
+}
+"""
+
+
+@pytest.mark.slow
+@needs("polymake")
+def test_polymake_loads_ours_and_agrees(tmp_path):
+    objects = [*map(made, SHAPES), golden_kite(), Polyhedron(incidences=PYRAMID)]
+    objects.append(Polyhedron(incidences=[[0, 2], [0, 1], [1, 3]], far_face=[2, 3]))
+    paths = [tmp_path / f"{index}.poly" for index in range(len(objects))]
+    for P, path in zip(objects, paths, strict=True):
+        P.save(path)
+    (tmp_path / "script").write_text(_SCRIPT)
+    lines = output_of("polymake", "--script", tmp_path / "script", *paths).splitlines()
+    for P, path, line in zip(objects, paths, lines, strict=True):
+        answer = list(map(int, line.split()))
+        if P.is_empty:
+            assert answer == [-1]
+        else:
+            assert answer[:2] == [P.dim - P.n_lines, P.n_vertices + P.n_rays]
+        if P.is_pointed and P.dim > 0:
+            assert tuple(answer[3:]) == P.projective_closure.f_vector
+        assert load(f"{path}.again.poly").f_vector == P.f_vector
