@@ -11,14 +11,27 @@ from tests.reference import PUBLIC, agrees, needs_public
 
 TRIANGLE = Polyhedron(vertices=[[0, 0], [1, 0], [0, 1]])
 EXPECTED = json.loads((PUBLIC / "expected.json").read_text()) if PUBLIC.is_dir() else {}
-LARGE = ("mit.", "bv6", "mp6", "prodst62", "cross1", "cube12", "project2", "reg600", "ccp6", "ccc6", "kkd38")
+LARGE = (
+    "mit.",
+    "bv6",
+    "mp6",
+    "prodst62",
+    "cross1",
+    "cube12",
+    "project2",
+    "reg600",
+    "ccp6",
+    "ccc6",
+    "kkd",
+    "irbox200",
+)
 
 
 @pytest.mark.parametrize(
     "text",
     [
         "begin\n3 3 integer\n0 1 0\n0 0 1\n1 -1 -1\nend",
-        "a title with linearity and hull in it\nH-representation\nbegin 3 3 real 0 1.\n-0. 0 0\n1 1.5E0 -1.5 -15e-1 end",
+        "a title with linearity and hull in it\nH-representation\nbegin 3 3 real 0 1.\n-0. 0 0 1 1.5E0 -1.5 -15e-1 end",
         "* V-representation\nBEGIN\n3 3 RATIONAL\n0 1 0\n# end\n0 0 1/2\n*cobasis\n1 -1 -1\nEND\nincidence\nmaximize 0 1 1",
         "nonnegative\nbegin\n1 3 integer\n1 -1 -1\nend\ndigits 50\nproject 1 1",
         "hull\nbegin\n3 3 integer\n1 0 0\n2 2 0\n-3 0 -3\nend",
@@ -76,8 +89,26 @@ def test_the_peers_read_ours_and_we_read_theirs(tmp_path, peer, name, shape):
 
 
 @needs("lrs")
+@pytest.mark.parametrize(
+    "option", ["incidence", "printcobasis 1", "volume", "verbose", "geometric", "allbases"]
+)
+@pytest.mark.parametrize("name", ["p.ine", "p.ext"])
+def test_lrs_with_options(tmp_path, name, option):
+    made("half strip").save(tmp_path / name)
+    assert parse(output_of("lrs", input=(tmp_path / name).read_text() + option + "\n")) == made("half strip")
+
+
+@needs("cddexec_gmp")
+@pytest.mark.parametrize("option", ["--repall", "--redcheck"])
+@pytest.mark.parametrize("shape", ["wedge", "line"])
+def test_cddexec_with_options(tmp_path, option, shape):
+    made(shape).save(tmp_path / "p.ine")
+    assert parse(output_of("cddexec_gmp", option, input=(tmp_path / "p.ine").read_text())) == made(shape)
+
+
+@needs("lrs")
 def test_lrs_starting_again_with_wider_integers(tmp_path):
-    P = Polyhedron(vertices=[[t**k for k in range(1, 5)] for t in (*range(6), 300, 9000, 10**6)])
+    P = Polyhedron(vertices=[[t**k for k in range(1, 9)] for t in range(12)])
     P.save(tmp_path / "p.ext")
     printed = output_of("lrs", tmp_path / "p.ext")
     assert printed.count("begin") > 1
@@ -90,4 +121,6 @@ def test_lrs_starting_again_with_wider_integers(tmp_path):
 )
 def test_public_samples(name):
     P = load(PUBLIC / name)
-    assert {key: getattr(P, key) for key, value in EXPECTED[name].items() if not agrees(getattr(P, key), value)} == {}
+    assert {
+        key: getattr(P, key) for key, value in EXPECTED[name].items() if not agrees(getattr(P, key), value)
+    } == {}

@@ -11,7 +11,7 @@ from typing import Literal
 import numpy as np
 
 from polyshell.errors import InputError, UndefinedError, excerpt
-from polyshell.exact.matrix import Matrix, distinct, is_rational, narrow, scaled, stack, unit_row
+from polyshell.exact.matrix import Matrix, distinct, is_rational, narrow, scaled, stack, unit_row, zeros
 from polyshell.formats.limits import check_size, count_in, reserve_matrix
 from polyshell.formats.printing import blocks, format_matrix
 from polyshell.formats.scanning import scan
@@ -42,7 +42,14 @@ def read(text: str) -> Polyhedron:
     begins = list(re.finditer(_BEGIN, text))
     if not begins:
         raise _without_matrix(text)
+    if len(begins) > 1 and "the second representation:" in text[: begins[0].start()]:
+        # cddexec goes on to print the input again, and incidences.
+        text, begins = text[: begins[1].start()], begins[:1]
+        text = text[: _end(text, begins[0], None)] + "end"
     side = _side(text[: begins[0].start()])
+    if side == "V" and begins[-1][1].startswith("*") and re.search("(?m)^no feasible solution", text):
+        check_size(0, width := count_in(begins[-1][2]), line_at(text, begins[-1].start()))
+        return from_generators(zeros(0, width), zeros(0, width))
     plain, linear = [], []
     start = 0
     for begin, following in zip(begins, [*begins[1:], None], strict=True):

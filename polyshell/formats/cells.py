@@ -47,6 +47,11 @@ def is_name(cell: str) -> bool:
     return any(map(str.isalpha, cell)) and not _LIKE_NUMBER.match(cell) and not is_missing(cell)
 
 
+def not_a_number(cell: str) -> str:
+    grouped = re.fullmatch(r"[-+]?[0-9]{1,3}(?:[.,' ][0-9]{3})+(?:[.,][0-9]+)?", cell)
+    return f"{excerpt(cell)} is not a number{'; write it without thousands separators' * bool(grouped)}"
+
+
 def without_comments(text: str) -> str:
     return _COMMENT.sub("", text) if "#" in text or "%" in text or "//" in text else text
 

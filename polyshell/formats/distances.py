@@ -104,7 +104,7 @@ def _up_to_numbers(line: str) -> tuple[str, list[str]]:
 
 
 def _phylip(text: str) -> DistanceMatrix:
-    """A name is one word, or ten characters, or all up to the numbers: the first reading that fits."""
+    """A name is one word, or all up to the numbers, or ten characters: the first reading that fits."""
     start = _COUNT.match(text)
     if start is None:
         raise InputError("a PHYLIP file starts with the number of points")
@@ -125,32 +125,38 @@ def _phylip(text: str) -> DistanceMatrix:
         raise LineError(
             first, f"it declares {size} points, as a PHYLIP file does, but {named} rows have a name"
         )
-    faults = []
-    for reading in (_first_word, _fixed_width, _up_to_numbers):
+    readings = []
+    for reading in (_first_word, _up_to_numbers, _fixed_width):
         records: list[_Record] = []
         for number, line in lines:
             if opens(line):
                 records.append(_Record(number, *reading(line)))
             else:
                 records[-1].words.extend(line.split())
-        try:
-            if reading is _fixed_width and not all(
-                record.label and is_name(record.label) for record in records
-            ):
-                continue
-            return DistanceMatrix(_square(records, " "), [record.label for record in records])
-        except InputError as fault:
-            faults.append(fault)
-    raise faults[-1]
+        readings.append(records)
+    # Ten characters are no name if a decimal starts within them.
+    if any(len(x) > _NAME_WIDTH and re.match(r"\S+\s+\S*[0-9][.,eE]", x[:_NAME_WIDTH]) for _, x in lines):
+        readings.pop()
+    records = next(filter(_fits, readings), readings[1])
+    return DistanceMatrix(_square(records, " "), [record.label for record in records])
+
+
+def _fits(records: list[_Record]) -> bool:
+    """Whether the names differ and the rows have the lengths of a square or a triangle."""
+    size, lengths = len(records), [len(record.words) for record in records]
+    if len({record.label for record in records}) < size:
+        return False
+    worded = any(is_name(word) for record in records for word in record.words[:1])
+    return not worded and any([len(shape(i, size)) for i in range(size)] == lengths for shape in _SHAPES[:-1])
 
 
 def _named_columns(rows: list[Row]) -> tuple[int, list[str]] | None:
     """The place and the names of a header that repeats the labels of the rows below it."""
     for index, row in enumerate(rows[:-1][:20]):
         size, names = len(rows) - index - 1, row.filled
-        if len(names) == size or (len(names) == size + 1 and not is_number(names[0])):
-            if set(names[-size:]) == {below.filled[0] for below in rows[index + 1 :]}:
-                return index, names[-size:]
+        fits = len(names) == size or (len(names) == size + 1 and not is_number(names[0]))
+        if fits and set(names[-size:]) == {below.filled[0] for below in rows[index + 1 :]}:
+            return index, names[-size:]
     return None
 
 
@@ -180,12 +186,11 @@ def _table(sheet: Sheet) -> DistanceMatrix:
     first = next((i for i, row in enumerate(rows) if not is_title(row, width, labelled)), 0)
     records = [_record(row, labelled) for row in rows[first:]]
     above = rows[first - 1].filled if first else []
-    if [len(record.words) for record in records] == list(range(1, len(records) + 1)):
-        # A lower triangle without its diagonal has a first row without numbers.
-        if any(re.search("[1-9]", record.words[-1]) for record in records) and (
-            len(above) == 1 or not labelled
-        ):
-            records.insert(0, _Record(records[0].line - 1, above[0] if labelled else None, []))
+    is_lower = all(len(record.words) == index for index, record in enumerate(records, 1))
+    lacks_diagonal = is_lower and any(re.search("[1-9]", record.words[-1]) for record in records)
+    if lacks_diagonal and (len(above) == 1 or not labelled):
+        # The first point has a row without numbers.
+        records.insert(0, _Record(records[0].line - 1, above[0] if labelled else None, []))
     matrix = _square(records, sheet.separator)
     if labelled:
         return DistanceMatrix(matrix, [record.label for record in records])

@@ -8,8 +8,8 @@ import re
 from collections import Counter
 from typing import NamedTuple
 
-from polyshell.errors import InputError, excerpt
-from polyshell.formats.cells import Row, Sheet, is_missing, is_name, is_number, split
+from polyshell.errors import InputError
+from polyshell.formats.cells import Row, Sheet, is_missing, is_name, is_number, not_a_number, split
 from polyshell.formats.source import LineError
 
 _LABEL = re.compile(r"(?i)(?:.*[ _.])?(?:id|label|name)|index|idx|#|unnamed: 0")
@@ -43,7 +43,8 @@ def names_labels(name: str) -> bool:
 def is_title(row: Row, width: int, labelled: bool) -> bool:
     """Whether a line above the data, which has `width` filled cells, is words and no damaged row."""
     cells = row.filled
-    if len(cells) == width and (any(map(is_number, cells)) or any(map(is_missing, cells))):
+    is_phrase = not labelled and sum(map(is_name, cells[0].split())) > 1
+    if len(cells) == width and not is_phrase and any(is_number(c) or is_missing(c) for c in cells):
         return False
     words = re.split(r"[\s,;|]+", " ".join(cells))
     numbers, names = sum(map(is_number, words)), sum(map(is_name, words))
@@ -132,7 +133,7 @@ def _difference(row: Row, model: Row) -> str:
     if len(row.cells) == len(model.cells):
         for column, (cell, other) in enumerate(zip(row.cells, model.cells, strict=True), 1):
             if is_number(other) and not is_number(cell):
-                return f"{excerpt(cell)} is not a number" if cell else f"column {column} is blank"
+                return not_a_number(cell) if cell else f"column {column} is blank"
         return f"it has numbers where line {model.line} has none, or a header follows it"
     return f"the row has {len(row.cells)} cells, but line {model.line} has {len(model.cells)}"
 
@@ -140,8 +141,9 @@ def _difference(row: Row, model: Row) -> str:
 def _role(cells: list[str], name: str | None, is_corner: bool, may_count: bool) -> str:
     if not any(cells):
         return "blank"
-    if name is not None and all(cell.isdigit() or not is_number(cell) for cell in cells):
-        if _LABEL.fullmatch(name) or (is_corner and (not name or (may_count and _COUNTER.fullmatch(name)))):
+    if name is not None:
+        counts = is_corner and (not name or (may_count and _COUNTER.fullmatch(name)))
+        if (counts or _LABEL.fullmatch(name)) and all(c.isdigit() or not is_number(c) for c in cells):
             return "label"
     named = sum(map(is_name, cells))
     return "text" if 2 * named > len(list(filter(None, cells))) else "number"
@@ -155,7 +157,7 @@ def _first_data(sample: list[Row]) -> int:
         for row in sample[-1:]:
             for cell in row.cells:
                 if is_missing(cell) or (cell[:1].isdigit() and not is_name(cell)):
-                    raise LineError(row.line, f"{excerpt(cell)} is not a number")
+                    raise LineError(row.line, not_a_number(cell))
         raise InputError(_NO_NUMBERS)
     usual = votes.most_common(1)[0][0]
     first = patterns.index(usual)
@@ -175,10 +177,10 @@ def layout_of(sheet: Sheet) -> Layout:
     data = sheet.sample[first:]
     names = _header(sheet, sheet.sample[:first], data)
     width = len(data[0].cells)
-    if names is None and width > 2 and len(data) > 3 and data[0].cells == list(map(str, range(width))):
-        if all("." in cell for row in data[1:] for cell in row.cells):
-            advice = "remove the line if it is a header, or write 0.0 for its 0"
-            raise LineError(data[0].line, f"this may be a row or the numbers of the columns; {advice}")
+    numbered = names is None and width > 2 and len(data) > 3 and data[0].cells == list(map(str, range(width)))
+    if numbered and all("." in cell for row in data[1:] for cell in row.cells):
+        advice = "remove the line if it is a header, or write 0.0 for its 0"
+        raise LineError(data[0].line, f"this may be a row or the numbers of the columns; {advice}")
     corner = next(index for index, cell in enumerate(data[0].cells) if cell)
     # Between spaces, a title such as "Point cloud" looks like a header.
     may_count = sheet.separator != " " or all(map(_COORDINATE.fullmatch, (names or [])[1:]))

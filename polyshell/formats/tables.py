@@ -7,7 +7,7 @@ from operator import itemgetter
 
 from polyshell.errors import InputError, UndefinedError, excerpt
 from polyshell.exact.matrix import is_rational, zeros
-from polyshell.formats.cells import Sheet, is_name, is_number, with_decimal_points
+from polyshell.formats.cells import Sheet, is_name, is_number, not_a_number, with_decimal_points
 from polyshell.formats.limits import check_size
 from polyshell.formats.printing import blocks, format_matrix
 from polyshell.formats.scanning import Numbers, scan
@@ -90,8 +90,8 @@ def _numbers_by_cell(sheet: Sheet, layout: Layout) -> Numbers:
         lines[line - 1] = joined = " ".join(numbers)
         if "" in numbers or len(joined.split()) != len(numbers):
             column = next(c for c in columns if len(cells[c].split()) != 1)
-            fault = f"has {excerpt(cells[column])}, which is not a number" if cells[column] else "is blank"
-            raise LineError(line, f"column {column + 1} {fault}")
+            fault = not_a_number(cells[column]) if cells[column] else f"column {column + 1} is blank"
+            raise LineError(line, fault)
     numbers, places, lengths = scan(with_decimal_points("\n".join(lines), sheet.separator))
     for line in places[lengths != len(columns)][:1].tolist():
         raise LineError(line, "a number has a control character in it")

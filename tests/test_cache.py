@@ -1,0 +1,177 @@
+"""The cache: hits by content, retirement, bounds, and failures that must not reach a computation."""
+
+import errno
+import os
+import random
+
+import pytest
+
+from polyshell import Polyhedron, polytopes, rule, use_cache
+from polyshell.formats import cache
+from tests.files import python
+
+ROWS = [[0, 1, 0], [0, 0, 1], [4, -1, -2], [3, -1, 0]]
+VERTICES = [(0, 0), (0, 2), (3, 0), (3, 0.5)]
+
+
+@pytest.fixture
+def folder(tmp_path):
+    use_cache(tmp_path / "cache", min_seconds=0)
+    yield tmp_path / "cache"
+    use_cache(False)
+
+
+def restart(folder, **options):
+    """Forget what is in memory, as a new process has."""
+    use_cache(folder, min_seconds=0, **options)
+
+
+def is_hit(rows=ROWS, **more):
+    P = Polyhedron(inequalities=rows, **more)
+    assert P.vertices == VERTICES
+    return [step.note for step in P.history] == ["cache hit"]
+
+
+def test_order_scaling_and_repeats_do_not_matter(folder):
+    assert not is_hit()
+    assert is_hit([[3 * x for x in row] for row in ROWS[::-1]] + ROWS[:1])
+    restart(folder)
+    assert is_hit([[f"{x}/7" for x in row] for row in ROWS])
+
+
+def test_other_objects_do_not_hit(folder):
+    is_hit()
+    assert Polyhedron(inequalities=ROWS[:3], equations=ROWS[3:]).vertices == VERTICES[2:]
+    assert Polyhedron(inequalities=[*ROWS[:3], [-3, 1, 0]]).n_vertices == 3
+    assert Polyhedron(vertices=ROWS).ambient_dim == len(Polyhedron(vertices=ROWS).vertices[0]) == 3
+    assert not is_hit(variables="u v")
+
+
+def test_mixed_hits_agree_with_no_cache(folder):
+    names = ["vertices", "facets", "incidences", "f_vector", "face_lattice", "volume", "n_edges", "is_simple"]
+    use_cache(False)
+    expected = {name: getattr(Polyhedron(inequalities=ROWS), name) for name in names}
+    shuffler = random.Random(1)
+    for _ in range(12):
+        restart(folder)
+        P = Polyhedron(inequalities=shuffler.sample(ROWS, len(ROWS)))
+        for name in shuffler.sample(names, 3):
+            assert getattr(P, name) == expected[name]
+        shuffler.choice(list(folder.iterdir())).unlink()
+
+
+def test_a_corrected_rule_retires_its_entries_and_all_that_rest_on_them(folder, monkeypatch):
+    P = Polyhedron(inequalities=ROWS)
+    assert (P.vertices, P.n_vertices) == (VERTICES, 4)
+    used = Polyhedron._book.rules[next(step.rule for step in P.history if "vertices" in step.gives)]
+    monkeypatch.setattr(used, "version", used.version + 1)
+    P = Polyhedron(inequalities=ROWS)
+    assert P.n_vertices == 4
+    assert used.name in [step.rule for step in P.history]
+    assert is_hit()
+
+
+def test_a_named_algorithm_always_runs(folder):
+    is_hit()
+    P = Polyhedron(inequalities=ROWS)
+    assert P.compute("vertices", algorithm="double_description") == VERTICES
+    assert "double_description" in [step.algorithm for step in P.history]
+
+
+def test_rules_of_users_are_never_cached(folder):
+    for answer in (1, 2):
+        rule("guess")(lambda dim, *, answer=answer: answer)
+        assert polytopes.cube(2).guess == answer
+
+
+def test_cheap_results_stay_off_the_disk(folder):
+    use_cache(folder, min_seconds=60)
+    is_hit()
+    assert not folder.exists()
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda old, _: old[: len(old) // 2],
+        lambda old, _: old.replace(b"1 0 2", b"1 0 5"),
+        lambda _, other: other,
+    ],
+    ids=["cut off", "altered", "misplaced"],
+)
+def test_a_damaged_entry_is_computed_again(folder, damage):
+    is_hit()
+    (entry,), (other,) = folder.glob("*-vertices.*"), folder.glob("*-rays.*")
+    damaged = damage(entry.read_bytes(), other.read_bytes())
+    assert damaged != entry.read_bytes()
+    entry.write_bytes(damaged)
+    restart(folder)
+    assert not is_hit()
+    restart(folder)
+    assert is_hit()
+
+
+def test_the_folder_stays_within_its_bound(folder):
+    restart(folder, max_bytes=3000)
+    for size in range(1, 20):
+        assert Polyhedron(vertices=[[0], [size]]).facets == [(0, 1), (size, -1)]
+    assert 0 < sum(path.stat().st_size for path in folder.iterdir()) <= 3000
+
+
+def test_the_memory_stays_within_its_bound(folder, monkeypatch):
+    monkeypatch.setattr(cache, "MEMORY_BYTES", 20_000)
+    restart(folder, max_bytes=0)
+    assert not is_hit() and is_hit()
+    for size in range(1, 30):
+        assert Polyhedron(vertices=[[0], [size]]).n_facets == 2
+    assert not is_hit()
+
+
+def test_clear_removes_only_our_files(folder):
+    is_hit()
+    (folder / "thesis.json").write_text("mine")
+    (folder / "notes.polyshell-cache").write_text("mine")
+    assert cache.clear().entries > 0 == cache.info().entries
+    assert sorted(path.name for path in folder.iterdir()) == ["notes.polyshell-cache", "thesis.json"]
+    assert not is_hit()
+
+
+def test_the_variable_names_the_folder_or_is_off(folder, monkeypatch):
+    use_cache(min_seconds=0)
+    assert not is_hit() and not is_hit()
+    monkeypatch.setenv("POLYSHELL_CACHE", str(folder / "named"))
+    use_cache(min_seconds=0)
+    assert not is_hit() and any((folder / "named").iterdir())
+
+
+@pytest.mark.parametrize("code", [errno.ENOSPC, errno.EROFS, errno.EIO])
+def test_a_failing_disk_fails_no_computation(folder, monkeypatch, code):
+    def fail(*_):
+        raise OSError(code, os.strerror(code))
+
+    monkeypatch.setattr(os, "fsync", fail)
+    assert not is_hit()
+    assert not any(folder.iterdir())
+
+
+def test_a_file_in_place_of_the_folder(folder):
+    folder.write_text("mine")
+    assert not is_hit()
+    assert folder.read_text() == "mine"
+
+
+_WORKER = """
+import sys
+from polyshell import Polyhedron, use_cache
+for turn in range(2):
+    use_cache(sys.argv[1], min_seconds=0, max_bytes=4000)
+    for size in range(1, 6):
+        assert Polyhedron(vertices=[[0], [size]]).facets == [(0, 1), (size, -1)]
+print("right")
+"""
+
+
+def test_eight_processes_share_a_folder(folder):
+    workers = [python(_WORKER, folder) for _ in range(8)]
+    assert [worker.communicate()[0] for worker in workers] == ["right\n"] * 8
+    assert {path.suffix for path in folder.iterdir()} == {".polyshell-cache"}
