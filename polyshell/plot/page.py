@@ -51,7 +51,12 @@ def _surface(scene: Scene, polygons: list[Part], role: str) -> Json:
         # Plotly sorts no translucent faces by depth, so only opaque ones are shaded.
         "opacity": 1 if scene.solid else 0.12 if role == "faint" else 0.35,
         "flatshading": True,
-        "lighting": {"ambient": 0.75 if scene.solid else 1, "diffuse": 0.45 * scene.solid, "specular": 0, "facenormalsepsilon": 0},
+        "lighting": {
+            "ambient": 0.75 if scene.solid else 1,
+            "diffuse": 0.45 * scene.solid,
+            "specular": 0,
+            "facenormalsepsilon": 0,
+        },
         "hoverinfo": "skip",
     }
 
@@ -113,7 +118,11 @@ def _labels(scene: Scene, view: View) -> Iterator[Json]:
 def _layout(scene: Scene, view: View) -> Json:
     axes: Json = {
         f"{letter}axis": {"visible": bool(scene.axes), "gridcolor": "#e3e8ee", "zerolinecolor": "#c5cfda"}
-        | {"title": {"text": _text(name)}, "showspikes": False, "tickfont": {"size": 11, "color": INK["faint"]}}
+        | {
+            "title": {"text": _text(name)},
+            "showspikes": False,
+            "tickfont": {"size": 11, "color": INK["faint"]},
+        }
         for letter, name in zip("xyz", scene.axes or [""] * scene.dim, strict=False)
     }
     axes["annotations"] = list(_labels(scene, view))
