@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 
 from polyshell.algorithms.measures import pulling, volume
+from polyshell.algorithms.measures.lattices import integer_kernel
+from polyshell.engine.declarations import Decline
 from polyshell.errors import UndefinedError
 from polyshell.exact.family import Family
-from polyshell.exact.linear import pivot_columns
-from polyshell.exact.matrix import Matrix
+from polyshell.exact.linear import determinant, pivot_columns
+from polyshell.exact.matrix import Matrix, is_rational, narrow, primitive
 from polyshell.exact.numbers import exact, public, ratio
 from polyshell.objects.polyhedron import declare, rule
 from polyshell.objects.rows import Rows, Sets
@@ -33,6 +35,16 @@ declare(
 
     >>> polytopes.simplex(3).volume
     Fraction(1, 6)
+    """,
+)
+declare(
+    "normalized_volume",
+    """The volume within the affine hull, in units of the smallest simplex that its lattice spans.
+
+    In full dimension it is `dim!` times `volume`. A point has 1, and an unbounded polyhedron `math.inf`.
+
+    >>> Polyhedron(vertices=[[0, 0], [6, 4]]).normalized_volume
+    2
     """,
 )
 declare(
@@ -137,6 +149,28 @@ def divide_by_factorial(shadow_volume: Any, ambient_dim: int) -> Any:
 @rule("shadow_volume", when=lambda is_full_dimensional, is_bounded: is_full_dimensional and is_bounded)
 def multiply_by_factorial(volume: Any, ambient_dim: int) -> Any:
     return exact(volume) * math.factorial(ambient_dim)
+
+
+@rule("normalized_volume", when=lambda is_full_dimensional: is_full_dimensional)
+def shadow_is_the_polytope(shadow_volume: Any) -> Any:
+    return public(shadow_volume)
+
+
+@rule("normalized_volume", cost=lambda size: 1e-4 + 1e-7 * size.dim**3)
+def divide_by_lattice_index(shadow_volume: Any, equations: Rows) -> Any:
+    """The lattice of the affine hull casts a shadow too, and its determinant is the unit."""
+    if not shadow_volume:
+        return 0
+    normals = primitive(narrow(equations._matrix[:, 1:]))
+    if not is_rational(normals):
+        raise Decline("it needs a rational affine hull, and this one has an irrational direction")
+    directions = integer_kernel(normals)[:, _free_columns(equations)[1:] - 1]
+    return public(ratio(shadow_volume, abs(determinant(directions))))
+
+
+@rule("normalized_volume", when=lambda is_bounded, ambient_dim: not is_bounded)
+def unbounded_has_infinite_normalized_volume() -> float:
+    return math.inf
 
 
 @rule("centroid", when=lambda is_bounded: is_bounded, cost=lambda size: 3 * _descent_cost(size))

@@ -222,7 +222,8 @@ def _split(
 def simplices(levels: list[Level]) -> Indices:
     """The paths of the graph: a rising row of vertices for each simplex, in lexicographic order."""
     width = levels[0].corners.shape[1]
-    paths, total = np.ones(1), 0.0
+    paths: Any = np.ones(1)
+    total = 0.0
     for level in levels:
         paths = np.bincount(level.children, paths[level.parents])
         total += paths[level.is_simplex].sum()

@@ -1,0 +1,124 @@
+"""The kernels of project and lift: the integers above a prefix, on a line or in a polygon.
+
+They work on int64 where the caller has proved that nothing overflows, and else on Python integers.
+"""
+
+from typing import NamedTuple
+
+from polyshell.exact.compiled import inline, kernel
+from polyshell.exact.matrix import Matrix
+
+
+class Bounds(NamedTuple):
+    """Inequality i is `|y| <= (columns[0, i] + prefix @ columns[1:, i]) / steps[i]` for one sign of y.
+
+    The first `n_lower` bound -y, and the others y.
+    """
+
+    columns: Matrix
+    steps: Matrix
+    n_lower: int
+
+
+@inline
+def _move(sums: Matrix, columns: Matrix, prefixes: Matrix, p: int) -> None:
+    """Bring the sums from the previous prefix, which mostly differs in one place, to prefix p."""
+    for j in range(prefixes.shape[1]):
+        change = prefixes[p, j] - prefixes[p - 1, j] if p else prefixes[p, j]
+        if change:
+            column = columns[j + 1]
+            for i in range(len(sums)):
+                sums[i] += change * column[i]
+
+
+@inline
+def _least_floor(sums: Matrix, steps: Matrix, start: int, stop: int, least: int, needed: int) -> int:
+    """The least of the rounded quotients and `least`; `needed - 1` once it is below `needed`."""
+    for i in range(start, stop):
+        if sums[i] < least * steps[i]:
+            least = sums[i] // steps[i]
+            if least < needed:
+                return needed - 1
+    return least
+
+
+@kernel
+def intervals(
+    columns: Matrix, steps: Matrix, n_lower: int, box: Matrix, prefixes: Matrix, ends: Matrix
+) -> None:
+    """Fill `ends` with the least and the greatest next coordinate in the box. They may cross."""
+    sums = columns[0].copy()
+    for p in range(len(prefixes)):
+        _move(sums, columns, prefixes, p)
+        low = -_least_floor(sums, steps, 0, n_lower, -box[0], -box[1])
+        ends[0, p] = low
+        ends[1, p] = _least_floor(sums, steps, n_lower, len(sums), box[1], low)
+
+
+@inline
+def _floor_sum(count: int, constant: int, slope: int, divisor: int) -> int:
+    """The sum of `(constant + slope * i) // divisor` for i below `count`, by Euclid's algorithm."""
+    total = 0
+    while True:
+        whole, turns = constant // divisor, slope // divisor
+        total += whole * count + turns * (count - 1) * count // 2
+        slope -= turns * divisor
+        top = slope * count + constant - whole * divisor
+        if top < divisor:
+            return total
+        count = top // divisor
+        constant, slope, divisor = top - count * divisor, divisor, slope
+
+
+@inline
+def _lowest_line(
+    sums: Matrix, slopes: Matrix, steps: Matrix, start: int, stop: int, x: int, reach: int
+) -> tuple[int, int]:
+    """The line that is lowest at x, and for how many more steps, up to `reach`, it stays so."""
+    best, value = start, sums[start] + slopes[start] * x
+    for i in range(start + 1, stop):
+        other = sums[i] + slopes[i] * x
+        if other * steps[best] < value * steps[i]:
+            best, value = i, other
+    for i in range(start, stop):
+        gap = (sums[i] + slopes[i] * x) * steps[best] - value * steps[i]
+        closing = slopes[best] * steps[i] - slopes[i] * steps[best]
+        if gap < closing * reach:
+            reach = gap // closing
+    return best, reach
+
+
+@kernel
+def polygons(
+    columns: Matrix, steps: Matrix, n_lower: int, prefixes: Matrix, ends: Matrix, counts: Matrix
+) -> None:
+    """Count the pairs (x, y) above each prefix with x between its `ends`, one trapezoid at a time."""
+    sums, slopes = columns[0].copy(), columns[len(columns) - 1]
+    for p in range(len(prefixes)):
+        _move(sums, columns, prefixes, p)
+        x, end, total = ends[0, p], ends[1, p], 0
+        floor, roof, floor_end, roof_end = 0, 0, x - 1, x - 1
+        while x <= end:
+            if floor_end < x:
+                floor, reach = _lowest_line(sums, slopes, steps, 0, n_lower, x, end - x)
+                floor_end = x + reach
+            if roof_end < x:
+                roof, reach = _lowest_line(sums, slopes, steps, n_lower, len(sums), x, end - x)
+                roof_end = x + reach
+            first, last = x, min(floor_end, roof_end)
+            x = last + 1
+            # Only where the roof is not below the floor do the two roundings add up to a count.
+            room = sums[floor] * steps[roof] + sums[roof] * steps[floor]
+            growth = slopes[floor] * steps[roof] + slopes[roof] * steps[floor]
+            if room + growth * first < 0:
+                if growth <= 0:
+                    continue
+                first = -(room // growth)
+            elif room + growth * last < 0:
+                last = room // -growth
+            if first <= last:
+                count = last - first + 1
+                total += count
+                total += _floor_sum(count, sums[floor] + slopes[floor] * first, slopes[floor], steps[floor])
+                total += _floor_sum(count, sums[roof] + slopes[roof] * first, slopes[roof], steps[roof])
+        counts[p] = total
