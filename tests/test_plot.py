@@ -29,6 +29,9 @@ from polyshell.plot.pictures import scene_of
 from tests.reference import CASES
 
 HOSTILE = ["</script><b>x</b>", r"$\frac$ 5% & a_b", r"\input{x}"]
+CHROMIUM = """--headless --disable-gpu --enable-unsafe-swiftshader --disable-quic --no-first-run
+--disable-background-networking --disable-component-update --virtual-time-budget=5000
+--user-data-dir=profile --screenshot=shot.png --disable-sync"""
 CORNER = ("x >= 0", "y >= 0", "z >= 0", "x + y + z >= 1")
 
 
@@ -180,7 +183,7 @@ def test_a_page_holds_its_script_and_keeps_text_as_text():
 def test_a_page_opens_without_a_network(tmp_path):
     image = pytest.importorskip("matplotlib.image")
     Polyhedron(*CORNER).plot("a.html", labels=HOSTILE)
-    flags = ["--headless", "--disable-gpu", "--enable-unsafe-swiftshader", "--disable-quic", "--no-first-run", "--disable-sync", "--disable-background-networking", "--disable-component-update", "--virtual-time-budget=5000", "--user-data-dir=profile", "--screenshot=shot.png"]
+    flags = CHROMIUM.split()
     flags += ["--host-resolver-rules=MAP * ~NOTFOUND"] + ["--no-sandbox"] * (os.geteuid() == 0)
     subprocess.run(["chromium", *flags, (tmp_path / "a.html").as_uri()], capture_output=True, timeout=300)
     red, _, blue = image.imread("shot.png").T[:3]

@@ -16,17 +16,20 @@ from polyshell.shell.terminal import showing_progress
 
 def run(options: Namespace) -> int:
     output = None if options.output == "-" else options.output
+    streams = options.stream or options.checkpoint
     try:
         suffix = output and suffix_of(output)
         preference = prefer(options.algorithm) if options.algorithm else nullcontext()
     except InputError as error:
         raise UsageError(str(error)) from None
+    if streams and options.algorithm not in (None, "reverse_search"):
+        raise UsageError(f"a stream is written by reverse_search, so it cannot use {options.algorithm}")
     require_folder(output)
     with applied(options), showing_progress(), preference:
         polyhedron = subject(options.file, options.rows)
         if not isinstance(polyhedron, Polyhedron):
             raise InputError(f"{options.file} holds no polyhedron, so it has no other representation")
-        if options.stream or options.checkpoint:
+        if streams:
             from polyshell.formats.stream import write_stream
 
             write_stream(polyhedron, output, checkpoint=options.checkpoint)

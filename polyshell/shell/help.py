@@ -58,7 +58,7 @@ def overview(commands: Iterable[tuple[str, str]]) -> str:
     return "\n\n".join([_INTRODUCTION, _listing("Commands", commands), f"{_title('Names')}\n{names}"])
 
 
-def _signature(function: Any) -> str:
+def signature(function: Any) -> str:
     """The parameters with their defaults, and without the noise of annotations."""
     with suppress(TypeError, ValueError):
         parameters = inspect.signature(function).parameters.values()
@@ -70,7 +70,7 @@ def _signature(function: Any) -> str:
 def about(thing: Any, name: str = "") -> str:
     """Help on a value, function, class or module."""
     if inspect.isroutine(thing) or isinstance(thing, type):
-        heading = thing.__name__ + _signature(thing)
+        heading = thing.__name__ + signature(thing)
     elif isinstance(thing, ModuleType | property):
         heading = name or getattr(thing, "__name__", "property")
     else:
