@@ -51,7 +51,7 @@ class Numbers(NamedTuple):
             powers = shaped(self.powers, 0)
             rows = scaled(rows, _powers_of_ten(powers - powers.min(axis=1, keepdims=True).clip(max=0)))
             # Trailing zeros, as numpy.savetxt writes them, should not cost big integers.
-            if rows.dtype != object or primitive(rows[:64]).dtype != object:
+            if rows.dtype != object or primitive(rows[:: 1 + len(rows) // 2000]).dtype != object:
                 rows = primitive(rows)
         return rows
 

@@ -53,20 +53,29 @@ def _repeats_labels(sheet: Sheet, layout: Layout, names: list[str]) -> bool:
     return len(labels) > 1 and not is_number(names[0]) and set(labels) <= set(names)
 
 
+def _without_labels(body: str, separator: str, role: str) -> tuple[str, int]:
+    """The text without its first column, and how many labels there were."""
+    start = r'(?="?[^\W\d])' if role == "text" else ""
+    between = r"[ \t]" if separator == " " else re.escape(separator)
+    bare = r'[^\s"]++' if separator == " " else rf'[^{between}\n"]*+'
+    return re.subn(rf'\n *+{start}(?:"[^"\n]*+"|{bare}){between}', "\n", "\n" + body)
+
+
 def _plain_numbers(sheet: Sheet, layout: Layout) -> Numbers | None:
-    """The quick way, for a table of nothing but numbers. The slow way names any fault."""
-    body, separator, width = sheet.from_line(layout.line), sheet.separator, len(layout.roles)
-    if len(layout.columns) != width or '"' in body:
+    """The quick way, for plain numbers after at most a label. The slow way names any fault."""
+    body, separator, width = sheet.from_line(layout.line), sheet.separator, len(layout.columns)
+    count = None
+    if layout.roles[0] in ("text", "label") and len(layout.roles) == width + 1:
+        body, count = _without_labels(body, separator, layout.roles[0])
+    elif len(layout.roles) != width:
         return None
-    if separator != " ":
-        tight = f"\n{body}\n".replace(" ", "")
-        if any(blank in tight for blank in (2 * separator, "\n" + separator, separator + "\n")):
-            return None
+    tight = f"\n{body}\n".replace(" ", "") if separator != " " else ""
+    if '"' in body or any(blank in tight for blank in (2 * separator, "\n" + separator, separator + "\n")):
+        return None
     with suppress(LineError):
         numbers, _, lengths = scan(with_decimal_points(body.replace(separator, " "), separator))
-        if (lengths == width).all() and (
-            separator == " " or body.count(separator) == len(lengths) * (width - 1)
-        ):
+        separated = separator == " " or body.count(separator) == len(lengths) * (width - 1)
+        if separated and (lengths == width).all() and count in (None, len(lengths)):
             return numbers
     return None
 
