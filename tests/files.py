@@ -6,7 +6,8 @@ import sys
 
 import pytest
 
-from polyshell import InputError, Polyhedron
+from polyshell import InputError, Polyhedron, UndefinedError
+from polyshell.engine.lazy import Lazy
 from polyshell.formats.files import parse
 from tests.reference import ROOT
 
@@ -35,7 +36,9 @@ def needs(program):
 
 
 def output_of(*command, **options):
-    return subprocess.run(list(map(str, command)), capture_output=True, text=True, timeout=120, **options).stdout
+    return subprocess.run(
+        list(map(str, command)), capture_output=True, text=True, timeout=120, **options
+    ).stdout
 
 
 def python(code, *arguments, **options):
@@ -50,3 +53,15 @@ def refusal(text, rows=None):
         parse(text, rows)
     assert "\n" not in str(caught.value)
     return str(caught.value)
+
+
+def learn(lazy, depth=2):
+    """Compute every public property that it has, and those of the objects among them."""
+    for name in lazy._book.public_names:
+        try:
+            value = getattr(lazy, name)
+        except UndefinedError:
+            continue
+        if isinstance(value, Lazy) and depth > 1:
+            learn(value, depth - 1)
+    return lazy

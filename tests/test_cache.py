@@ -8,7 +8,7 @@ import pytest
 
 from polyshell import Polyhedron, polytopes, rule, use_cache
 from polyshell.formats import cache
-from tests.files import python
+from tests.files import learn, python
 
 ROWS = [[0, 1, 0], [0, 0, 1], [4, -1, -2], [3, -1, 0]]
 VERTICES = [(0, 0), (0, 2), (3, 0), (3, 0.5)]
@@ -71,11 +71,37 @@ def test_a_corrected_rule_retires_its_entries_and_all_that_rest_on_them(folder, 
     assert is_hit()
 
 
-def test_a_named_algorithm_always_runs(folder):
-    is_hit()
-    P = Polyhedron(inequalities=ROWS)
-    assert P.compute("vertices", algorithm="double_description") == VERTICES
-    assert "double_description" in [step.algorithm for step in P.history]
+def test_an_entry_rests_on_the_rules_of_the_operands_too(folder, monkeypatch):
+    def hits():
+        P = Polyhedron(inequalities=ROWS)
+        moved = P + Polyhedron(vertices=[[0, 0], [1, 1]])
+        assert moved.n_vertices == 6
+        return moved.history[0].note == "cache hit", P.history
+
+    _, history = hits()
+    assert hits()[0]
+    used = Polyhedron._book.rules[next(step.rule for step in history if "vertices" in step.gives)]
+    monkeypatch.setattr(used, "version", used.version + 1)
+    assert not hits()[0]
+
+
+def test_a_named_algorithm_always_runs_and_its_result_is_kept(folder):
+    for _ in range(2):
+        P = Polyhedron(inequalities=ROWS)
+        assert P.compute("vertices", algorithm="double_description") == VERTICES
+        assert "double_description" in [step.algorithm for step in P.history]
+        assert is_hit()
+
+
+def test_no_property_depends_on_what_the_key_ignores(folder):
+    padded = [[9, -1, 0], *ROWS, ROWS[0]]
+    learn(Polyhedron(inequalities=[[2 * x for x in row] for row in padded[-2::-1]]))
+    restart(folder)
+    cached = learn(Polyhedron(inequalities=padded))
+    use_cache(False)
+    fresh = learn(Polyhedron(inequalities=padded))
+    for name in fresh.known - {"graph", "dual_graph"}:
+        assert getattr(cached, name) == getattr(fresh, name), name
 
 
 def test_rules_of_users_are_never_cached(folder):

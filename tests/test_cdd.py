@@ -31,8 +31,10 @@ LARGE = (
     "text",
     [
         "begin\n3 3 integer\n0 1 0\n0 0 1\n1 -1 -1\nend",
-        "a title with linearity and hull in it\nH-representation\nbegin 3 3 real 0 1.\n-0. 0 0 1 1.5E0 -1.5 -15e-1 end",
-        "* V-representation\nBEGIN\n3 3 RATIONAL\n0 1 0\n# end\n0 0 1/2\n*cobasis\n1 -1 -1\nEND\nincidence\nmaximize 0 1 1",
+        "a title with linearity and hull in it\nH-representation\n"
+        "begin 3 3 real 0 1.\n-0. 0 0 1 1.5E0 -1.5 -15e-1 end",
+        "* V-representation\nBEGIN\n3 3 RATIONAL\n0 1 0\n# end\n0 0 1/2\n*cobasis\n"
+        "1 -1 -1\nEND\nincidence\nmaximize 0 1 1",
         "nonnegative\nbegin\n1 3 integer\n1 -1 -1\nend\ndigits 50\nproject 1 1",
         "hull\nbegin\n3 3 integer\n1 0 0\n2 2 0\n-3 0 -3\nend",
         "V-representation\nbegin\n***** 3 rational\n1 0 0\nV#1 R#0 B#1 h=0 facets 1 2\n1 1 0\n"

@@ -37,7 +37,10 @@ def test_input_types(text, vertices, rays):
 def test_normaliz_means_the_same(tmp_path, text):
     (tmp_path / "p.in").write_text(text)
     output_of("normaliz", "-s", "-x=1", tmp_path / "p")
-    sections = re.findall(r"(?m)^\d+ (?:vertices of polyhedron|extreme rays.*):\n([-\d \n]*)\n", (tmp_path / "p.out").read_text())
+    sections = re.findall(
+        r"(?m)^\d+ (?:vertices of polyhedron|extreme rays.*):\n([-\d \n]*)\n",
+        (tmp_path / "p.out").read_text(),
+    )
     rows = [list(map(int, line.split())) for section in sections for line in section.splitlines() if line]
     vertices = [[Fraction(x, row[2]) for x in row[:2]] for row in rows if row[2:] > [0]]
     assert parse(text) == Polyhedron(vertices=vertices, rays=[row[:2] for row in rows if not any(row[2:])])

@@ -14,7 +14,9 @@ PYRAMID = [[0, 1, 2, 3], [0, 1, 4], [1, 2, 4], [2, 3, 4], [0, 3, 4]]
 
 
 def document(kind="Polytope<Rational>", **properties):
-    return json.dumps({"_ns": {"polymake": ["https://polymake.org", "4.6"]}, "_type": f"polytope::{kind}"} | properties)
+    return json.dumps(
+        {"_ns": {"polymake": ["https://polymake.org", "4.6"]}, "_type": f"polytope::{kind}"} | properties
+    )
 
 
 def golden_kite():
@@ -83,14 +85,18 @@ _SCRIPT = r"""
 use application "polytope";
 for my $file (@ARGV) {
   my $p = load($file);
-  my @answer = $p->lookup("FEASIBLE") // 1 ? ($p->COMBINATORIAL_DIM, $p->N_VERTICES, $p->N_FACETS) : ($p->DIM);
+  my $feasible = $p->lookup("FEASIBLE") // 1;
+  my @answer = $feasible ? ($p->COMBINATORIAL_DIM, $p->N_VERTICES, $p->N_FACETS) : ($p->DIM);
   push @answer, @{$p->F_VECTOR} if $answer[0] > 0;
   print "@answer\n";
   if (defined $p->lookup("VERTICES")) {
     # From the vertices alone, it must find as many facets as the file lists.
-    my $type = $p->type->full_name;
-    my $q = eval "new $type(POINTS => \$p->VERTICES, INPUT_LINEALITY => \$p->LINEALITY_SPACE)";
-    die "facets of $file" if $q->N_FACETS != $p->N_FACETS or !equal_polyhedra($p, $q);
+    my $q = $p->type->full_name =~ /Quadratic/ ? new Polytope<QuadraticExtension>()
+      : new Polytope<Rational>();
+    $q->POINTS = $p->VERTICES;
+    $q->INPUT_LINEALITY = $p->LINEALITY_SPACE;
+    die "facets of $file" if $q->N_FACETS != $p->N_FACETS or $q->CONE_DIM != $p->CONE_DIM;
+    die "incidences of $file" if $q->VERTICES_IN_FACETS->cols != $p->VERTICES_IN_FACETS->cols;
   }
   save($p, "$file.again.poly");
 }

@@ -170,7 +170,9 @@ class Store:
             scratch.given, scratch.history = self.given, self.history
             scratch.sources = {n: s for n, s in self.sources.items() if n in kept}
             try:
-                scratch._run(rule, options)
+                results = scratch._run(rule, options)
+                if memo is not None:
+                    memo.keep(self, results, self._sources_of(rule), self.history[-1].seconds)
                 scratch.adopt({n: self.values[n] for n in self.given})
                 return scratch.get(name, rivals)
             except Decline as refusal:

@@ -3,12 +3,13 @@
 import os
 
 from polyshell.engine.lazy import Lazy
+from polyshell.objects.face_lattice import FacePoset
 
 __all__: list[str] = []
 
 
 @Lazy._method()
-def save(self: Lazy, path: str | os.PathLike[str]) -> None:
+def save(self: Lazy | FacePoset, path: str | os.PathLike[str]) -> None:
     """Write it to a file, atomically, in the format that the suffix names. `.gz` may follow.
 
     `.json` keeps the input and all that is known. `.ine` has the facets and `.ext` the vertices, for
@@ -21,3 +22,6 @@ def save(self: Lazy, path: str | os.PathLike[str]) -> None:
     from polyshell.formats import files
 
     files.save(self, path)
+
+
+FacePoset.save = save  # type: ignore[attr-defined]

@@ -58,6 +58,16 @@ def _is_current(store: Store, sources: Sources) -> bool:
     )
 
 
+def _operand_sources(store: Store, seen: set[Store]) -> Sources:
+    """All rules that ran for the objects that this one was made from, since its formulas may rest on any."""
+    given = (store.values[name] for name in store.given)
+    parts = (part for value in given for part in (value if type(value) is tuple else (value,)))
+    operands = {part._store for part in parts if isinstance(part, Lazy)} - seen
+    seen |= operands
+    own = (sources for operand in operands for sources in list(operand.sources.values()))
+    return frozenset().union(*own, *(_operand_sources(operand, seen) for operand in operands))
+
+
 def _own(value: Any) -> Any:
     """A lazy value goes on learning, so no two holders share one."""
     return copy.copy(value) if isinstance(value, Lazy) else value
@@ -107,7 +117,10 @@ class Cache:
 
     def keep(self, store: Store, values: dict[str, Any], sources: Sources, seconds: float) -> None:
         worth = min(self.min_seconds, _WORTH_MEMORY_SECONDS)
-        if seconds < worth or seconds < self._seconds_to_key(store) or not _is_current(store, sources):
+        if seconds < worth or seconds < self._seconds_to_key(store):
+            return
+        sources |= _operand_sources(store, set())
+        if not _is_current(store, sources):
             return
         for name, value in values.items():
             if entry := self._entry(store, name):

@@ -18,16 +18,17 @@ _NUMBER = re.compile(rf"{_DECIMAL}(?:/{_DECIMAL})?")
 _LIKE_NUMBER = re.compile(r"[-+(\[<>~='$€£ ]*[.,]?\d")
 _MISSING = re.compile(r"(?i)[-+]?(?:nan|inf|infinity)|n/?a|<na>|null|none|#n/a|#[a-z/0]+[!?]")
 # `#,x,y` is a header, and `#N/A` is a spreadsheet's missing value.
-_COMMENT = re.compile(r"(?im)^[ \t]*(?:#(?![,;]|\t\S+\t|n/a|[a-z/0]+[!?])|%|//).*")
+_COMMENT = re.compile(r"(?im)^[ \t]*(?:#(?![,;]|\t\S+\t|n/a|[a-z/0]+[!?])|%|//|```).*")
 _BRACKETED = re.compile(r"(?m)^[ \t]*[\[({]++([^\[\](){}\n]*+)[\])}]++,?[ \t]*$")
 _QUOTED = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\S+)')
 
 
 class Row(NamedTuple):
-    """The cells of a line, without the blank ones at its end."""
+    """The cells of a line, without the blank ones at its end. `width` counts those too."""
 
     line: int
     cells: list[str]
+    width: int
 
     @property
     def filled(self) -> list[str]:
@@ -53,7 +54,7 @@ def not_a_number(cell: str) -> str:
 
 
 def without_comments(text: str) -> str:
-    return _COMMENT.sub("", text) if "#" in text or "%" in text or "//" in text else text
+    return _COMMENT.sub("", text) if any(mark in text for mark in ("#", "%", "//", "```")) else text
 
 
 def _lines(text: str) -> Iterator[str]:
@@ -75,8 +76,6 @@ def split(line: str, separator: str) -> list[str]:
             cells = [c.strip() for c in next(csv.reader([line], delimiter=separator, skipinitialspace=True))]
         except csv.Error:  # A cell is longer than the csv module allows.
             cells = [cell.strip().strip('"') for cell in line.split(separator)]
-    while cells and not cells[-1]:
-        cells.pop()
     return cells
 
 
@@ -122,8 +121,12 @@ class Sheet:
                 if more is None or len(line) > 10_000:
                     raise LineError(number, "a quotation mark is never closed")
                 line += " " + more
-            if cells := split(line, self.separator):
-                yield Row(number, cells)
+            cells = split(line, self.separator)
+            width = len(cells)
+            while cells and not cells[-1]:
+                cells.pop()
+            if cells:
+                yield Row(number, cells, width)
 
     def from_line(self, line: int) -> str:
         """The text from the start of this line."""

@@ -16,6 +16,8 @@ from polyshell.exact.matrix import LIMIT, height
 from polyshell.exact.numbers import Irrational
 from polyshell.formats.arrays import require
 from polyshell.objects.arguments import MAX_DIMENSION
+from polyshell.objects.face import Frame
+from polyshell.objects.face_lattice import FacePoset
 from polyshell.objects.polyhedron import Polyhedron
 from polyshell.objects.rows import Rows, Sets
 
@@ -52,6 +54,27 @@ def _is_description(value: Any, width: int, generators: bool) -> bool:
     return not generators or bool(has_point and (lead >= 0).all() and (value.linear[:, 0] == 0).all())
 
 
+def _are_pairs(value: Any, count: int | None) -> bool:
+    """Whether it is an array of pairs of indices below `count`."""
+    if not _is_matrix(value, 2) or value.dtype != np.int64:
+        return False
+    return bool(value.min(initial=0) >= 0 and (count is None or value.max(initial=-1) < count))
+
+
+def is_sound_poset(poset: FacePoset) -> bool:
+    frame, members, dims = poset._frame, poset._members, poset._dims
+    if not (
+        isinstance(frame, Frame) and isinstance(frame.incidences, Family) and isinstance(members, Family)
+    ):
+        return False
+    if not (isinstance(dims, np.ndarray) and dims.dtype.kind == "i" and dims.shape == (len(members),)):
+        return False
+    rising = len(dims) and dims[0] == -1 and (np.diff(dims) >= 0).all() and dims[-1] <= MAX_DIMENSION
+    return bool(
+        rising and members.universe == frame.incidences.universe and _are_pairs(poset._arcs, len(dims))
+    )
+
+
 def _fits(name: str, value: Any, width: int) -> bool:
     """Whether a property has its type, and its width."""
     if name in _ROW_KINDS:
@@ -62,8 +85,8 @@ def _fits(name: str, value: Any, width: int) -> bool:
         return _are_names(value, width - 1)
     if name == "incidences":
         return isinstance(value, Sets) and isinstance(value._family, Family)
-    if name == "edges":
-        return _is_matrix(value, 2) and value.dtype == np.int64
+    if name in ("face_lattice", "bounded_subcomplex"):
+        return isinstance(value, FacePoset) and is_sound_poset(value)
     if name == "dim":
         return type(value) is int and -1 <= value < (width or MAX_DIMENSION)
     if name.removeprefix("n_") in _COUNTED:
@@ -89,8 +112,8 @@ def _check_indices(known: Mapping[str, Any]) -> None:
         fits = family.universe >= least if None in (vertices, rays) else family.universe == least
         require(fits, "incidences disagree with the vertices and rays")
         vertices = family.universe if vertices is None else vertices
-    if "edges" in known and len(edges := known["edges"]):
-        require(edges.min() >= 0 and (vertices is None or edges.max() < vertices), "an edge has no vertex")
+    for name, ends in (("edges", vertices), ("ridges", count["facets"])):
+        require(name not in known or _are_pairs(known[name], ends), f"{name} is malformed")
 
 
 def check(loaded: Lazy) -> None:

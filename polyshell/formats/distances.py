@@ -82,6 +82,8 @@ def _square(records: list[_Record], separator: str) -> list[list[Any]]:
                 line,
                 f"the distance from a point to itself must be 0, not {excerpt(format_number(matrix[i][i]))}",
             )
+    if shape is _SHAPES[-1] and size > 1 and matrix != [list(column) for column in zip(*matrix, strict=True)]:
+        raise InputError(f"a distance matrix must be square, but this has {size} rows of {size - 1} numbers")
     return [
         [(matrix[j][i] or 0) if matrix[i][j] is None else matrix[i][j] for j in range(size)]
         for i in range(size)
@@ -191,6 +193,13 @@ def _table(sheet: Sheet) -> DistanceMatrix:
     if lacks_diagonal and (len(above) == 1 or not labelled):
         # The first point has a row without numbers.
         records.insert(0, _Record(records[0].line - 1, above[0] if labelled else None, []))
+    if len(set(above) & (labels_below := {str(record.label) for record in records})) > 1:
+        odd = [
+            *sorted(labels_below - set(above)),
+            *(name for name in above[::-1] if name not in labels_below),
+        ]
+        fault = f"{excerpt(odd[0])} is in only one of them" if odd else "a label is repeated"
+        raise LineError(rows[first - 1].line, f"the header and the labels of the rows differ: {fault}")
     matrix = _square(records, sheet.separator)
     if labelled:
         return DistanceMatrix(matrix, [record.label for record in records])

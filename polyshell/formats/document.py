@@ -10,8 +10,11 @@ from typing import Any
 
 from polyshell.engine.lazy import Lazy
 from polyshell.errors import InputError, excerpt
+from polyshell.formats.arrays import require
+from polyshell.formats.consistency import is_sound_poset
 from polyshell.formats.stores import UnknownFormError
 from polyshell.formats.values import decode, encode
+from polyshell.objects.face_lattice import FacePoset
 
 VERSION = 1
 """Rises only when an older release would misread a file. New properties and tags do not raise it."""
@@ -26,9 +29,10 @@ def checksum(document: dict[str, Any]) -> str:
     return "sha256:" + hashlib.sha256(text.encode()).hexdigest()
 
 
-def chunks(saved: Lazy) -> Iterator[bytes]:
-    """The file of an object, with a line for each property."""
-    return sealed(encode(saved)["object"])
+def chunks(saved: object) -> Iterator[bytes]:
+    """The file of a lazy object, with a line for each property, or of a finished value such as a complex."""
+    data = encode(saved)
+    return sealed(data["object"] if isinstance(saved, Lazy) else {"type": "value", "value": data})
 
 
 def sealed(record: dict[str, Any]) -> Iterator[bytes]:
@@ -62,12 +66,16 @@ def verify(document: dict[str, Any]) -> None:
         raise InputError("the checksum is wrong: the file was changed or damaged after it was saved")
 
 
-def read(document: dict[str, Any]) -> Lazy:
+def read(document: dict[str, Any]) -> Any:
     """The object in a parsed file."""
     verify(document)
     if document.get("type") == "workspace":
         raise InputError("it is a workspace, which the shell opens; `load` reads single objects")
     try:
-        return decode({"object": document})
+        if document.get("type") != "value":
+            return decode({"object": document})
+        value = decode(document.get("value"))
+        require(isinstance(value, FacePoset) and is_sound_poset(value), "the complex is malformed")
+        return value
     except UnknownFormError as error:
         raise InputError(f"{error}; upgrade polyshell") from None

@@ -6,7 +6,6 @@ from collections.abc import Iterable
 from importlib import import_module
 from typing import Any
 
-from polyshell.engine.lazy import Lazy
 from polyshell.errors import InputError, excerpt, suggestion
 from polyshell.formats import atomic, cdd
 from polyshell.formats.source import LineError, decoded, parse_json, read_bytes
@@ -77,16 +76,16 @@ def suffix_of(path: str | os.PathLike[str]) -> str:
     return suffix
 
 
-def save(saved: Lazy, path: str | os.PathLike[str]) -> None:
+def save(saved: object, path: str | os.PathLike[str]) -> None:
     """Write the file. All that it needs is computed before the file is touched."""
     atomic.write(path, _chunks(saved, suffix_of(path)))
 
 
-def _chunks(saved: Lazy, suffix: str) -> Iterable[bytes]:
+def _chunks(saved: object, suffix: str) -> Iterable[bytes]:
     if suffix == ".json":
         return _format("document").chunks(saved)
     if not isinstance(saved, Polyhedron):
-        raise InputError(f"{suffix} files hold only polyhedra; save this {saved._book.noun} as .json")
+        raise InputError(f"{suffix} files hold only polyhedra; save this as .json")
     if suffix in (".ine", ".ext"):
         return cdd.chunks(saved, "H" if suffix == ".ine" else "V")
     return _format("polymake_writer" if suffix == ".poly" else "tables").chunks(saved)

@@ -54,18 +54,22 @@ def is_title(row: Row, width: int, labelled: bool) -> bool:
 
 
 def _pattern(row: Row) -> tuple[bool, ...]:
-    return tuple(map(is_number, row.cells))
+    """Which cells are numbers, up to the last that is. Remarks after it may come and go."""
+    pattern = list(map(is_number, row.cells))
+    while pattern and not pattern[-1]:
+        pattern.pop()
+    return tuple(pattern)
 
 
 def _is_header(row: Row, data: list[Row]) -> bool:
     """Whether it names the columns. Names may be numbers only beside a corner that is blank or a label."""
     cells, first = row.cells, data[0].cells
-    if len(cells) != len(first) or any(map(is_missing, cells)):
+    if not len(first) <= len(cells) <= data[0].width or any(map(is_missing, cells)):
         return False
     corner = next(index for index, cell in enumerate(first) if cell)
     if not any(map(is_number, cells)):
         return any(map(is_name, cells)) and all(
-            n or not c for n, c in list(zip(cells, first, strict=True))[corner + 1 :]
+            n or not c for n, c in list(zip(cells, first, strict=False))[corner + 1 :]
         )
     rest = cells[corner + 1 :]
     counts = rest in ([str(i + start) for i in range(len(rest))] for start in (0, 1))
@@ -140,7 +144,7 @@ def _difference(row: Row, model: Row) -> str:
 
 def _role(cells: list[str], name: str | None, is_corner: bool, may_count: bool) -> str:
     if not any(cells):
-        return "blank"
+        return "blank" if not name else "number" if _COORDINATE.fullmatch(name) else "text"
     if name is not None:
         counts = is_corner and (not name or (may_count and _COUNTER.fullmatch(name)))
         if (counts or _LABEL.fullmatch(name)) and all(c.isdigit() or not is_number(c) for c in cells):
@@ -166,7 +170,7 @@ def _first_data(sample: list[Row]) -> int:
     # Below a header, every row is data, whatever it looks like.
     while first > 1 and any(patterns[first - 1]) and not _is_header(sample[first - 1], sample[first:]):
         headed = any(_is_header(row, sample[first:]) for row in sample[: first - 1])
-        if not headed or len(patterns[first - 1]) != len(usual):
+        if not headed or sample[first - 1].width != sample[first].width:
             break
         first -= 1
     return first
@@ -176,7 +180,8 @@ def layout_of(sheet: Sheet) -> Layout:
     first = _first_data(sheet.sample)
     data = sheet.sample[first:]
     names = _header(sheet, sheet.sample[:first], data)
-    width = len(data[0].cells)
+    alike = (len(row.cells) for row in data if _pattern(row) == _pattern(data[0]))
+    width = len(names) if names else min(data[0].width, max(alike))
     numbered = names is None and width > 2 and len(data) > 3 and data[0].cells == list(map(str, range(width)))
     if numbered and all("." in cell for row in data[1:] for cell in row.cells):
         advice = "remove the line if it is a header, or write 0.0 for its 0"

@@ -11,11 +11,13 @@ from polyshell.formats.cells import Sheet, is_name, is_number, not_a_number, wit
 from polyshell.formats.limits import check_size
 from polyshell.formats.printing import blocks, format_matrix
 from polyshell.formats.scanning import Numbers, scan
-from polyshell.formats.source import LineError
+from polyshell.formats.source import LineError, line_at
 from polyshell.formats.table_layout import Layout, layout_of, names_labels
 from polyshell.objects.polyhedron import Polyhedron, from_constraints, from_generators
 
 _CONSTANT = re.compile(r"(?i)b|rhs|const|constant|bound")
+_TOTAL = re.compile(r"""(?imx) ^ [ \t",;|]*
+    ((?:grand\ |sub)?totals? | sum | summe | gesamt | mean | average) :? "? [ \t,;|]+ "? [-+]? [0-9]""")
 
 
 def read(text: str, rows: str | None) -> Polyhedron:
@@ -37,10 +39,21 @@ def read(text: str, rows: str | None) -> Polyhedron:
         and not _CONSTANT.fullmatch(names[0])
     ):
         raise InputError(f"the last column is {names[-1]}, but a row must be b, a1, ..., ad for b + a.x >= 0")
+    if {"text", "label"} & set(layout.roles):
+        _refuse_totals(sheet)
     numbers = _plain_numbers(sheet, layout) or _numbers_by_cell(sheet, layout)
     if rows == "inequalities":
         return from_constraints(numbers.matrix(width), zeros(0, width), _variables(names and names[1:]))
     return from_generators(numbers.matrix(width, 1), zeros(0, width + 1), _variables(names))
+
+
+def _refuse_totals(sheet: Sheet) -> None:
+    """A spreadsheet's summary at the foot would pass for one more labelled row."""
+    if total := _TOTAL.search(sheet.text, max(0, len(sheet.text) - 10_000)):
+        advice = "remove the row, or give it another label if it is data"
+        raise LineError(
+            line_at(sheet.text, total.start()), f"{excerpt(total[1])} looks like a summary; {advice}"
+        )
 
 
 def _variables(names: list[str] | None) -> tuple[str, ...] | None:
@@ -65,6 +78,8 @@ def _plain_numbers(sheet: Sheet, layout: Layout) -> Numbers | None:
     """The quick way, for plain numbers after at most a label. The slow way names any fault."""
     body, separator, width = sheet.from_line(layout.line), sheet.separator, len(layout.columns)
     count = None
+    if separator != " " and separator + "\n" in body:
+        return None
     if layout.roles[0] in ("text", "label") and len(layout.roles) == width + 1:
         body, count = _without_labels(body, separator, layout.roles[0])
     elif len(layout.roles) != width:
@@ -86,7 +101,7 @@ def _numbers_by_cell(sheet: Sheet, layout: Layout) -> Numbers:
     chosen = itemgetter(*columns, columns[0])
     watched = [(column, role) for column, role in enumerate(roles) if role in ("text", "blank")]
     lines = [""] * (sheet.text.count("\n") + 1)
-    for line, cells in sheet.rows():
+    for line, cells, _ in sheet.rows():
         if line < layout.line:
             continue
         if not columns[-1] < len(cells) <= len(roles) or (sheet.separator == " " and len(cells) < len(roles)):
