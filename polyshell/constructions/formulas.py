@@ -23,7 +23,7 @@ from polyshell.rules.representations import Variables
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_DEEPEST = 24
+_DEEPEST = 60
 _prices: WeakKeyDictionary[Store, dict[tuple[Any, ...], float]] = WeakKeyDictionary()
 
 declare("nesting", "The length of the longest chain of operations behind it.", public=False, saved=False)

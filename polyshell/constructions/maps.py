@@ -38,7 +38,12 @@ def _mapped(description: Description, matrix: Matrix) -> Description:
     return Description(*(primitive(product(part, matrix)) for part in packed(*description)))
 
 
-@_IMAGE.formula("v_description", "v_description")
+def _sifting_seconds(P: Polyhedron, *_: Any) -> float:
+    """Most images of vertices lie inside, and someone will have to drop them."""
+    return 2e-5 * sizes(P).generators
+
+
+@_IMAGE.formula("v_description", "v_description", _sifting_seconds)
 @_EMBEDDING.formula("v_description", "v_description")
 def _map_generators(P: Polyhedron, matrix: Matrix, *_: Variables) -> Description:
     return _mapped(generators(P), matrix.T)
@@ -72,7 +77,9 @@ _IMAGE.keeps("is_empty")
 
 
 def _elimination_seconds(P: Polyhedron, matrix: Matrix, _: Variables) -> float:
-    return 5e-3 + 1e-3 * sizes(P).facets * max(1, P.ambient_dim + 2 - len(matrix))
+    """The work grows with the dimension that is left, or with the number of variables that go."""
+    d, left = P.ambient_dim, len(matrix) - 1
+    return 5e-3 + sizes(P).facets * min(2e-6 * d * 3 ** min(left, 30), 1e-3 * max(1, d - left))
 
 
 @_IMAGE.formula("facets equations", "h_description", _elimination_seconds, algorithm="elimination")

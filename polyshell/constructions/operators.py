@@ -11,8 +11,9 @@ from polyshell.exact.numbers import exact, ratio
 from polyshell.objects.arguments import exact_vector
 from polyshell.objects.polyhedron import Polyhedron, method
 
-# NumPy then leaves `array + P` and `array @ P` to the methods below.
+# NumPy and SymPy then leave `array + P` and `array @ P` to the methods below.
 Polyhedron.__array_ufunc__ = None  # type: ignore[attr-defined]
+Polyhedron._op_priority = 100  # type: ignore[attr-defined]
 
 
 def _is_array(value: Any) -> bool:
