@@ -80,6 +80,7 @@ def about(thing: Any, name: str = "") -> str:
     home = thing.__name__ if isinstance(thing, ModuleType) else class_of(thing).__module__
     if home.startswith("polyshell"):
         members = {n: member(thing, n) for n in attribute_names(thing) if not n.startswith("_")}
+        members = {n: m for n, m in members.items() if getattr(m, "__module__", "") != "collections.abc"}
         titles = {False: "Properties", True: "Functions" if isinstance(thing, ModuleType) else "Methods"}
         for is_function, title in titles.items():
             if entries := [(n, summary(m)) for n, m in members.items() if callable(m) == is_function]:

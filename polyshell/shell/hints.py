@@ -15,6 +15,7 @@ _MISSING_NAMES = {
     **dict.fromkeys(["QQ", "ZZ", "AA", "RDF"], _NO_RING),
     **dict.fromkeys(["vector", "matrix"], "vectors are lists or tuples, and matrices are lists of rows"),
     **{name: f"write `from sympy import {name}`" for name in ("sqrt", "symbols", "Rational")},
+    **dict.fromkeys("xyz", 'in a constraint it needs quotes, as in Polyhedron("x + y <= 1")'),
     "var": "write `from sympy import symbols`",
     "Polytope": "write Polyhedron(vertices=...) or Polyhedron(inequalities=...)",
 }
