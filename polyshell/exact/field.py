@@ -11,7 +11,7 @@ from collections.abc import Callable
 from functools import cached_property, lru_cache
 from itertools import count
 from operator import mul
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from flint import arb, ctx, fmpq, fmpq_poly, fmpz, fmpz_poly
@@ -52,7 +52,8 @@ def real_roots(polynomial: fmpq_poly) -> list[arb]:
 
 @lru_cache(1024)
 def _real_roots(coefficients: tuple[fmpz, ...], bits: int) -> list[arb]:
-    return [z.real for z, _ in fmpz_poly(list(coefficients)).complex_roots() if z.imag.is_zero()]
+    roots: Any = fmpz_poly(list(coefficients)).complex_roots()
+    return [z.real for z, _ in roots if z.imag.is_zero()]
 
 
 def evaluate(polynomial: fmpq_poly, at: arb) -> arb:
@@ -114,6 +115,20 @@ class Field:
         """A ball around t at the current precision."""
         return real_roots(self.modulus)[self.place]
 
+    @cached_property
+    def fixed_powers(self) -> list[int]:
+        """The powers of t below the degree, times one power of two, each rounded by less than 2."""
+        unit = 1 << 160 + 4 * self.degree
+
+        def attempt() -> list[int] | None:
+            balls = [self.generator() ** k * unit for k in range(1, self.degree)]
+            if not all(ball.rad() < 1 for ball in balls):
+                return None
+            middles = [tuple(map(int, ball.mid().man_exp())) for ball in balls]
+            return [unit, *(digits << power if power >= 0 else digits >> -power for digits, power in middles)]
+
+        return refine(attempt)
+
     def inverse(self, element: fmpq_poly) -> fmpq_poly:
         return element.xgcd(self.modulus)[1]
 
@@ -126,6 +141,9 @@ class Field:
         return sums
 
     def minimal_polynomial(self, element: fmpq_poly) -> fmpq_poly:
+        if self.degree == 2 and element.degree() == 1:
+            a, b, f = element[0], element[1], self.modulus
+            return fmpq_poly([a * (a - b * f[1]) + b * b * f[0], b * f[1] - 2 * a, 1])
         characteristic = _with_power_sums(self.power_sums(element, self.degree))
         return characteristic // characteristic.gcd(characteristic.derivative())
 
@@ -206,7 +224,7 @@ def _sum_field(first: Field, second: Field, k: int) -> tuple[Field, fmpq_poly, f
     Then s = N(c) / R'(c) at a simple root. Both polynomials follow from power sums.
     """
     size = first.degree * second.degree
-    factorials = [fmpz.fac_ui(i) for i in range(size + 1)]
+    factorials = [fmpz(math.factorial(i)) for i in range(size + 1)]
     left, right = first.power_sums(X, size + 1), second.power_sums(k * X, size)
 
     def convolved(sums: list[fmpq]) -> list[fmpq]:

@@ -184,8 +184,18 @@ class Algebraic(Irrational):
 
     def sign(self) -> int:
         if not self._sign:
-            self._sign = _sign_of(lambda at: at(self))
+            self._sign = 1 if self.estimate()[0] > 0 else -1
         return self._sign
+
+    def estimate(self) -> tuple[int, int]:
+        """A numerator and a positive denominator, with a relative error below 2**-64."""
+        coefficients, powers = integer_coefficients(self.polynomial), self.field.fixed_powers
+        value = sum(map(operator.mul, coefficients, powers))
+        if abs(value) >> 66 > sum(map(abs, coefficients)):
+            return value, powers[0] * self.denominator
+        ball = refine(lambda: near if (near := self.ball()).rel_accuracy_bits() > 70 else None)
+        digits, power = map(int, ball.mid().man_exp())
+        return digits << max(power, 0), 1 << max(-power, 0)
 
     def rough_ball(self) -> arb:
         return evaluate(self.polynomial, self.field.rough_generator)

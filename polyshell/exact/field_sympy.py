@@ -70,7 +70,7 @@ def _value(node: Any) -> Any:
         return _value(node.as_expr())
     if node in (sympy.GoldenRatio, sympy.TribonacciConstant):
         return _value(node.expand(func=True))
-    if choose := {sympy.Abs: abs, sympy.Max: max, sympy.Min: min}.get(node.func):
+    if choose := _CHOICES.get(node.func):
         return choose(*map(_value, node.args))
     if node.func in _TRIGONOMETRY and (part := node.args[0] / (2 * sympy.pi)).is_Rational:
         angle = Fraction(part.p, part.q)
@@ -79,9 +79,10 @@ def _value(node: Any) -> Any:
     raise _Unsuitable
 
 
+_CHOICES: dict[Any, Any] = {sympy.Abs: abs, sympy.Max: max, sympy.Min: min}
 # Each is a quotient of two cosines, which lag by these parts of a turn. None stands for 1.
 _QUARTER = Fraction(1, 4)
-_TRIGONOMETRY = {
+_TRIGONOMETRY: dict[Any, tuple[Any, Any]] = {
     sympy.cos: (0, None),
     sympy.sin: (_QUARTER, None),
     sympy.tan: (_QUARTER, 0),

@@ -1,5 +1,7 @@
 """Floats that stand in for exact rows, and the signs that they decide under a proved error bound."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -12,10 +14,7 @@ UNDERFLOW = 1e-290
 
 
 def approximate(matrix: Matrix) -> Floats:
-    """Each row over a power of two that brings it within [-1, 1], with a relative error of 2**-53.
-
-    A row that has no such approximation is all NaN, so that every test on it stays in doubt.
-    """
+    """Each row over a power of two that brings it within [-1, 1], with a relative error below 2**-52."""
     if not is_rational(matrix):
         return np.array([_approximate_row(row) for row in matrix.tolist()]).reshape(matrix.shape)
     try:
@@ -26,11 +25,10 @@ def approximate(matrix: Matrix) -> Floats:
         return np.ldexp(floats, -np.frexp(np.abs(floats).max(axis=1, initial=0))[1][:, None])
 
 
-def _approximate_row(row: list[int]) -> list[float]:
-    if not all(type(x) is int for x in row):
-        return [np.nan] * len(row)
-    scale = 1 << max(map(abs, row)).bit_length()
-    return [x / scale for x in row]
+def _approximate_row(row: list[Any]) -> list[float]:
+    quotients = [(x, 1) if type(x) is int else x.estimate() for x in row]
+    shift = max(above.bit_length() - below.bit_length() + 1 for above, below in quotients)
+    return [(above << max(-shift, 0)) / (below << max(shift, 0)) for above, below in quotients]
 
 
 def filtered_signs(matrix: Matrix, floats: Floats, row: Matrix) -> NDArray[np.int64]:

@@ -34,20 +34,19 @@ def _eliminate(matrix: Matrix) -> tuple[Matrix, list[int]]:
         entries = np.array(list(map(int, form.entries()[: rank * width])), object)
         reduced = narrow(entries.reshape(rank, width))
     else:
-        reduced = from_entries(_bareiss(matrix.tolist())[0], matrix.shape[1])
+        reduced = from_entries(_bareiss(matrix.tolist()), matrix.shape[1])
     pivots = np.argmax(reduced != 0, axis=1).tolist() if len(reduced) else []
     return -reduced if pivots and reduced[0, pivots[0]] < 0 else reduced, pivots
 
 
-def _bareiss(rows: list[list[Any]]) -> tuple[list[list[Any]], Any]:
-    """Gauss-Jordan elimination in place: the pivot rows, and the signed last pivot."""
-    rank, previous, sign = 0, 1, 1
+def _bareiss(rows: list[list[Any]]) -> list[list[Any]]:
+    """Gauss-Jordan elimination in place. Returns the pivot rows."""
+    rank, previous = 0, 1
     for column in range(len(rows[0]) if rows else 0):
         found = next((i for i in range(rank, len(rows)) if rows[i][column] != 0), None)
         if found is None:
             continue
-        if found != rank:
-            rows[rank], rows[found], sign = rows[found], rows[rank], -sign
+        rows[rank], rows[found] = rows[found], rows[rank]
         lead = rows[rank]
         pivot = lead[column]
         for i, row in enumerate(rows):
@@ -55,7 +54,7 @@ def _bareiss(rows: list[list[Any]]) -> tuple[list[list[Any]], Any]:
             if i != rank and (factor != 0 or pivot != previous):
                 rows[i] = [(pivot * x - factor * y) // previous for x, y in zip(row, lead, strict=True)]
         rank, previous = rank + 1, pivot
-    return rows[:rank], sign * previous
+    return rows[:rank]
 
 
 def determinant(matrix: Matrix) -> Any:
@@ -63,8 +62,17 @@ def determinant(matrix: Matrix) -> Any:
         from flint import fmpz_mat
 
         return int(fmpz_mat(matrix.tolist()).det())
-    rows, last = _bareiss(matrix.tolist())
-    return last if len(rows) == len(matrix) else 0
+    rows, previous, sign = matrix.tolist(), 1, 1
+    while rows:
+        found = next((i for i, row in enumerate(rows) if row[0] != 0), None)
+        if found is None:
+            return 0
+        pivot, *lead = rows.pop(found)
+        rows = [
+            [(pivot * x - row[0] * y) // previous for x, y in zip(row[1:], lead, strict=True)] for row in rows
+        ]
+        previous, sign = pivot, -sign if found % 2 else sign
+    return sign * previous
 
 
 def inverse(matrix: Matrix) -> Matrix:

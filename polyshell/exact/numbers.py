@@ -29,6 +29,10 @@ class Irrational:
         """The same number in SymPy."""
         raise NotImplementedError
 
+    def estimate(self) -> tuple[int, int]:
+        """A numerator and a positive denominator, with a relative error below 2**-64."""
+        raise NotImplementedError
+
 
 def exact(value: object) -> Any:
     """A user's number as an int, a Fraction or an `Irrational`.
