@@ -52,8 +52,8 @@ def _surface(scene: Scene, polygons: list[Part], role: str) -> Json:
         "opacity": 1 if scene.solid else 0.12 if role == "faint" else 0.35,
         "flatshading": True,
         "lighting": {
-            "ambient": 0.75 if scene.solid else 1,
-            "diffuse": 0.45 * scene.solid,
+            "ambient": 0.9 if scene.solid else 1,
+            "diffuse": 0.25 * scene.solid,
             "specular": 0,
             "facenormalsepsilon": 0,
         },
@@ -129,7 +129,7 @@ def _layout(scene: Scene, view: View) -> Json:
     if scene.dim == 3:
         sides = np.ptp(scene.points, axis=0) / extent(scene.points)
         axes |= {"aspectmode": "data" if sides.min() > 0.01 else "cube", "dragmode": "orbit"}
-        axes = {"scene": axes | {"camera": {"eye": _columns(2.4 * basis(view)[:, 2])}}}
+        axes = {"scene": axes | {"camera": {"eye": _columns((2.4 if scene.axes else 2) * basis(view)[:, 2])}}}
     elif not scene.boxed:
         axes["yaxis"]["scaleanchor"] = "x"
     if scene.window is not None:

@@ -6,15 +6,7 @@ polyshell run hirsch_slack.py [HOW_MANY]
 import sys
 from collections import Counter
 
-import networkx
-
 from polyshell import polytopes, rule
-
-
-@rule("diameter")
-def graph_diameter(graph: networkx.Graph) -> int:
-    """The most edges that a shortest path between two vertices needs."""
-    return networkx.diameter(graph)
 
 
 @rule("hirsch_slack", when=lambda is_bounded: is_bounded)
