@@ -21,6 +21,8 @@ MAKERS = {name: lambda name=name: made(name) for name in SHAPES if name != "wide
     "cube": lambda: polytopes.cube(3),
     "pentagon": lambda: polytopes.regular_polygon(5),
     "product": lambda: polytopes.simplex(1) * polytopes.simplex(2),
+    "polar": lambda: polytopes.cross_polytope(3).polar(),
+    "sum": lambda: made("wedge") + made("triangle"),
     "combinatorial": lambda: Polyhedron(incidences=[[0, 1], [1, 2], [0, 2]]),
     "with far face": lambda: Polyhedron(incidences=[[0, 2], [0, 1], [1, 3]], far_face=[2, 3]),
 }

@@ -140,10 +140,11 @@ def _linearity(text: str, start: int, stop: int, count: int, finished: bool) -> 
     """The rows that the options between `start` and `stop` mark, from 0."""
     marked: list[int] = []
     for option in re.compile(rf"{_LINEARITY}(?!\S)((?:\s+[0-9]+(?!\S))*+)").finditer(text, start, stop):
+        if not re.compile(r"[ \t]*(?:[-+0-9\n]|\Z)").match(text, option.end()):
+            continue  # It is a word in a title.
         line = line_at(text, option.start())
-        leads = not text[text.rfind("\n", 0, option.start()) + 1 : option.start()].strip()
         if not option[1]:
-            if leads and re.compile(r"[ \t]*(?:[-+0-9\n]|\Z)").match(text, option.end()):
+            if not text[text.rfind("\n", 0, option.start()) + 1 : option.start()].strip():
                 raise LineError(line, "linearity needs a count, and then that many row numbers")
             continue
         declared, *rows = map(count_in, option[1].split())

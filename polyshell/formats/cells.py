@@ -15,10 +15,11 @@ SAMPLE = 200
 _SEPARATORS = "\t;|, "
 _DECIMAL = r"[-+]?(?:[0-9]++(?:[.,][0-9]*+)?|[.,][0-9]++)(?:[eE][-+]?[0-9]++)?"
 _NUMBER = re.compile(rf"{_DECIMAL}(?:/{_DECIMAL})?")
-_LIKE_NUMBER = re.compile(r"[-+(\[<>~='$€£ ]*[.,]?\d")
+_LIKE_NUMBER = re.compile(r"[-+(\[<>~='$€£ ]*(?:[.,]?\d|[√π]|(?:sqrt|sin|cos|exp|log)[(\[])")
 _MISSING = re.compile(r"(?i)[-+]?(?:nan|inf|infinity)|n/?a|<na>|null|none|#n/a|#[a-z/0]+[!?]")
 # `#,x,y` is a header, and `#N/A` is a spreadsheet's missing value.
 _COMMENT = re.compile(r"(?im)^[ \t]*(?:#(?![,;]|\t\S+\t|n/a|[a-z/0]+[!?])|%|//|```).*")
+_REMARK = re.compile(r"(?m)^([-+.,;/0-9eE \t]++)(?<= )# .*")
 _BRACKETED = re.compile(r"(?m)^[ \t]*[\[({]++([^\[\](){}\n]*+)[\])}]++,?[ \t]*$")
 _QUOTED = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\S+)')
 
@@ -54,6 +55,8 @@ def not_a_number(cell: str) -> str:
 
 
 def without_comments(text: str) -> str:
+    if " # " in text:
+        text = _REMARK.sub(r"\1", text)
     return _COMMENT.sub("", text) if any(mark in text for mark in ("#", "%", "//", "```")) else text
 
 
@@ -101,6 +104,8 @@ class Sheet:
     def __init__(self, text: str) -> None:
         self.original = text
         text = without_comments(text)
+        if text.startswith("[[") and "\n" not in text.strip():
+            text = re.sub(r"\], *\[", "]\n[", text)
         if _BRACKETED.search(text[:100_000]) and not re.search(r"(?m)^[ \t]*[-+.0-9]", text):
             text = _BRACKETED.sub(lambda row: row[1] if len(re.split("[, ]", row[1])) > 1 else row[0], text)
         if declared := re.match(r'(?i)\s*"?sep=([\t;|,])"?(?=\n)', text):

@@ -13,6 +13,11 @@ from polyshell.objects.polyhedron import Polyhedron
 
 ROWS = ("points", "inequalities", "distances")
 SUFFIXES = (".json", ".ine", ".ext", ".poly", ".csv")
+_OTHER_TEXT = {
+    r"(?i)\A\s*<(?:\?xml|object|html|!doctype)": "XML; if polymake 3 saved it, save it with polymake 4",
+    r'"_type"\s*:|"format"\s*:\s*"polyshell"': "JSON, but something stands before its first `{`",
+    r"\A\s*OFF\s+[0-9]|\nv .*+\n(?:(?![vf] ).*+\n){0,9}f [0-9]": "a mesh; keep its vertices, as a table",
+}
 
 
 def load(path: str | os.PathLike[str], rows: str | None = None) -> Any:
@@ -58,8 +63,9 @@ def parse(text: str, rows: str | None = None) -> Any:
         raise InputError("this JSON is neither polyshell's nor polymake's")
     if cdd.is_cdd(text.lower()):
         return cdd.read(text)
-    if re.search(r"(?is)\A\s*<(?:\?xml|object|html|!doctype)", text):
-        raise InputError("it is XML or HTML; if polymake 3 saved it, load and save it with polymake 4")
+    for pattern, kind in _OTHER_TEXT.items():
+        if re.search(pattern, text[:100_000]):
+            raise InputError(f"it is {kind}")
     if _format("normaliz").is_normaliz(text):
         return _format("normaliz").read(text)
     if rows == "distances" or (rows is None and _format("distances").is_phylip(text)):

@@ -15,6 +15,7 @@ from polyshell.formats.source import LineError
 _LABEL = re.compile(r"(?i)(?:.*[ _.])?(?:id|label|name)|index|idx|#|unnamed: 0")
 _COUNTER = re.compile(r"(?i)(?:point|vertex|row|no|nr|number)\.?")
 _COORDINATE = re.compile(r"(?i)[a-z]_?[0-9]*")
+_YEAR = re.compile("(?:19|20)[0-9]{2}")
 _NO_NUMBERS = (
     "there is no row of numbers; polyshell reads tables, cdd, lrs, polymake, Normaliz and its own files"
 )
@@ -71,16 +72,40 @@ def _is_header(row: Row, data: list[Row]) -> bool:
         return any(map(is_name, cells)) and all(
             n or not c for n, c in list(zip(cells, first, strict=False))[corner + 1 :]
         )
-    rest = cells[corner + 1 :]
-    counts = rest in ([str(i + start) for i in range(len(rest))] for start in (0, 1))
+    counts = _are_counting(cells[corner + 1 :]) or _are_years(cells[corner + 1 :])
     if cells[corner]:
         return counts and bool(_LABEL.fullmatch(cells[corner]))
     return counts and (is_name(first[corner]) or _counts_rows(data, corner))
 
 
-def _counts_rows(data: list[Row], column: int) -> bool:
-    cells = [row.cells[column] if column < len(row.cells) else "" for row in data]
+def _are_counting(cells: list[str]) -> bool:
     return cells in ([str(i + start) for i in range(len(cells))] for start in (0, 1))
+
+
+def _are_years(cells: list[str]) -> bool:
+    return len(cells) > 1 and all(map(_YEAR.fullmatch, cells)) and cells == sorted(set(cells))
+
+
+def _counts_rows(data: list[Row], column: int) -> bool:
+    return _are_counting([row.cells[column] if column < len(row.cells) else "" for row in data])
+
+
+def _refuse_doubts(data: list[Row], separator: str) -> None:
+    """Refuse a table without a header whose first row or first numbers may be names."""
+    (line, first, _), others = data[0], data[1:]
+    numbered = len(first) > 2 and len(others) > 2 and first == list(map(str, range(len(first))))
+    numbered = numbered and all("." in cell for row in others for cell in row.cells)
+    dated = _are_years(first[1:]) and not is_number(first[0])
+    if numbered or (dated and others and not any(_are_years(row.cells[1:]) for row in others)):
+        advice = "remove it if it is a header, or else put a header above it"
+        raise LineError(line, f"this may be a row or the numbers of the columns; {advice}")
+    one_word = (
+        separator == " " and others and is_name(first[0]) and all(r.cells[0] == first[0] for r in others)
+    )
+    if one_word and _counts_rows(data, 1):
+        raise LineError(
+            line, "column 2 may be numbers or part of the labels; quote the labels, or add a header"
+        )
 
 
 def _short_header(sheet: Sheet, row: Row, data: list[Row]) -> list[str] | None:
@@ -182,10 +207,8 @@ def layout_of(sheet: Sheet) -> Layout:
     names = _header(sheet, sheet.sample[:first], data)
     alike = (len(row.cells) for row in data if _pattern(row) == _pattern(data[0]))
     width = len(names) if names else min(data[0].width, max(alike))
-    numbered = names is None and width > 2 and len(data) > 3 and data[0].cells == list(map(str, range(width)))
-    if numbered and all("." in cell for row in data[1:] for cell in row.cells):
-        advice = "remove the line if it is a header, or write 0.0 for its 0"
-        raise LineError(data[0].line, f"this may be a row or the numbers of the columns; {advice}")
+    if names is None:
+        _refuse_doubts(data, sheet.separator)
     corner = next(index for index, cell in enumerate(data[0].cells) if cell)
     # Between spaces, a title such as "Point cloud" looks like a header.
     may_count = sheet.separator != " " or all(map(_COORDINATE.fullmatch, (names or [])[1:]))
