@@ -35,7 +35,8 @@ def cube(d: int = 3) -> Polyhedron:
     """
     d = natural(d, "d")
     rows = _signed_units(d)
-    return from_facets(rows, f_vector=_faces_of_cube(d), is_simple=True, volume=2**d, n_lattice_points=3**d)
+    measures = {"volume": 2**d, "n_lattice_points": 3**d, "is_lattice_polytope": True}
+    return from_facets(rows, f_vector=_faces_of_cube(d), is_simple=True, **measures)
 
 
 def cross_polytope(d: int) -> Polyhedron:

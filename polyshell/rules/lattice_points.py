@@ -137,10 +137,10 @@ def none_or_infinitely_many(v_description: Description) -> float:
     """Project along the recession cone. Each fibre holds balls of any size, and so lattice points."""
     rows, lines = v_description
     directions = echelon(stack(rows[rows[:, 0] == 0], lines))
-    points = rows[rows[:, 0] != 0]
-    shadow = product(points, integer_kernel(directions).T) if is_rational(directions) else points
-    require_rationals(directions, shadow)
+    require_rationals(directions)
+    shadow = product(rows[rows[:, 0] != 0], integer_kernel(directions).T)
     polytope = from_generators(shadow, zeros(0, shadow.shape[1]))
+    require_rationals(polytope.vertices._matrix)
     return math.inf if polytope._store.get("has_lattice_point") else 0
 
 

@@ -5,8 +5,12 @@ They work on int64 where the caller has proved that nothing overflows, and else 
 
 from typing import NamedTuple
 
+import numpy as np
+
 from polyshell.exact.compiled import inline, kernel
 from polyshell.exact.matrix import Matrix
+
+Stack = tuple[Matrix, Matrix]
 
 
 class Bounds(NamedTuple):
@@ -71,42 +75,53 @@ def _floor_sum(count: int, constant: int, slope: int, divisor: int) -> int:
 
 
 @inline
-def _lowest_line(
-    sums: Matrix, slopes: Matrix, steps: Matrix, start: int, stop: int, x: int, reach: int
-) -> tuple[int, int]:
-    """The line that is lowest at x, and for how many more steps, up to `reach`, it stays so."""
-    best, value = start, sums[start] + slopes[start] * x
+def _envelope(lines: tuple[Matrix, ...], start: int, stop: int, low: int, high: int, stack: Stack) -> None:
+    """From place `start` on, stack the lines that are lowest from `low` to `high`, and the x where each ends."""
+    sums, slopes, steps = lines
+    names, lasts = stack
+    top = start
+    names[top] = start
     for i in range(start + 1, stop):
-        other = sums[i] + slopes[i] * x
-        if other * steps[best] < value * steps[i]:
-            best, value = i, other
-    for i in range(start, stop):
-        gap = (sums[i] + slopes[i] * x) * steps[best] - value * steps[i]
-        closing = slopes[best] * steps[i] - slopes[i] * steps[best]
-        if gap < closing * reach:
-            reach = gap // closing
-    return best, reach
+        value = sums[i] + slopes[i] * high
+        while top >= start:
+            best = names[top]
+            lead = (sums[best] + slopes[best] * high) * steps[i] - value * steps[best]
+            if lead <= 0:
+                break
+            closing = slopes[best] * steps[i] - slopes[i] * steps[best]
+            first = lasts[top - 1] + 1 if top > start else low
+            if lead < closing * (high - first):
+                lasts[top] = high - 1 - (lead - 1) // closing
+                top += 1
+                names[top] = i
+                break
+            top -= 1
+        if top < start:
+            top = start
+            names[top] = i
+    lasts[top] = high
 
 
 @kernel
 def polygons(
     columns: Matrix, steps: Matrix, n_lower: int, prefixes: Matrix, ends: Matrix, counts: Matrix
 ) -> None:
-    """Count the pairs (x, y) above each prefix with x between its `ends`, one trapezoid at a time."""
+    """Count the pairs (x, y) above each prefix with x between its `ends`, one trapezoid at a time.
+
+    The lower and the upper bounds each come in order of falling slope in x.
+    """
     sums, slopes = columns[0].copy(), columns[len(columns) - 1]
+    names, lasts = np.empty(len(sums), np.int64), sums.copy()
     for p in range(len(prefixes)):
         _move(sums, columns, prefixes, p)
         x, end, total = ends[0, p], ends[1, p], 0
-        floor, roof, floor_end, roof_end = 0, 0, x - 1, x - 1
+        _envelope((sums, slopes, steps), 0, n_lower, x, end, (names, lasts))
+        _envelope((sums, slopes, steps), n_lower, len(sums), x, end, (names, lasts))
+        below, above = 0, n_lower
         while x <= end:
-            if floor_end < x:
-                floor, reach = _lowest_line(sums, slopes, steps, 0, n_lower, x, end - x)
-                floor_end = x + reach
-            if roof_end < x:
-                roof, reach = _lowest_line(sums, slopes, steps, n_lower, len(sums), x, end - x)
-                roof_end = x + reach
-            first, last = x, min(floor_end, roof_end)
-            x = last + 1
+            floor, roof = names[below], names[above]
+            first, last = x, min(lasts[below], lasts[above])
+            below, above, x = below + int(lasts[below] == last), above + int(lasts[above] == last), last + 1
             # Only where the roof is not below the floor do the two roundings add up to a count.
             room = sums[floor] * steps[roof] + sums[roof] * steps[floor]
             growth = slopes[floor] * steps[roof] + slopes[roof] * steps[floor]

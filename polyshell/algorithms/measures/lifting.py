@@ -17,6 +17,7 @@ from polyshell.exact.matrix import (
     height,
     lexicographic_order,
     narrow,
+    point_order,
     primitive,
     product,
     stack,
@@ -90,6 +91,7 @@ def _prepare(tower: Tower, dilation: int, interior: bool = False) -> Search:
         contents = (rows[:, -1] // variables[:, -1]).astype(object)
         constants = (rows[:, 0].astype(object) * dilation - int(interior)) // contents
         rows = narrow(np.column_stack([constants, variables]))
+        rows = rows[point_order(np.column_stack([np.abs(rows[:, -1]), -rows[:, -2]]))]
         storeys.append(stack(rows[rows[:, -1] > 0], rows[rows[:, -1] < 0]))
     sums = [height(product(np.abs(rows), narrow(reach[: rows.shape[1], None]))) for rows in storeys]
     kind = np.int64 if 4 * max(sums) < LIMIT else object
@@ -134,16 +136,15 @@ def _count_step(search: Search, batch: Batch) -> tuple[int, list[Batch]]:
         return _total(batch.weights, batch.lengths), []
     columns, steps, n_lower = search.storeys[-1]
     slow = not search.polygons_fit and search.box.dtype != object
-    if left > 2 or batch.size < len(batch.prefixes) * 3 * (_WIDE if slow else 1):
+    if left > 2 or batch.size < len(batch.prefixes) * 2 * (_WIDE if slow else 1):
         return 0, _lift(search, batch)
     prefixes, ends = batch.prefixes, batch.ends
-    trapezoids = int(np.minimum(batch.lengths, min(len(steps), 64)).sum())
-    if trapezoids * (_WIDE if slow else 1) > 4 * search.limit(len(search.storeys)) and len(prefixes) > 1:
+    if len(prefixes) > max(1, search.limit(len(search.storeys)) // (_WIDE if slow else 1)):
         return 0, batch.halves()
     if slow:
         columns, steps, prefixes, ends = (array.astype(object) for array in (columns, steps, prefixes, ends))
     counts = np.empty(len(prefixes), ends.dtype)
-    fibres.polygons.run(4 * trapezoids * len(steps), columns, steps, n_lower, prefixes, ends, counts)
+    fibres.polygons.run(16 * len(prefixes) * len(steps), columns, steps, n_lower, prefixes, ends, counts)
     return _total(batch.weights, counts), []
 
 

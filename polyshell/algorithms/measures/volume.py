@@ -10,6 +10,7 @@ This is the descent of Bruns and Ichim, with determinants in place of lattice he
 """
 
 import math
+import time
 from collections.abc import Iterator
 from typing import Any
 
@@ -23,6 +24,7 @@ from polyshell.exact.numbers import ratio
 from polyshell.progress import report
 
 _BLOCK = 1 << 17
+_MOMENT = 0.2
 _MOST_SCALE_BITS = 64
 
 
@@ -75,10 +77,15 @@ def _small_multiple(numbers: list[int]) -> int | None:
     return multiple
 
 
-def _blocks(count: int, step: int) -> Iterator[slice]:
-    for start in range(0, count, step):
+def _blocks(count: int) -> Iterator[slice]:
+    """Slices that each take a moment, though a fraction may have one word or a million."""
+    start, step = 0, 1
+    while start < count:
         report(start, count)
+        began = time.perf_counter()
         yield slice(start, start + step)
+        start += step
+        step = min(8 * step, _BLOCK) if time.perf_counter() - began < _MOMENT / 8 else max(1, step // 2)
 
 
 def balanced_sum(terms: Matrix) -> Any:
@@ -86,7 +93,7 @@ def balanced_sum(terms: Matrix) -> Any:
     while len(terms) > 1:
         half = len(terms) // 2
         left, right = terms[0 : 2 * half : 2], terms[1 : 2 * half : 2]
-        sums = [left[block] + right[block] for block in _blocks(half, max(1, half // 16))]
+        sums = [left[block] + right[block] for block in _blocks(half)]
         terms = np.concatenate([*sums, terms[2 * half :]])
     return terms[0]
 
@@ -95,10 +102,9 @@ def by_simplices(points: Matrix, simplices: Indices, moments: bool = False) -> t
     """The normalised volume, and the centroid if `moments` are asked for."""
     masses = _Masses(points, moments)
     determinants = absolute_determinants(points, simplices)
-    step = _BLOCK // (16 if moments or not masses.is_plain else 1)
     sums = [
         balanced_sum(masses.of_simplices(simplices[block], determinants[block]))
-        for block in _blocks(len(simplices), step)
+        for block in _blocks(len(simplices))
     ]
     return masses.result(balanced_sum(np.array(sums)))
 
@@ -106,7 +112,6 @@ def by_simplices(points: Matrix, simplices: Indices, moments: bool = False) -> t
 def by_descent(points: Matrix, levels: list[Level], moments: bool = False) -> tuple[Any, tuple[Any, ...]]:
     """The same from the pulling graph, bottom up. The mass of G is that of its join with C(G)."""
     masses = _Masses(points, moments)
-    step = _BLOCK // (16 if moments or not masses.is_plain else 1)
     # For each face of the level above, C and then its own apex.
     chains = [np.zeros((1, 0), np.int32)]
     for level in levels[:-1]:
@@ -121,20 +126,20 @@ def by_descent(points: Matrix, levels: list[Level], moments: bool = False) -> tu
         determinants = np.concatenate(
             [
                 absolute_determinants(points, np.hstack([chain[parents[block]], corners[children[block]]]))
-                for block in _blocks(len(parents), 4 * _BLOCK)
+                for block in (slice(i, i + 4 * _BLOCK) for i in range(0, len(parents), 4 * _BLOCK))
             ]
         )
         own = determinants[level.first_arcs]
         mass = np.empty((len(corners), sums.shape[1]), object)
-        for block in _blocks(len(pyramids), step):
+        for block in _blocks(len(pyramids)):
             mass[pyramids[block]] = masses.with_apexes(sums[block], corners[pyramids[block], 0])
-        for block in _blocks(len(corners), step):
+        for block in _blocks(len(corners)):
             leaves = block.start + np.flatnonzero(is_simplex[block])
             mass[leaves] = masses.of_simplices(corners[leaves], own[leaves])
         is_first = np.diff(parents, prepend=-1) != 0
         groups = np.cumsum(is_first) - 1
         sums, bases = np.zeros((groups[-1] + 1, mass.shape[1]), object), corners[children[is_first]]
-        for block in _blocks(len(parents), step):
+        for block in _blocks(len(parents)):
             terms, above, below = mass[children[block]], determinants[block], own[children[block]]
             changed = np.flatnonzero(above != below)
             above, below = above[changed, None].astype(object), below[changed, None].astype(object)
