@@ -147,7 +147,7 @@ def check(make, folder):
         try:
             value = fresh._store.get(rule.gives[0], others)
         except UndefinedError:
-            assert any(step.note for step in fresh.history), rule
+            assert any(step.note for step in fresh.history) or answer(bare, rule.gives[0]) == "undefined"
             continue
         if rule.gives[0].endswith("description"):
             described = Polyhedron._from(**{rule.gives[0]: value}, variables=None, **space)

@@ -91,6 +91,8 @@ def test_formulas_need_no_vertices():
     assert polytopes.cross_polytope(50).bipyramid().f_vector == polytopes.cross_polytope(51).f_vector
     assert cube.pyramid().volume == Fraction(2**50, 51)
     assert (cube.bipyramid().n_vertices, cube.bipyramid().n_facets) == (2**50 + 2, 200)
+    assert (cube * cube).n_lattice_points == 3**100
+    assert (-cube).h_vector == tuple(comb(50, k) for k in range(51))
     assert (cube / 2 + range(50)).volume == 1
     assert (3 * cube - cube).facets == (2 * cube).facets
     assert "vertices" not in cube.known

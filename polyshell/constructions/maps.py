@@ -31,7 +31,8 @@ _IMAGE, _PREIMAGE = Operation("image"), Operation("preimage")
 _EMBEDDING, _CHART = Operation("embedding"), Operation("chart")
 
 for _one_to_one in (_EMBEDDING, _CHART):
-    _one_to_one.keeps("dim is_empty is_bounded is_simple n_vertices n_rays n_lines n_facets f_vector")
+    _one_to_one.keeps("dim is_empty is_bounded is_simple is_simplicial")
+    _one_to_one.keeps("n_vertices n_rays n_lines n_facets f_vector")
 
 
 def _mapped(description: Description, matrix: Matrix) -> Description:

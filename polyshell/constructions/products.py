@@ -133,6 +133,12 @@ def _pairs_of_faces(P: Polyhedron, Q: Polyhedron) -> tuple[int, ...]:
 _PRODUCT.formula("volume", "volume")(_volumes)
 
 
+@_PRODUCT.formula("n_lattice_points", "n_lattice_points is_bounded is_empty")
+def _pairs_of_lattice_points(P: Polyhedron, Q: Polyhedron) -> int:
+    require_polytopes(P, Q)
+    return 0 if P.is_empty or Q.is_empty else P.n_lattice_points * Q.n_lattice_points
+
+
 @method()
 def prism(self: Polyhedron) -> Polyhedron:
     """The product with the segment [0, 1], in a new last coordinate.

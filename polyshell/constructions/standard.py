@@ -69,7 +69,6 @@ def simplex(d: int = 3) -> Polyhedron:
         np.insert(np.eye(d + 1, d, -1, np.int64), 0, 1, axis=1),
         f_vector=binomials(d + 1)[1:-1],
         is_simple=True,
-        is_simplicial=True,
         volume=ratio(1, factorial(d)),
         n_lattice_points=d + 1,
     )

@@ -28,6 +28,10 @@ def supplied(polytope: Polyhedron, f_vector: Sequence[int] | None = None, **know
         counts = tuple(f_vector)
         known |= {"f_vector": counts, "dim": len(counts)}
         known |= {"n_vertices": counts[0] if counts else 1, "n_facets": counts[-1] if counts else 0}
+        if known.get("is_simple") or known.get("is_simplicial"):
+            # Only polygons and simplices are both.
+            both = len(counts) <= 2 or counts[0] == len(counts) + 1
+            known = {"is_simple": both, "is_simplicial": both} | known
     polytope._store.adopt({"is_empty": False, "is_bounded": True, "n_rays": 0, "n_lines": 0} | known)
     return polytope
 
