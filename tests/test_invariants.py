@@ -102,7 +102,7 @@ PAIRS = [
     ("polygon", "empty"),
     ("empty", "empty"),
     ("plane", "ray"),
-    ("irrational", "off centre"),
+    ("irrational", "polygon"),
     ("huge", "polygon"),
 ]
 PROPERTIES = [
@@ -176,13 +176,19 @@ def test_construction(name, tmp_path):
         check(lambda arguments=arguments: getattr(polytopes, name)(*arguments), tmp_path)
 
 
-@pytest.mark.parametrize("operand", OPERANDS)
+def marked(*operands):
+    """One operand of each kind is quick; the further ones are for the slow run."""
+    further = {"off centre", "ray", "point", "plane", "huge"}.intersection(operands)
+    return pytest.param(*operands, marks=[pytest.mark.slow] if further else [])
+
+
+@pytest.mark.parametrize("operand", list(map(marked, OPERANDS)))
 @pytest.mark.parametrize("name", UNARY)
 def test_unary_operation(name, operand, tmp_path):
     check(lambda: UNARY[name](OPERANDS[operand]()), tmp_path)
 
 
-@pytest.mark.parametrize(("left", "right"), PAIRS)
+@pytest.mark.parametrize(("left", "right"), [marked(*pair) for pair in PAIRS])
 @pytest.mark.parametrize("name", BINARY)
 def test_binary_operation(name, left, right, tmp_path):
     check(lambda: getattr(OPERANDS[left](), name)(OPERANDS[right]()), tmp_path)
