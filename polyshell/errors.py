@@ -1,6 +1,7 @@
 """The errors that polyshell raises on purpose. Each message is one line that names the cause."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+from typing import Any
 
 
 class PolyshellError(Exception):
@@ -29,6 +30,13 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
 
     near = get_close_matches(word.lower(), list(choices), n=1)
     return f"; did you mean {near[0]}?" if near else ""
+
+
+def one_of(value: Any, choices: Collection[Any], name: str) -> Any:
+    """A user's choice for an option, which must be among these words."""
+    if not isinstance(value, str | None) or value not in choices:
+        raise InputError(f"{name} must be one of {', '.join(map(str, choices))}, not {excerpt(value)}")
+    return value
 
 
 def excerpt(value: object, width: int = 40) -> str:

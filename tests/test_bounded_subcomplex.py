@@ -156,7 +156,7 @@ def test_refusals():
         _ = blind.bounded_subcomplex.vertices
     with pytest.raises(UndefinedError, match="not simple"):
         tropical_permutohedron(3).compute("bounded_f_vector", algorithm="edge_orientation")
-    with pytest.raises(InputError, match="selective_generation or moebius"):
+    with pytest.raises(InputError, match="selective_generation, moebius"):
         blind.bounded_skeleton(1, "quick")
     with pytest.raises(InputError, match="k must be"):
         blind.bounded_skeleton(1.5)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from polyshell.exact.matrix import Matrix, is_rational
+from polyshell.exact.matrix import Matrix, is_rational, object_product
 
 Floats = NDArray[np.float64]
 
@@ -38,7 +38,7 @@ def filtered_signs(matrix: Matrix, floats: Floats, row: Matrix) -> NDArray[np.in
         estimates = np.einsum("ij,j", floats, form)
         errors = np.einsum("ij,j", np.abs(floats), np.abs(form)) * ((len(row) + 3) * 2.0**-52) + UNDERFLOW
     signs = (estimates > errors).astype(np.int64) - (estimates < -errors)
-    doubtful, support = np.flatnonzero(signs == 0), np.flatnonzero(row != 0)
-    values = matrix[np.ix_(doubtful, support)].astype(object) @ row[support].astype(object)
+    doubtful = np.flatnonzero(signs == 0)
+    values = object_product(matrix[doubtful], row[:, None])[:, 0]
     signs[doubtful] = [0 if value == 0 else 1 if value > 0 else -1 for value in values.tolist()]
     return signs

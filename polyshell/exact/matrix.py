@@ -75,7 +75,25 @@ def product(left: Matrix, right: Matrix) -> Matrix:
         bound = height(left) * height(right) * len(right)
         if bound < LIMIT:
             return np.ascontiguousarray(left @ right)
-    return narrow(left.astype(object) @ right.astype(object))
+    return narrow(object_product(left, right))
+
+
+def object_product(left: Matrix, right: Matrix) -> Matrix:
+    """The product in Python's numbers. NumPy's own crashes if Ctrl-C comes during a multiplication."""
+    left, right = left.astype(object), right.astype(object)
+    result = np.zeros((len(left), right.shape[1]), object)
+    if len(right) > result.size:
+        for index, row in enumerate(left):
+            result[index] += (row[:, None] * right).sum(axis=0)
+    else:
+        for index in np.flatnonzero(nonzero_rows(right)).tolist():
+            result += left[:, index, None] * right[index]
+    return result
+
+
+def total(rows: Matrix) -> Matrix:
+    """The sum of the rows, as a matrix of one row."""
+    return product(np.ones((1, len(rows)), np.int64), rows)
 
 
 def scaled(matrix: Matrix, factors: Matrix) -> Matrix:

@@ -8,7 +8,7 @@ import os
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from functools import cache
+from functools import cache, partial
 from typing import Any, TypeVar
 
 from polyshell.errors import InputError, excerpt
@@ -17,6 +17,7 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 _jobs: int | None = None
+_WINDOW = 32
 _THREAD_NAME = "polyshell-worker"
 
 
@@ -96,20 +97,24 @@ def explore(step: Step, shared: Any, tasks: list[Any]) -> Iterator[Any]:
 
 
 def explore_locally(step: Step, shared: Any, tasks: list[Any]) -> Iterator[Any]:
-    """`explore` on the pool. The newest tasks go first, which keeps the backlog short."""
+    """`explore` on the pool. The newest tasks go first, which keeps the backlog short.
+
+    The window of started tasks has a fixed size, so the order does not depend on the threads.
+    """
     backlog = tasks[::-1]
     size = _threads()
-    pending: deque[Any] = deque()
+    window: deque[Any] = deque()
     try:
-        while backlog or pending:
-            if size == 1 or (len(backlog) == 1 and not pending):
-                result, rest = step(shared, backlog.pop())
-            else:
-                while backlog and len(pending) < 3 * size:
-                    pending.append(_pool(size).submit(step, shared, backlog.pop()))
-                result, rest = pending.popleft().result()
+        while backlog or window:
+            alone = size == 1 or (len(backlog) == 1 and not window)
+            while backlog and len(window) < _WINDOW:
+                work = partial(step, shared, backlog.pop())
+                window.append(work if alone else _pool(size).submit(work))
+            oldest = window.popleft()
+            result, rest = oldest() if callable(oldest) else oldest.result()
             backlog.extend(reversed(rest))
             yield result
     finally:
-        for future in pending:
-            future.cancel()
+        for future in window:
+            if not callable(future):
+                future.cancel()

@@ -4,7 +4,7 @@ from polyshell.algorithms.unbounded import orientation
 from polyshell.algorithms.unbounded.ascent import selective_generation
 from polyshell.algorithms.unbounded.moebius import moebius
 from polyshell.engine.declarations import Decline
-from polyshell.errors import InputError, excerpt
+from polyshell.errors import one_of
 from polyshell.exact.family import Indices
 from polyshell.objects.arguments import natural
 from polyshell.objects.complex import BoundedSubcomplex
@@ -87,8 +87,7 @@ def bounded_skeleton(self: Polyhedron, k: int, algorithm: str | None = None) -> 
     top, store = natural(k, "k", -1), self._store
     if algorithm is None:
         algorithm = "moebius" if "rays_unknown" in store.values else "selective_generation"
-    if not isinstance(algorithm, str) or algorithm not in _WALKS:
-        raise InputError(f"the algorithm must be {' or '.join(_WALKS)}, not {excerpt(algorithm)}")
+    one_of(algorithm, _WALKS, "algorithm")
     if algorithm == "selective_generation":
         store.get("n_rays")
     frame, edges = store.get("frame"), store.get("edges")
@@ -121,7 +120,7 @@ def orient_edges(
     vertices: Rows, facets: Rows, edges: Indices, dim: int, n_lines: int
 ) -> tuple[Vector, Vector]:
     """Count the faces of a simple polyhedron at their highest and their lowest vertices."""
-    arriving = orientation.indegrees(vertices._matrix, edges, orientation.rising_objective(facets._matrix))
+    arriving = orientation.indegrees(vertices._matrix, edges, facets._matrix)
     bounded = () if n_lines else orientation.face_numbers(arriving)
     return bounded, (0,) * n_lines + orientation.face_numbers(dim - n_lines - arriving)[:-1]
 

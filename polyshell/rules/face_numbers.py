@@ -9,7 +9,7 @@ from polyshell.algorithms.faces.combinatorics import Combinatorics
 from polyshell.engine.declarations import Decline
 from polyshell.errors import UndefinedError
 from polyshell.exact.family import Indices
-from polyshell.exact.matrix import point_order, product, stack
+from polyshell.exact.matrix import point_order, product, stack, total
 from polyshell.objects.polyhedron import declare, rule
 from polyshell.objects.rows import Rows, Sets
 from polyshell.objects.sizes import Sizes
@@ -159,6 +159,6 @@ def count_lower_neighbours(edges: Indices, n_vertices: int, dim: int) -> Vector:
 )
 def line_shelling(ridges: Indices, facets: Rows, vertices: Rows, dim: int) -> Vector:
     """Order the facets as vertices of the polar about an inner point; h_k have k earlier neighbours."""
-    inner = product(np.ones((1, len(vertices)), np.int64), vertices._matrix)
+    inner = total(vertices._matrix)
     polar = stack(product(facets._matrix, inner.T).T, facets._matrix[:, 1:].T).T
     return tuple(numbers.h_by_orientation(ridges, np.argsort(point_order(polar)), dim))

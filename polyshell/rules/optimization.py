@@ -8,7 +8,7 @@ import numpy as np
 
 from polyshell.algorithms.pivoting.optimum import over_constraints, over_generators
 from polyshell.algorithms.pivoting.simplex import PIVOT_RULES
-from polyshell.errors import InputError, excerpt
+from polyshell.errors import one_of
 from polyshell.exact.matrix import from_fractions, narrow
 from polyshell.exact.numbers import public
 from polyshell.objects.arguments import exact_vector
@@ -18,13 +18,8 @@ from polyshell.objects.rows import Rows, as_tuples
 from polyshell.progress import activity
 
 
-def check_pivot_rule(name: object, choices: tuple[str, ...]) -> None:
-    if not isinstance(name, str) or name not in choices:
-        raise InputError(f"pivot_rule must be one of {', '.join(choices)}, not {excerpt(name)}")
-
-
 def _optimize(polyhedron: Polyhedron, objective: Any, sign: int, pivot_rule: str) -> LPResult:
-    check_pivot_rule(pivot_rule, PIVOT_RULES)
+    one_of(pivot_rule, PIVOT_RULES, "pivot_rule")
     store, width = polyhedron._store, polyhedron.ambient_dim + 1
     cleared = from_fractions([[1, *exact_vector(objective, "the objective", width - 1)]], width)
     unit = Fraction(1, cleared[0].tolist()[0])

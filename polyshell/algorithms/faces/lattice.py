@@ -6,6 +6,7 @@ The search runs from the side with less work, and its result is put in one canon
 
 from collections.abc import Iterator
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -106,7 +107,8 @@ def _texts(family: Family) -> list[bytes]:
 
 def _levels(sets: Family, rank: int) -> tuple[list[Family], list[Indices]]:
     """A polytope's proper faces from the coatoms down, and between levels the pairs (face, its facet)."""
-    levels, covers = [sets], []
+    levels = [sets]
+    covers: list[Any] = []
     for dim in range(rank - 1, 0, -1):
         reserve(200 * len(levels[-1]) * rank, "the face lattice", _ADVICE)
         numbers: dict[bytes, int] = {}
@@ -180,7 +182,7 @@ def count_chains(dims: Indices, arcs: Indices) -> dict[tuple[int, ...], int]:
     reserve(sum(8.0 * size * 2**dim for dim, size in enumerate(sizes)), "the flag vector", _ADVICE)
     ending: list[dict[tuple[int, ...], np.ndarray]] = []
     for dim in range(top):
-        chains = {(dim,): np.ones(sizes[dim], dtype)}
+        chains: dict[tuple[int, ...], np.ndarray] = {(dim,): np.ones(sizes[dim], dtype)}
         inside = Family.from_lists(np.arange(sizes[dim] + 1), np.arange(sizes[dim]), sizes[dim])
         for lower in range(dim - 1, -1, -1):
             inside = _composed(inside, facets[lower])

@@ -87,11 +87,7 @@ def polytope_fault(facets: Family, rank: int, facet: Namer, index: Namer) -> str
     """Why these are not the facets of a polytope, if its dimension would be `rank`."""
     holders = facets.transposed
     simplices = _simplices(facets, rank)
-    loose = (
-        np.zeros(0, np.int64)
-        if simplices is None
-        else (partners(simplices, rank) < 0).any(axis=1).nonzero()[0]
-    )
+    loose = np.flatnonzero([] if simplices is None else (partners(simplices, rank) < 0).any(axis=1))
     # Simplices that pair off are distinct.
     settled = None if len(loose) else simplices
     if settled is not facets and (pair := _nested(facets)):

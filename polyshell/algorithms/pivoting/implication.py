@@ -11,7 +11,7 @@ from polyshell.algorithms.pivoting.lp import outcome, start
 from polyshell.algorithms.pivoting.ratios import least_ratios
 from polyshell.exact.family import Indices
 from polyshell.exact.linear import echelon, pivot_columns, reduced_modulo
-from polyshell.exact.matrix import Matrix, distinct, primitive, product, stack, zeros
+from polyshell.exact.matrix import Matrix, distinct, primitive, product, stack, total, zeros
 from polyshell.progress import report
 
 _LOOK_AHEAD = 256
@@ -66,18 +66,14 @@ def implies(cone: Description, other: Description) -> bool:
     return True
 
 
-def _total(rows: Matrix) -> Matrix:
-    return product(np.ones((1, len(rows)), np.int64), rows)
-
-
 def implicit_equations(cone: Description) -> tuple[Indices, Matrix]:
     """The rows that vanish on the whole cone, and a ray (a matrix of one row) on which no other does."""
     program = ConeProgram(cone)
     flat, rays = np.arange(len(cone.rows)), zeros(0, cone.rows.shape[1])
-    while len(flat) and (ray := program.violation(-_total(cone.rows[flat])[0])) is not None:
+    while len(flat) and (ray := program.violation(-total(cone.rows[flat])[0])) is not None:
         flat = flat[product(cone.rows[flat], ray.T)[:, 0] == 0]
         rays = stack(rays, ray)
-    return flat, primitive(_total(rays))
+    return flat, primitive(total(rays))
 
 
 def minimal_description(cone: Description) -> Description:

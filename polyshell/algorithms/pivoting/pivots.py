@@ -94,6 +94,13 @@ def pivot(table: Matrix, cobasis: Indices, row: int, column: int) -> bool:
     return _eliminate(table, row, column, determinant)
 
 
+@kernel
+def exchange(table: Matrix, cobasis: Indices, row: int, column: int) -> None:
+    """`pivot` for a search that, on OverflowError, runs its slice again on Python's integers."""
+    if not pivot(table, cobasis, row, column):
+        raise OverflowError
+
+
 @inline
 def _lexicographically_first(
     table: Matrix, rank: Indices, cobasis: Indices, column: int, a: int, b: int

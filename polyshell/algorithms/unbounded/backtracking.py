@@ -17,8 +17,7 @@ from polyshell.algorithms.pivoting.dictionary import Dictionary
 from polyshell.algorithms.pivoting.lp import feasible_dictionary, outcome
 from polyshell.algorithms.pivoting.pivots import NONE
 from polyshell.algorithms.pivoting.simplex import make_feasible
-from polyshell.algorithms.unbounded.orientation import rising_objective
-from polyshell.exact.matrix import Matrix, product
+from polyshell.exact.matrix import Matrix, product, total
 from polyshell.progress import report
 
 Flags = NDArray[np.bool_]
@@ -38,7 +37,7 @@ def faces_by_lp(constraints: Description) -> Iterator[Found]:
     root = feasible_dictionary(constraints)
     if root is None:
         return
-    objective, has_lines = rising_objective(rows), bool(len(root.free))
+    objective, has_lines = total(rows), bool(len(root.free))
     path = [iter([(root, np.zeros(len(rows), np.bool_), False)])]
     count = 0
     while path:
@@ -73,7 +72,7 @@ def _tight_rows(face: Dictionary, rows: Matrix) -> Flags:
     """The rows that vanish on the whole face. While the sum of the suspects can grow, one of them does."""
     suspects = np.asarray(face.table[0, : len(rows)] == 0)
     while (face.table[1:, : len(rows)][:, suspects] != 0).any():
-        best = outcome(face, rising_objective(rows[suspects]))
+        best = outcome(face, total(rows[suspects]))
         if best.status == "optimal" and best.value == 0:
             break
         for witness in (best.point, best.ray):

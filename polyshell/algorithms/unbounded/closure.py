@@ -6,19 +6,16 @@ the vertex is the lexicographically first of those with the least sum of slacks,
 are the first independent ones there.
 """
 
-import numpy as np
-
 from polyshell.algorithms.hull.cone import Description
 from polyshell.algorithms.pivoting.lp import feasible_dictionary, outcome
-from polyshell.algorithms.unbounded.orientation import rising_objective
 from polyshell.exact.linear import independent_rows
-from polyshell.exact.matrix import Matrix, product, stack, unit_row
+from polyshell.exact.matrix import Matrix, product, stack, total, unit_row
 from polyshell.exact.numbers import ratio
 
 
 def base_among(vertices: Matrix, facets: Matrix) -> Matrix:
     """The chosen vertex, as a matrix of one row, from all vertices in lexicographic order."""
-    values = product(vertices, rising_objective(facets).T)[:, 0]
+    values = product(vertices, total(facets).T)[:, 0]
     heights = list(map(ratio, values.tolist(), vertices[:, 0].tolist()))
     return vertices[[heights.index(min(heights))]]
 
@@ -28,7 +25,7 @@ def base_by_lp(facets: Matrix, equations: Matrix) -> Matrix:
     dictionary = feasible_dictionary(Description(facets, equations))
     assert dictionary is not None
     width = facets.shape[1]
-    for objective in [rising_objective(facets), *(unit_row(width, i) for i in range(1, width))]:
+    for objective in [total(facets), *(unit_row(width, i) for i in range(1, width))]:
         best = outcome(dictionary, -objective)
         assert best.point is not None and best.support is not None
         for row in best.support.tolist():
@@ -44,5 +41,5 @@ def closing_matrix(facets: Matrix, equations: Matrix, base: Matrix) -> Matrix:
     active = facets[product(facets, base.T)[:, 0] == 0]
     chosen = active[independent_rows(active)]
     origin = unit_row(facets.shape[1])
-    weight = product(np.ones((1, len(chosen) + 1), np.int64), stack(origin, chosen))
+    weight = total(stack(origin, chosen))
     return stack(weight, chosen, equations)

@@ -9,20 +9,15 @@ from math import comb
 import numpy as np
 
 from polyshell.exact.family import Indices
-from polyshell.exact.matrix import Matrix, product, scaled
+from polyshell.exact.matrix import Matrix, product, scaled, total
 
 
-def rising_objective(facets: Matrix) -> Matrix:
-    """The sum of the facets, as a row. On a pointed polyhedron it grows along every ray."""
-    return product(np.ones((1, len(facets)), np.int64), facets)
-
-
-def indegrees(vertices: Matrix, edges: Indices, objective: Matrix) -> Indices:
-    """How many edges arrive at each vertex.
+def indegrees(vertices: Matrix, edges: Indices, facets: Matrix) -> Indices:
+    """How many edges arrive at each vertex under the sum of the facets, which grows along every ray.
 
     Ties go by the order of the vertices, which is lexicographic: a perturbation of the objective.
     """
-    values, weights = product(vertices, objective.T)[:, 0], vertices[:, 0]
+    values, weights = product(vertices, total(facets).T)[:, 0], vertices[:, 0]
     first, second = edges.T
     falls = scaled(values[first, None], weights[second, None]) > scaled(
         values[second, None], weights[first, None]

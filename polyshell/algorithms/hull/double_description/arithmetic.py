@@ -8,7 +8,7 @@ import numpy as np
 
 from polyshell.exact.compiled import Instruction, inline, kernel
 from polyshell.exact.family import Indices
-from polyshell.exact.matrix import Matrix, primitive
+from polyshell.exact.matrix import Matrix, object_product, primitive
 
 # Half of the limit on int64 matrices, which leaves room for the rounding of the bounds themselves.
 _SAFE = 2.0**61
@@ -98,5 +98,5 @@ def combine_objects(rays: Matrix, row: Matrix, pairs: Indices) -> Matrix:
     ends, places = np.unique(pairs, return_inverse=True)
     first, second = places.reshape(pairs.shape).T
     chosen = rays[ends].astype(object)
-    weights = np.abs(chosen @ row.astype(object))[:, None]
+    weights = np.abs(object_product(chosen, row[:, None]))
     return primitive(weights[second] * chosen[first] + weights[first] * chosen[second])

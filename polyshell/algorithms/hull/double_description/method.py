@@ -7,7 +7,7 @@ import numpy as np
 from polyshell.algorithms.hull.cone import Enumeration
 from polyshell.algorithms.hull.double_description import variations
 from polyshell.algorithms.hull.double_description.pair import Pair
-from polyshell.errors import InputError, excerpt
+from polyshell.errors import InputError, excerpt, one_of
 from polyshell.exact.family import Indices
 from polyshell.exact.linear import independent_rows, inverse
 from polyshell.exact.matrix import Matrix, primitive
@@ -31,10 +31,7 @@ def double_description(
 ) -> Enumeration:
     """Cut a simplicial cone by one halfspace at a time (Fukuda and Prodon)."""
     for name, value in zip(_CHOICES, (order, adjacency, pairs, decomposition), strict=True):
-        if value not in _CHOICES[name]:
-            raise InputError(
-                f"{name} must be one of {', '.join(map(str, _CHOICES[name]))}, not {excerpt(value)}"
-            )
+        one_of(value, _CHOICES[name], name)
     if not isinstance(seed, int) or seed < 0:
         raise InputError(f"seed must be an integer of at least 0, not {excerpt(seed)}")
     dynamic = order in ("mincut", "maxcut")

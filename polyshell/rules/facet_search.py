@@ -1,0 +1,13 @@
+"""Rote's search over facets as a rule."""
+
+from polyshell.algorithms.pivoting.facet_search import facet_search
+from polyshell.objects.sizes import Sizes
+from polyshell.rules.conversion import START, conversion
+
+
+def _cost(rows: float, results: float, size: Sizes) -> float:
+    """Several pivots for each ridge, if the facets are simplices; far more if they are not."""
+    return 3 * START + results * (rows + size.dim) * size.dim**2 * (2e-6 if size.is_wide else 2e-7)
+
+
+conversion(facet_search, "facet_search", _cost)
