@@ -46,7 +46,7 @@ def icosahedron() -> Polyhedron:
 
     Here phi is the golden ratio, (1 + sqrt(5)) / 2.
 
-    >>> polytopes.icosahedron().vertices[0]
+    >>> polytopes.icosahedron().vertices[:1]
     (-sqrt(5)/4 - 1/4, -1/2, 0)
     """
     return _orbits((0, _PHI / 2, _HALF))
