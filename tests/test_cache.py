@@ -104,6 +104,17 @@ def test_no_property_depends_on_what_the_key_ignores(folder):
         assert getattr(cached, name) == getattr(fresh, name), name
 
 
+def test_a_recalled_conversion_brings_what_the_incidences_need(folder, monkeypatch):
+    assert len(Polyhedron(vertices=VERTICES).facets) == 4
+    for name in ("evaluate_facets", "sift_generators", "facets_by_double_description"):
+        monkeypatch.setattr(Polyhedron._book.rules[name], "cost", 1e3 if name != "sift_generators" else 0)
+    monkeypatch.setattr(cache, "_WORTH_MEMORY_SECONDS", 0)
+    restart(folder)
+    P = Polyhedron(vertices=VERTICES)
+    assert len(P.facets) == len(P.incidences) == 4
+    assert not any(step.algorithm for step in P.history)
+
+
 def test_rules_of_users_are_never_cached(folder):
     for answer in (1, 2):
         rule("guess")(lambda dim, *, answer=answer: answer)

@@ -69,6 +69,16 @@ def test_a_loaded_object_goes_on_in_another_process(tmp_path):
     assert python(code, tmp_path / "p.json").communicate()[0].split() == ["28", "0", str(P.volume)]
 
 
+@pytest.mark.parametrize("shape", SHAPES)
+def test_incidences_follow_from_a_saved_conversion_without_another(tmp_path, shape):
+    P = made(shape)
+    P.compute("vertices" if "inequalities" in SHAPES[shape] else "facets", algorithm="double_description")
+    P.save(tmp_path / "p.json")
+    loaded = load(tmp_path / "p.json")
+    assert loaded.incidences == P.incidences
+    assert not any(step.algorithm or step.rule.startswith("evaluate") for step in loaded.history)
+
+
 def test_saving_computes_nothing(tmp_path):
     P = made("wedge")
     P.save(tmp_path / "p.json")

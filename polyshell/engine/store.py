@@ -33,7 +33,7 @@ class Memo(Protocol):
     """Results kept beyond the life of one object."""
 
     def recall(self, store: "Store", name: str) -> tuple[dict[str, Any], Sources] | None:
-        """Values that include `name`, with their sources."""
+        """The value of `name`, or others that are not known yet and lead to it, with their sources."""
 
     def keep(self, store: "Store", values: dict[str, Any], sources: Sources, seconds: float) -> None:
         """Offer the results of one rule, which took `seconds` since the query began."""

@@ -104,6 +104,16 @@ class Cache:
         effort = self._seconds_to_key(store)
         if effort > _WORTH_MEMORY_SECONDS and effort > 10 * store.price(name):
             return None
+        if hit := self._look_up(store, name):
+            return hit
+        # What a rule gave beside a value that was recalled may spare a costly step.
+        used = {rule for sources in store.sources.values() for rule, _ in sources} & store.book.rules.keys()
+        beside = {other for rule in used for other in store.book.rules[rule].gives} - store.values.keys()
+        if beside and store.price(name) > _WORTH_MEMORY_SECONDS:
+            return next(filter(None, (self._look_up(store, other) for other in sorted(beside))), None)
+        return None
+
+    def _look_up(self, store: Store, name: str) -> tuple[dict[str, Any], Sources] | None:
         entry = self._entry(store, name)
         if entry is None:
             return None

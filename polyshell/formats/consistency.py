@@ -20,6 +20,7 @@ from polyshell.objects.face import Frame
 from polyshell.objects.face_lattice import FacePoset
 from polyshell.objects.polyhedron import Polyhedron
 from polyshell.objects.rows import Rows, Sets
+from polyshell.rules.conversion import Contacts
 
 _ROW_KINDS = {"vertices": "points", "rays": "vectors", "lines": "vectors", "lattice_points": "points"}
 _ROW_KINDS |= {"facets": "inequalities", "equations": "equations"}
@@ -102,9 +103,25 @@ def _count(known: Mapping[str, Any], name: str) -> int | None:
     return count
 
 
+def _are_contacts(value: Any, results: int | None, width: int) -> bool:
+    if not (isinstance(value, Contacts) and _is_matrix(value.rows, width)):
+        return False
+    rows, tight, order = value
+    if tight is None or order is None:
+        return True
+    if not (isinstance(tight, Family) and isinstance(order, np.ndarray) and order.dtype.kind == "i"):
+        return False
+    in_range = order.ndim == 1 and ((order >= 0) & (order < len(tight))).all()
+    return bool(in_range and results in (None, len(order)) and tight.universe == len(rows))
+
+
 def _check_indices(known: Mapping[str, Any]) -> None:
     count = {name: _count(known, name) for name in _COUNTED}
     vertices, rays = count["vertices"], count["rays"]
+    generators = None if vertices is None or rays is None else vertices + rays
+    for name, results in (("h_contacts", generators), ("v_contacts", count["facets"])):
+        width = known.get("ambient_dim", 0) + 1
+        require(name not in known or _are_contacts(known[name], results, width), f"{name} is malformed")
     if "incidences" in known:
         family = known["incidences"]._family
         require(count["facets"] in (None, len(family)), "incidences disagree with the facets")

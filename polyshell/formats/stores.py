@@ -20,6 +20,7 @@ from polyshell.objects.polyhedron import Polyhedron, has_coordinates
 from polyshell.rules.extension import USER_PREFIX
 
 DESCRIPTIONS = ("h_description", "v_description")
+_CONTACTS = ("h_contacts", "v_contacts")  # They only serve to find the incidences.
 
 
 class UnsavableError(InputError):
@@ -91,7 +92,8 @@ def take_apart(saved: Lazy, encode: Callable[[Any], Any], patience: float) -> di
     given = _definition(saved, patience)
     derived = dict(store.foreign)
     for name, value in list(store.values.items()):
-        if name not in given and is_saved(book, name):
+        spent = name in _CONTACTS and "incidences" in store.values
+        if name not in given and is_saved(book, name) and not spent:
             with suppress(UnsavableError):
                 rules = dict(sorted(store.sources.get(name, ())))
                 derived[_label(book, name)] = {"rules": rules, "value": encode(value)}

@@ -12,6 +12,7 @@ import numpy as np
 
 from polyshell.algorithms.hull.cone import Description, Enumeration, PointedCone
 from polyshell.algorithms.hull.redundancy import maximal_proper_sets, tight_sets
+from polyshell.engine.storable import storable
 from polyshell.exact.family import Family, Indices
 from polyshell.exact.linear import echelon, reduced_modulo
 from polyshell.exact.matrix import Matrix, stack
@@ -31,6 +32,7 @@ START = 0.05
 """The least cost of a conversion. It is set high, so that a question that a few LPs answer lists nothing."""
 
 
+@storable("contacts")
 class Contacts(NamedTuple):
     """Rows that suffice to describe the cone, and for each result of a conversion those that it touches.
 
@@ -48,8 +50,8 @@ class Contacts(NamedTuple):
         return self.tight.take(self.order).transposed
 
 
-declare("h_contacts", "Inequalities with the vertices and rays on them.", public=False, saved=False)
-declare("v_contacts", "Points and rays with the facets through them.", public=False, saved=False)
+declare("h_contacts", "Inequalities with the vertices and rays on them.", public=False)
+declare("v_contacts", "Points and rays with the facets through them.", public=False)
 declare(
     "incidences",
     """For each facet, the frozenset of indices into vertices-then-rays that lie on it.
