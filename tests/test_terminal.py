@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from tests.commands import COMMAND, PATIENCE, environment, write_endless
+from tests.commands import COMMAND, PATIENCE, SQUARE, environment, write_endless
 
 pexpect = pytest.importorskip("pexpect")
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
@@ -148,3 +148,14 @@ def test_compiling_says_so(start, tmp_path):
     command.see("compiling")
     command.type(CTRL_C)
     assert command.end() == 130
+
+
+def test_ctrl_c_ends_a_batch_with_its_workers_and_prints_what_is_done(start, tmp_path):
+    write_endless(tmp_path / "endless.ext")
+    (tmp_path / "square.ine").write_text(SQUARE)
+    command = start("query", "square.ine", "square.ine", "endless.ext", "-p", "facets", "--timeout", "999")
+    command.see("2/3")
+    command.type(CTRL_C)
+    screen = command.see("interrupted")
+    assert "x   <= 1" in screen and "Traceback" not in screen
+    assert command.end() == 130  # The terminal ends only when no worker holds it.

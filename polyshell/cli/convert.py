@@ -25,7 +25,9 @@ def run(options: Namespace) -> int:
     if streams and options.algorithm not in (None, "reverse_search"):
         raise UsageError(f"a stream is written by reverse_search, so it cannot use {options.algorithm}")
     require_folder(output)
-    with applied(options), showing_progress(), preference:
+    # Rows that scroll past show the progress themselves, and a progress line would cut into them.
+    meter = nullcontext() if streams and not output and sys.stdout.isatty() else showing_progress()
+    with applied(options), meter, preference:
         polyhedron = subject(options.file, options.rows)
         if not isinstance(polyhedron, Polyhedron):
             raise InputError(f"{options.file} holds no polyhedron, so it has no other representation")

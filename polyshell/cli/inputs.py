@@ -16,7 +16,9 @@ def subject(path: str, rows: str | None, of_distances: str = "metric_polyhedron"
     from polyshell.constructions import metrics
 
     try:
-        return getattr(metrics, of_distances)(loaded)
+        return (
+            getattr(metrics, of_distances)(loaded) if isinstance(loaded, metrics.DistanceMatrix) else loaded
+        )
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 

@@ -5,7 +5,7 @@ import math
 import re
 from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from typing import NoReturn
 
 import polyshell
@@ -154,5 +154,10 @@ def applied(options: Namespace) -> Iterator[None]:
     set_jobs(options.jobs)
     if not options.no_cache:
         polyshell.use_cache()
-    with polyshell.use_cluster(options.scheduler) if options.scheduler else nullcontext():
+    if options.scheduler:
+        polyshell.use_cluster(options.scheduler)
+    try:
         yield
+    finally:
+        if options.scheduler:
+            polyshell.use_cluster(None)

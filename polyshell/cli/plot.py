@@ -16,7 +16,10 @@ def run(options: Namespace) -> int:
         raise UsageError(str(error)) from None
     require_folder(options.output)
     with applied(options), showing_progress():
-        subject(options.file, options.rows, of_distances="tight_span").plot(
+        loaded = subject(options.file, options.rows, of_distances="tight_span")
+        if not hasattr(loaded, "plot"):
+            raise InputError(f"{options.file} holds no polyhedron or complex, so it has no picture")
+        loaded.plot(
             options.output,
             kind=options.kind,
             labels=options.labels,

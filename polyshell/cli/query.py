@@ -3,7 +3,7 @@
 import sys
 from argparse import Namespace
 from collections.abc import Generator, Iterable
-from contextlib import closing, suppress
+from contextlib import closing
 from typing import Any, NamedTuple
 
 from polyshell import Polyhedron
@@ -42,8 +42,7 @@ def _other_names() -> set[str]:
     """The properties of the other objects that a file may hold."""
     from polyshell.shell.names import property_names, ready_value
 
-    with suppress(ImportError):
-        ready_value("Arrangement")
+    ready_value("Arrangement")
     return property_names()
 
 

@@ -52,7 +52,7 @@ def _paint(axes: Any, kind: str, run: list[Stroke], layer: int) -> None:
         axes.add_collection(lines)
     elif kind == "dot":
         axes.scatter(
-            *np.vstack(shapes).T, s=sizes**2, c=colours, edgecolors="white", linewidths=0.5, **common
+            *np.vstack(shapes).T, s=sizes**2, c=colours, edgecolors="white", linewidths=sizes / 12, **common
         )
     else:
         for stroke in run:

@@ -6,7 +6,6 @@ import os
 import sys
 import traceback
 from collections.abc import Iterator
-from contextlib import nullcontext, suppress
 from functools import partial
 from importlib.util import decode_source
 from pathlib import Path
@@ -81,11 +80,10 @@ class Session:
         for number, hint in dict(suspected_powers(tree, source)).items():
             tell(f"{self._place(filename, number)}hint: {hint}", "hint")
         mentioned = {node.id for node in ast.walk(tree) if isinstance(node, ast.Name)}
-        wanted = mentioned.intersection(ready_names())
-        # Code in a string may use any name.
-        for name in set(ready_names() if mentioned & {"eval", "exec"} else wanted).difference(self.namespace):
-            with nullcontext() if name in wanted else suppress(ImportError):
-                self.namespace[name] = self._provided[name] = ready_value(name)
+        if mentioned & {"eval", "exec"}:  # Code in a string may use any name.
+            mentioned.update(ready_names())
+        for name in mentioned.intersection(ready_names()).difference(self.namespace):
+            self.namespace[name] = self._provided[name] = ready_value(name)
         return tree, filename
 
     def _values(self, source: str, filename: str | None) -> Iterator[Any]:
