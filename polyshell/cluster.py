@@ -80,7 +80,8 @@ def _explore(client: Any, step: Step, shared: Any, tasks: list[Any]) -> Iterator
                 hurry = len(backlog) + len(running) < slots
                 share = [backlog.pop() for _ in range(1 + len(backlog) // slots)]
                 running.add(client.submit(partial(_work, step, tasks=share, hurry=hurry), common, pure=False))
-            finished, running = distributed.wait(running, return_when="FIRST_COMPLETED")
+            with client.as_current():
+                finished, running = distributed.wait(running, return_when="FIRST_COMPLETED")
             for results, rest in client.gather(list(finished)):
                 backlog += rest
                 yield from results

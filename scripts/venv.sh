@@ -9,5 +9,7 @@ prepare() {
     echo "Installing into $1 (first run only) ..." >&2
     "${PYTHON:-python3}" -m venv --clear "$venv"
     "$venv/bin/python" -m pip install --quiet --disable-pip-version-check --editable "$root[$2]" >&2 </dev/null
+    # Where Python may not write bytecode as it goes, each start would compile the sources again.
+    "$venv/bin/python" -m compileall -q "$root/polyshell" >&2 || true
     echo "$stamp" > "$venv/installed"
 }

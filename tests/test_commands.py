@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 from polyshell import Polyhedron, load, polytopes
+from polyshell.formats.checkpoint import Checkpoint
 from tests.commands import (
     COMMAND, PATIENCE, SQUARE, TRIANGLE, WEDGE, child, command, environment, write_endless,
 )
@@ -189,6 +190,23 @@ def test_convert_runs_the_algorithm_and_prints_the_same(algorithm, monkeypatch):
 def test_convert_streams(options):
     assert command("convert", "wedge.ine", "-o", "out.ext", *options) == (0, "", "")
     assert load("out.ext") == load("wedge.ine")
+
+
+def test_an_interrupted_stream_resumes(monkeypatch):
+    polytopes.cube(8).save("cube.ine")
+    line, note = ["convert", "cube.ine", "-o", "out.ext", "--checkpoint", "state"], Checkpoint.note
+
+    def interrupted(self, file):
+        note(self, file)
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(Checkpoint, "note", interrupted)
+        command(*line)
+    assert json.loads(Path("state").read_text())["progress"]["tasks"] and not Path("out.ext").exists()
+    assert command(*line) == (0, "", "")
+    rows = Path("out.ext").read_text().splitlines()[3:-1]
+    assert len(rows) == len(set(rows)) == 256 and not Path("state").exists()
 
 
 def test_a_stream_goes_to_standard_output():

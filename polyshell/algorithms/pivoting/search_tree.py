@@ -112,12 +112,12 @@ def _advance(tree: Tree, task: Task, table: Matrix) -> tuple[Matrix, list[Task]]
     state = table, cobasis, tree.rows, tree.rule, tree.rank
     effort = table.size * (_OBJECT_SLOWDOWN if table.dtype == object else 1)
     place = task.row, task.column, task.depth, 1 + task.work // effort
-    size, row, column, depth = _search.run(task.work, *state, tree.output, found, *place)
+    size, row, column, depth = map(int, _search.run(task.work, *state, tree.output, found, *place))
     work = min(4 * task.work, _MOST_WORK)
     rest = [] if column == NONE else [Task(tuple(cobasis.tolist()), row, column, depth // 2, work)]
     if rest and depth:
         levels = depth // 2 + 1
-        row, column = _ascend.run(task.work / 8, *state, levels)
+        row, column = map(int, _ascend.run(task.work / 8, *state, levels))
         rest.append(Task(tuple(cobasis.tolist()), row, column, depth - levels, work))
     return narrow(found[:size].copy()), rest
 
