@@ -6,7 +6,7 @@ import random
 
 import pytest
 
-from polyshell import Polyhedron, polytopes, rule, use_cache
+from polyshell import Arrangement, Polyhedron, polytopes, rule, use_cache
 from polyshell.formats import cache
 from tests.files import learn, python
 
@@ -115,6 +115,13 @@ def test_a_recalled_conversion_brings_what_the_incidences_need(folder, monkeypat
     assert not any(step.algorithm for step in P.history)
 
 
+def test_arrangements_are_cached_too(folder):
+    assert Arrangement(ROWS).n_vertices == 5
+    restart(folder)
+    again = Arrangement([[-x for x in row] for row in ROWS[::-1]])
+    assert (again.n_vertices, again.history[0].note) == (5, "cache hit")
+
+
 def test_rules_of_users_are_never_cached(folder):
     for answer in (1, 2):
         rule("guess")(lambda dim, *, answer=answer: answer)
@@ -199,7 +206,7 @@ def test_a_file_in_place_of_the_folder(folder):
 
 _WORKER = """
 import sys
-from polyshell import Polyhedron, use_cache
+from polyshell import Arrangement, Polyhedron, use_cache
 for turn in range(2):
     use_cache(sys.argv[1], min_seconds=0, max_bytes=4000)
     for size in range(1, 6):

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import sympy
 
-from polyshell import InputError, Polyhedron, load, polytopes, rule, tight_span
+from polyshell import Arrangement, InputError, Polyhedron, load, polytopes, rule, tight_span
 from polyshell.engine.lazy import Lazy
 from polyshell.formats.document import VERSION, checksum
 from polyshell.formats.values import decode, encode
@@ -23,6 +23,7 @@ MAKERS = {name: lambda name=name: made(name) for name in SHAPES if name != "wide
     "product": lambda: polytopes.simplex(1) * polytopes.simplex(2),
     "polar": lambda: polytopes.cross_polytope(3).polar(),
     "sum": lambda: made("wedge") + made("triangle"),
+    "arrangement": lambda: Arrangement([[0, 1, 0], [0, 0, 1], [-1, 2, 2], [10**30, 1, -1]]),
     "combinatorial": lambda: Polyhedron(incidences=[[0, 1], [1, 2], [0, 2]]),
     "with far face": lambda: Polyhedron(incidences=[[0, 2], [0, 1], [1, 3]], far_face=[2, 3]),
 }
@@ -199,6 +200,9 @@ def test_version_1():
     assert "y" in repr(wedge.facets)
     assert pentagon.volume == (1 + sympy.sqrt(5)) / 4 + 3 and pentagon.n_facets == 5
     assert shape.f_vector == (2, 3)
+    arrangement, segment = (load(DATA / "version1" / f"{name}.json") for name in ("arrangement", "segment"))
+    assert arrangement.vertices == [(0, 0), (0, 0.5), (0.5, 0)] and not arrangement.history
+    assert segment.vertices == [(0,), (3,)] and segment.incidences == [{0}, {1}]
     span = load(DATA / "version1" / "tight_span.json")
     assert (span.f_vector, span.vertices[span.vertex_of["b"]]) == ((4, 3), (2, 0, 4))
     for loaded in (cube, wedge, pentagon, shape):

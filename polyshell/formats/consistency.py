@@ -23,7 +23,7 @@ from polyshell.objects.rows import Rows, Sets
 from polyshell.rules.conversion import Contacts
 
 _ROW_KINDS = {"vertices": "points", "rays": "vectors", "lines": "vectors", "lattice_points": "points"}
-_ROW_KINDS |= {"facets": "inequalities", "equations": "equations"}
+_ROW_KINDS |= {"facets": "inequalities", "equations": "equations", "hyperplanes": "equations"}
 _COUNTED = ("vertices", "rays", "lines", "facets", "equations")
 
 
@@ -137,14 +137,16 @@ def check(loaded: Lazy) -> None:
     """Raise InputError unless the object is sound."""
     known, given = loaded._store.values, loaded._store.given
     require(given, f"nothing defines the {loaded._book.noun}")
-    if not isinstance(loaded, Polyhedron):
-        return
     width = 0
     if "incidences" not in given or "ambient_dim" in known:
         dimension = known.get("ambient_dim")
         require(type(dimension) is int and 0 <= dimension <= MAX_DIMENSION, "ambient_dim is malformed")
-        defined = "variables" in known and given & {"h_description", "v_description", "incidences"}
-        require(defined, "nothing defines the polyhedron")
+        if isinstance(loaded, Polyhedron):
+            sides = {"h_description", "v_description", "incidences"}
+            defined = "variables" in known and not sides.isdisjoint(given)
+        else:
+            defined = "hyperplanes" in given
+        require(defined, f"nothing defines the {loaded._book.noun}")
         width = known["ambient_dim"] + 1
     for name, value in known.items():
         require(_fits(name, value, width), f"{name} is malformed")

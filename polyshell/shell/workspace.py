@@ -1,6 +1,5 @@
 """A workspace as a file: named values in the encoding of our `.json` files, and so never any code."""
 
-import json
 from collections.abc import Mapping
 from typing import Any
 
@@ -18,9 +17,7 @@ def save_workspace(objects: Mapping[str, Any], path: str) -> list[str]:
             values[name] = encode(value)
         except PolyshellError:
             left_out.append(name)
-    saved = {"format": "polyshell", "version": document.VERSION, "type": "workspace", "values": values}
-    saved["checksum"] = document.checksum(saved)
-    atomic.write(path, [json.dumps(saved).encode(), b"\n"])
+    atomic.write(path, document.sealed({"type": "workspace", "values": values}))
     return left_out
 
 
