@@ -53,6 +53,18 @@ def test_both_methods_and_the_centroid_agree_with_the_simplices(both_modes):
         )
 
 
+def test_vertex_cones_agree_with_descent(both_modes):
+    rng = random.Random(1)
+    cut = [[40, *(rng.randint(-9, 9) for _ in range(5))] for _ in range(16)]
+    more = [hull(permutations(range(5))), hull(product((1, 4), repeat=6)), hull([[2, 3]])]
+    more += [Polyhedron(inequalities=cut), Polyhedron(inequalities=cut, equations=[[1, 2, 3, 4, 5, 6]])]
+    for P in [*(P for P in samples() if P.is_simple), *more]:
+        methods = ("vertex_cones", "descent")
+        assert len({P.compute("normalized_volume", algorithm=method) for method in methods}) == 1
+    with pytest.raises(UndefinedError, match="vertex_cones needs rational"):
+        polytopes.dodecahedron().compute("volume", algorithm="vertex_cones")
+
+
 def test_simplices_fit_together():
     for P in samples():
         walls = Counter(simplex - {v} for simplex in P.triangulation for v in simplex)

@@ -44,6 +44,10 @@ def exact(value: object) -> Any:
     """
     if type(value) is int:
         return value
+    if isinstance(value, str) and "sqrt(" in value:
+        raise InputError(
+            f"{excerpt(value)} is text, and not a rational number; use SymPy's sqrt, without quotes"
+        )
     if isinstance(value, str | float | np.floating | Decimal):
         return parse_number(str(value))
     if isinstance(value, int | np.integer | np.bool_):
@@ -110,8 +114,23 @@ def ratio(numerator: Any, denominator: Any) -> Any:
         return numerator
     if isinstance(numerator, Irrational) or isinstance(denominator, Irrational):
         return numerator / denominator
-    quotient = Fraction(numerator, denominator)
+    # Dividing a long fraction spares the gcd of its own two parts.
+    quotient = numerator / denominator if type(numerator) is Fraction else Fraction(numerator, denominator)
     return quotient.numerator if quotient.denominator == 1 else quotient
+
+
+@Rational.register
+class _LowestTerms:
+    """`Fraction` copies a `Rational` as it is. From two ints it would take a gcd, in quadratic time."""
+
+    def __init__(self, numerator: int, denominator: int) -> None:
+        self.numerator, self.denominator = numerator, denominator
+
+
+def from_flint(value: Any) -> Any:
+    """An `fmpq` as an int or a Fraction."""
+    parts: Any = _LowestTerms(int(value.p), int(value.q))
+    return parts.numerator if parts.denominator == 1 else Fraction(parts)
 
 
 def public(value: Any) -> Any:

@@ -73,7 +73,9 @@ declare(
 )
 _SCRATCH: dict[str, Any] = {"public": False, "saved": False}
 declare("tower", "A polytope's projections, or None if it has no lattice point.", **_SCRATCH)
-declare("box_tower", "The tower that the inequalities give alone, and a bound on its prefixes.", **_SCRATCH)
+declare(
+    "implied_bounds", "The tower that the inequalities give alone, and a bound on its prefixes.", **_SCRATCH
+)
 declare("has_lattice_point", "Whether a polytope has a point with integer coordinates.", **_SCRATCH)
 
 only_for_polytopes("is_reflexive")
@@ -90,7 +92,7 @@ def _search_cost(size: Sizes) -> float:
 
 def _box_search_cost(size: Sizes) -> float:
     """The fixed part leaves all to the projections, which have no dead ends, unless vertices are dear."""
-    return 1.0 + 1e-7 * min(size.known.get("box_tower", (None, 0))[1], 1 << 100)
+    return 1.0 + 1e-7 * min(size.known.get("implied_bounds", (None, 0))[1], 1 << 100)
 
 
 @rule("tower", when=lambda is_bounded: is_bounded, cost=_search_cost)
@@ -102,7 +104,7 @@ def project_coordinates(vertices: Rows, facets: Rows, equations: Rows, incidence
     return tower.from_vertices(vertices._matrix, facets._matrix, equations._matrix, incidences._family)
 
 
-@rule("box_tower", cost=lambda size: 1e-6 * size.facets * size.dim)
+@rule("implied_bounds", cost=lambda size: 1e-6 * size.facets * size.dim)
 def propagate_bounds(h_description: Description) -> tuple[Tower | None, int]:
     """Bound each coordinate by single inequalities, so that no vertex is needed."""
     rows = stack(h_description.rows, h_description.linear, -h_description.linear)
@@ -122,9 +124,9 @@ def count_by_lifting(tower: Tower | None) -> int:
 
 
 @rule("n_lattice_points", cost=_box_search_cost, algorithm="bound_propagation")
-def count_by_propagation(box_tower: tuple[Tower | None, int]) -> int:
+def count_by_propagation(implied_bounds: tuple[Tower | None, int]) -> int:
     """Extend prefixes within the bounds that single inequalities imply."""
-    return count_by_lifting(box_tower[0])
+    return count_by_lifting(implied_bounds[0])
 
 
 @rule("has_lattice_point", when=lambda is_bounded: is_bounded, cost=_search_cost)
@@ -159,8 +161,8 @@ def list_by_lifting(tower: Tower | None, ambient_dim: int) -> Rows:
 
 
 @rule("lattice_points", cost=_box_search_cost, algorithm="bound_propagation")
-def list_by_propagation(box_tower: tuple[Tower | None, int], ambient_dim: int) -> Rows:
-    return list_by_lifting(box_tower[0], ambient_dim)
+def list_by_propagation(implied_bounds: tuple[Tower | None, int], ambient_dim: int) -> Rows:
+    return list_by_lifting(implied_bounds[0], ambient_dim)
 
 
 @rule("lattice_points", when=lambda is_bounded: not is_bounded)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from polyshell.algorithms.measures import pulling, volume
+from polyshell.algorithms.measures import lawrence, pulling, volume
 from polyshell.algorithms.measures.lattices import integer_kernel
 from polyshell.engine.declarations import Decline
 from polyshell.errors import UndefinedError
@@ -71,8 +71,8 @@ def _free_columns(equations: Rows) -> Matrix:
     return np.delete(np.arange(equations._matrix.shape[1]), pivot_columns(equations._matrix))
 
 
-def _shadow(vertices: Rows, equations: Rows) -> Matrix:
-    return np.ascontiguousarray(vertices._matrix[:, _free_columns(equations)])
+def _shadow(rows: Rows, equations: Rows) -> Matrix:
+    return np.ascontiguousarray(rows._matrix[:, _free_columns(equations)])
 
 
 def _arcs(size: Sizes) -> float:
@@ -129,6 +129,22 @@ def volume_by_triangulation(triangulation: Sets, vertices: Rows, equations: Rows
         return 0
     simplices = triangulation._family.members.reshape(len(triangulation), -1)
     return volume.by_simplices(_shadow(vertices, equations), simplices)[0]
+
+
+@rule(
+    "shadow_volume",
+    when=lambda is_bounded, is_simple: is_bounded and is_simple,
+    cost=lambda size: 2.2e-3 + 6e-6 * size.generators,
+    algorithm="vertex_cones",
+)
+def volume_by_vertex_cones(incidences: Sets, vertices: Rows, facets: Rows, equations: Rows) -> Any:
+    """Add one signed term for each vertex of a simple polytope (Lawrence)."""
+    if len(vertices) < 2:
+        return len(vertices)
+    if not is_rational(vertices._matrix):
+        raise Decline("vertex_cones needs rational coordinates, and this polyhedron has irrational ones")
+    shadows = _shadow(vertices, equations), _shadow(facets, equations)
+    return lawrence.by_vertex_cones(*shadows, incidences._family.transposed)
 
 
 @rule("volume", when=lambda is_full_dimensional: not is_full_dimensional)

@@ -76,7 +76,7 @@ def _floor_sum(count: int, constant: int, slope: int, divisor: int) -> int:
 
 @inline
 def _envelope(lines: tuple[Matrix, ...], start: int, stop: int, low: int, high: int, stack: Stack) -> None:
-    """From place `start` on, stack the lines that are lowest from `low` to `high`, and the x where each ends."""
+    """From place `start` on, stack the lines that are lowest between `low` and `high`, and their ends."""
     sums, slopes, steps = lines
     names, lasts = stack
     top = start

@@ -20,7 +20,7 @@ from polyshell.algorithms.measures.determinants import absolute_determinants
 from polyshell.algorithms.measures.pulling import Level
 from polyshell.exact.family import Indices
 from polyshell.exact.matrix import Matrix, is_rational
-from polyshell.exact.numbers import ratio
+from polyshell.exact.numbers import from_flint, ratio
 from polyshell.progress import report
 
 _BLOCK = 1 << 17
@@ -64,7 +64,7 @@ class _Masses:
         return masses
 
     def result(self, mass: Matrix) -> tuple[Any, tuple[Any, ...]]:
-        volume, *moments = (ratio(int(x.p), int(x.q)) if type(x).__name__ == "fmpq" else x for x in mass)
+        volume, *moments = (from_flint(x) if type(x).__name__ == "fmpq" else x for x in mass)
         centroid = tuple(ratio(moment, volume * self.scale * self.width) for moment in moments)
         return ratio(volume, self.scale**self.width), centroid
 
@@ -77,7 +77,7 @@ def _small_multiple(numbers: list[int]) -> int | None:
     return multiple
 
 
-def _blocks(count: int) -> Iterator[slice]:
+def blocks(count: int) -> Iterator[slice]:
     """Slices that each take a moment, though a fraction may have one word or a million."""
     start, step = 0, 1
     while start < count:
@@ -93,7 +93,7 @@ def balanced_sum(terms: Matrix) -> Any:
     while len(terms) > 1:
         half = len(terms) // 2
         left, right = terms[0 : 2 * half : 2], terms[1 : 2 * half : 2]
-        sums = [left[block] + right[block] for block in _blocks(half)]
+        sums = [left[block] + right[block] for block in blocks(half)]
         terms = np.concatenate([*sums, terms[2 * half :]])
     return terms[0]
 
@@ -104,7 +104,7 @@ def by_simplices(points: Matrix, simplices: Indices, moments: bool = False) -> t
     determinants = absolute_determinants(points, simplices)
     sums = [
         balanced_sum(masses.of_simplices(simplices[block], determinants[block]))
-        for block in _blocks(len(simplices))
+        for block in blocks(len(simplices))
     ]
     return masses.result(balanced_sum(np.array(sums)))
 
@@ -131,15 +131,15 @@ def by_descent(points: Matrix, levels: list[Level], moments: bool = False) -> tu
         )
         own = determinants[level.first_arcs]
         mass = np.empty((len(corners), sums.shape[1]), object)
-        for block in _blocks(len(pyramids)):
+        for block in blocks(len(pyramids)):
             mass[pyramids[block]] = masses.with_apexes(sums[block], corners[pyramids[block], 0])
-        for block in _blocks(len(corners)):
+        for block in blocks(len(corners)):
             leaves = block.start + np.flatnonzero(is_simplex[block])
             mass[leaves] = masses.of_simplices(corners[leaves], own[leaves])
         is_first = np.diff(parents, prepend=-1) != 0
         groups = np.cumsum(is_first) - 1
         sums, bases = np.zeros((groups[-1] + 1, mass.shape[1]), object), corners[children[is_first]]
-        for block in _blocks(len(parents)):
+        for block in blocks(len(parents)):
             terms, above, below = mass[children[block]], determinants[block], own[children[block]]
             changed = np.flatnonzero(above != below)
             above, below = above[changed, None].astype(object), below[changed, None].astype(object)
