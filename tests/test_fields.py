@@ -13,9 +13,11 @@ from sympy import CRootOf, GoldenRatio, I, Rational, cbrt, cos, pi, sin, sqrt, t
 from polyshell import InputError, Polyhedron
 from polyshell.constructions import regular
 from polyshell.exact.field_element import from_data, in_one_field, quadratic, to_data
+from polyshell.exact.filters import approximate, filtered_signs
 from polyshell.exact.linear import determinant, null_space, rank
 from polyshell.exact.matrix import from_fractions, primitive, product
 from polyshell.exact.numbers import exact, format_number, public
+from polyshell.objects.polyhedron import from_generators
 from tests.reference import det
 
 x = sympy.Symbol("x")
@@ -84,6 +86,7 @@ def test_signs_beyond_floating_point():
     [
         (pi, r"vertices\[0\]\[0\]: pi is not an algebraic number; use a rational approximation"),
         (2 ** sqrt(2), "not an algebraic number"),
+        ("sqrt(2)", "use SymPy's sqrt"),
         (x + 1, "substitute a value for x"),
         (sqrt(-2), "not a real number"),
         (CRootOf(x**3 - 2, 1), "not a real number"),
@@ -118,6 +121,23 @@ def test_refusals(number, message):
 def test_bad_data_is_refused(data):
     with pytest.raises(InputError):
         from_data(*data)
+
+
+@pytest.mark.parametrize("power", [1, 20, 45, 70, 200, 2000])
+def test_estimates_and_filtered_signs_survive_cancellation(power):
+    for base in (quadratic(-1, 1, 2), exact(1 - cbrt(2)), exact(2 * cos(2 * pi / 7) - 1)):
+        tiny = base**power
+        assert abs(tiny / Fraction(*tiny.estimate()) - 1) < Fraction(1, 2**64)
+        rows = from_fractions([[base + k * abs(tiny), 1] for k in (-1, 0, 1)], 2)
+        form = from_fractions([[1, -base]], 2)[0]
+        assert filtered_signs(rows, approximate(rows), form).tolist() == [-1, 0, 1]
+
+
+def test_the_600_cell_and_the_120_cell_from_bare_vertices():
+    shapes = (regular.six_hundred_cell(), regular.one_hundred_twenty_cell())
+    bare = [from_generators(*P._store.get("v_description")) for P in shapes]
+    assert bare[0].f_vector == bare[1].f_vector[::-1] == (120, 720, 1200, 600)
+    assert bare[0].volume == 25 * (sqrt(5) - 1) / 8
 
 
 def test_plain_data():
