@@ -5,6 +5,7 @@ import json
 import os
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -14,6 +15,7 @@ from polyshell.formats.checkpoint import Checkpoint
 from tests.commands import (
     COMMAND, PATIENCE, SQUARE, TRIANGLE, WEDGE, child, command, environment, write_endless,
 )
+from tests.reference import ROOT
 
 
 @pytest.fixture(autouse=True)
@@ -114,6 +116,14 @@ def test_a_small_query_imports_no_slow_library(folder):
     imported = {line.rpartition("|")[2].strip() for line in result.err.splitlines()}
     assert "(4, 4)" in result.out and "numpy" in imported
     assert not imported & {"numba", "sympy", "networkx", "prompt_toolkit", "matplotlib", "tqdm"}
+
+
+def test_the_installed_entry_point_runs_with_the_collector_on():
+    entry = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["scripts"]["polyshell"]
+    start = "from {} import {} as main; raise SystemExit(main())".format(*entry.split(":"))
+    line = [sys.executable, "-c", start, "-c", "import gc; gc.isenabled(); 1/0"]
+    done = subprocess.run(line, capture_output=True, text=True, env=environment(), timeout=PATIENCE)
+    assert (done.returncode, done.stdout) == (1, "True\n")
 
 
 def test_rows_says_what_a_table_holds():
