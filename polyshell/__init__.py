@@ -8,8 +8,7 @@ from importlib import import_module as _import_module
 from importlib.util import find_spec as _find_spec
 from typing import Any as _Any
 
-from polyshell.engine.declarations import Decline
-from polyshell.errors import InputError, PolyshellError, UndefinedError
+from polyshell.errors import Decline, InputError, PolyshellError, UndefinedError
 from polyshell.exact.parallel import set_jobs
 from polyshell.objects.polyhedron import Polyhedron
 from polyshell.rules.extension import prefer, rule

@@ -24,6 +24,10 @@ class OutOfMemoryError(PolyshellError, MemoryError):
     """The next step would not fit in memory."""
 
 
+class Decline(Exception):
+    """Raised by a rule that cannot handle this object, with the reason. The planner tries another."""
+
+
 def suggestion(word: str, choices: Iterable[str]) -> str:
     """The end of a message about a misspelt word: the nearest choice, if one is near."""
     from difflib import get_close_matches

@@ -27,6 +27,7 @@ class Activity:
         self.done: int | None = None
         self.total: int | None = None
         self.found: int | None = None
+        self.trouble: str | None = None
 
     @property
     def seconds(self) -> float:
@@ -61,6 +62,14 @@ def report(done: int | None = None, total: int | None = None, found: int | None 
         current.done, current.total, current.found = done, total, found
         if current.watch is not None:
             current.watch(current)
+
+
+def give_way(trouble: str) -> None:
+    """Say that this input suits the current work badly. It is stopped, unless the user asked for it."""
+    current = _current.get()
+    if current is not None and current.watch is not None:
+        current.trouble = trouble
+        current.watch(current)
 
 
 def shielded(label: str, work: Callable[[], T]) -> T:

@@ -7,7 +7,8 @@ share of the time to measure the input. Which rule finishes changes the time, ne
 from collections.abc import Mapping
 from typing import Any
 
-from polyshell.engine.declarations import Decline, Rule
+from polyshell.engine.declarations import Rule
+from polyshell.errors import Decline
 from polyshell.progress import Activity, activity
 
 FIRST_LOOK = 0.5
@@ -34,6 +35,8 @@ class Budget:
         self._best: tuple[float, Rule] | None = None
 
     def __call__(self, running: Activity) -> None:
+        if running.trouble:
+            raise Decline(running.trouble)
         spent = running.seconds
         if spent >= self._next_look:
             self._next_look = _GROWTH * spent

@@ -8,6 +8,7 @@ import inspect
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple, TypeVar
 
+from polyshell.errors import Decline as Decline
 from polyshell.errors import InputError, UnknownPropertyError, suggestion
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -15,10 +16,6 @@ Names = str | Iterable[str]
 
 TRIVIAL = 1e-5
 """The cost, in seconds, of a rule that only looks at what it is given."""
-
-
-class Decline(Exception):
-    """Raised by a rule that cannot handle this object, with the reason. The planner tries another."""
 
 
 class Property(NamedTuple):

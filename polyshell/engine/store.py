@@ -9,10 +9,10 @@ from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple, Protocol
 
 from polyshell.engine.budget import Budget, OverBudget
-from polyshell.engine.declarations import Decline, Rule, Rulebook
+from polyshell.engine.declarations import Rule, Rulebook
 from polyshell.engine.planner import Planner, distance
 from polyshell.engine.preferences import preferred
-from polyshell.errors import InputError, OutOfMemoryError, PolyshellError, UndefinedError, suggestion
+from polyshell.errors import Decline, InputError, OutOfMemoryError, PolyshellError, UndefinedError, suggestion
 from polyshell.progress import activity
 
 Sources = frozenset[tuple[str, int]]

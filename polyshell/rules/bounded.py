@@ -3,8 +3,7 @@
 from polyshell.algorithms.unbounded import orientation
 from polyshell.algorithms.unbounded.ascent import selective_generation
 from polyshell.algorithms.unbounded.moebius import moebius
-from polyshell.engine.declarations import Decline
-from polyshell.errors import one_of
+from polyshell.errors import Decline, one_of
 from polyshell.exact.family import Indices
 from polyshell.objects.arguments import natural
 from polyshell.objects.complex import BoundedSubcomplex

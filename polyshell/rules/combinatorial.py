@@ -1,6 +1,6 @@
 """What follows from the vertices on the facets when nothing is known of the rays."""
 
-from polyshell.engine.declarations import Decline
+from polyshell.errors import Decline
 from polyshell.objects.incidence_input import dimension_if_bounded
 from polyshell.objects.polyhedron import declare, rule
 from polyshell.objects.rows import Sets

@@ -6,8 +6,7 @@ import numpy as np
 
 from polyshell.algorithms.faces import numbers
 from polyshell.algorithms.faces.combinatorics import Combinatorics
-from polyshell.engine.declarations import Decline
-from polyshell.errors import UndefinedError
+from polyshell.errors import Decline, UndefinedError
 from polyshell.exact.family import Indices
 from polyshell.exact.matrix import point_order, product, stack, total
 from polyshell.objects.polyhedron import declare, rule

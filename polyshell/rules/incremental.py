@@ -1,0 +1,15 @@
+"""The incremental method as a rule."""
+
+from polyshell.algorithms.hull.incremental.method import incremental
+from polyshell.algorithms.hull.incremental.orientation import MAX_WIDTH
+from polyshell.objects.sizes import Sizes
+from polyshell.rules.conversion import START, conversion
+
+
+def _cost(rows: float, results: float, size: Sizes) -> float:
+    if not 2 <= size.dim < MAX_WIDTH:
+        return 1e20
+    return 2 * START + results * size.dim * 1e-9 * 2**size.dim
+
+
+conversion(incremental, "incremental", _cost)
