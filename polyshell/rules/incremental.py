@@ -9,7 +9,7 @@ from polyshell.rules.conversion import START, conversion
 def _cost(rows: float, results: float, size: Sizes) -> float:
     if not 2 <= size.dim < MAX_WIDTH:
         return 1e20
-    return 2 * START + results * size.dim * 1e-9 * 2**size.dim
+    return 1e19
 
 
 conversion(incremental, "incremental", _cost)
