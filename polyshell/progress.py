@@ -19,7 +19,8 @@ T = TypeVar("T")
 class Activity:
     """One piece of running work. `done` of `total` steps have given `found` items."""
 
-    def __init__(self, label: str, watch: "Callable[[Activity], None] | None" = None) -> None:
+    def __init__(self, label: str, watch: "Callable[[Activity], None] | None", brief: bool) -> None:
+        self.brief = brief
         self.label = label
         self.watch = watch
         self.started = time.perf_counter()
@@ -42,9 +43,14 @@ _current: ContextVar[Activity | None] = ContextVar("activity", default=None)
 
 
 @contextmanager
-def activity(label: str, watch: Callable[[Activity], None] | None = None) -> Iterator[Activity]:
-    """Announce a piece of work. `watch` is called at each `report`, and may raise to stop it."""
-    current = Activity(label, watch)
+def activity(
+    label: str, watch: Callable[[Activity], None] | None = None, brief: bool = False
+) -> Iterator[Activity]:
+    """Announce a piece of work. `watch` is called at each `report`, and may raise to stop it.
+
+    `brief` work is not worth compiling for.
+    """
+    current = Activity(label, watch, brief)
     token = _current.set(current)
     try:
         running.append(current)
@@ -53,6 +59,11 @@ def activity(label: str, watch: Callable[[Activity], None] | None = None) -> Ite
         _current.reset(token)
         if current in running:
             running.remove(current)
+
+
+def is_brief() -> bool:
+    current = _current.get()
+    return current is not None and current.brief
 
 
 def report(done: int | None = None, total: int | None = None, found: int | None = None) -> None:

@@ -42,7 +42,7 @@ TROPICAL_CYCLIC = {
     (3, 40): (121, 863, 39403, 3122), (3, 50): (151, 1328, 74003, 4902), (3, 60): (181, 1893, 124503, 7082),
     (3, 65): (196, 2213, 156653, 8322), (3, 70): (211, 2558, 193903, 9662),
 }  # fmt: skip
-PERMUTOHEDRA = {PERM}
+PERMUTOHEDRA = {3: (19, 24, 261, 50), 4: (97, 152, 6532, 1424), 5: (601, 1420, 276725, 76282)}
 PAPER_SAMPLES = 100
 
 Figures = tuple[float, ...]
@@ -64,7 +64,9 @@ def rows(table: int) -> Iterator[tuple[object, Callable[[], Polyhedron], Figures
     if table == 2:
         return ((d, partial(thrackle, d), row) for d, row in THRACKLE.items())
     if table == 4:
-        return ((size, partial(polytopes.tropical_cyclic, *size), row) for size, row in TROPICAL_CYCLIC.items())
+        return (
+            (size, partial(polytopes.tropical_cyclic, *size), row) for size, row in TROPICAL_CYCLIC.items()
+        )
     return ((t, partial(polytopes.tropical_permutohedron, t), row) for t, row in PERMUTOHEDRA.items())
 
 
@@ -73,7 +75,11 @@ def exact_table(table: int, most_faces: float) -> Iterator[tuple[object, list[st
         if max(paper[1], paper[3]) <= most_faces:
             ours = figures(make())
             stars = [" ", " ", "*" if table == 2 and paper[1] >= 136 else " ", " "]
-            yield size, [f"{a} ({b}){star}" for a, b, star in zip(ours, paper, stars, strict=True)], ours == paper
+            yield (
+                size,
+                [f"{a} ({b}){star}" for a, b, star in zip(ours, paper, stars, strict=True)],
+                ours == paper,
+            )
 
 
 def sampled_table(samples: int, most_faces: float) -> Iterator[tuple[object, list[str], bool]]:

@@ -13,7 +13,15 @@ import pytest
 from polyshell import Polyhedron, load, polytopes
 from polyshell.formats.checkpoint import Checkpoint
 from tests.commands import (
-    COMMAND, PATIENCE, SQUARE, TRIANGLE, WEDGE, child, command, environment, write_endless,
+    COMMAND,
+    PATIENCE,
+    SQUARE,
+    TRIANGLE,
+    WEDGE,
+    child,
+    command,
+    environment,
+    write_endless,
 )
 from tests.reference import ROOT
 
@@ -160,7 +168,12 @@ def test_wrong_usage_exits_with_2_and_one_line(line, words):
 
 @pytest.mark.parametrize(
     "line",
-    ["convert cut.ine -o square.ine", "convert square.ine -o no/out.ext", "plot cut.ine -o out.off", "run no.py"],
+    [
+        "convert cut.ine -o square.ine",
+        "convert square.ine -o no/out.ext",
+        "plot cut.ine -o out.off",
+        "run no.py",
+    ],
 )
 def test_bad_input_exits_with_1_and_writes_nothing(folder, line):
     before = {path: path.read_bytes() for path in folder.iterdir()}
@@ -196,7 +209,9 @@ def test_convert_runs_the_algorithm_and_prints_the_same(algorithm, monkeypatch):
     assert algorithm in ran
 
 
-@pytest.mark.parametrize("options", [["--stream"], ["--stream", "--checkpoint", "state"], ["--checkpoint", "state"]])
+@pytest.mark.parametrize(
+    "options", [["--stream"], ["--stream", "--checkpoint", "state"], ["--checkpoint", "state"]]
+)
 def test_convert_streams(options):
     assert command("convert", "wedge.ine", "-o", "out.ext", *options) == (0, "", "")
     assert load("out.ext") == load("wedge.ine")
@@ -252,7 +267,11 @@ def test_the_cache_is_on_unless_refused_and_clears_only_its_own(folder, monkeypa
 
 
 def test_plot_draws_a_polyhedron_or_the_tight_span_of_distances():
-    assert command("plot", "square.ine", "-o", "square.tikz", "--labels", "--title", "A square") == (0, "", "")
+    assert command("plot", "square.ine", "-o", "square.tikz", "--labels", "--title", "A square") == (
+        0,
+        "",
+        "",
+    )
     assert "{A square}" in Path("square.tikz").read_text() and "{3}" in Path("square.tikz").read_text()
     Path("d.csv").write_text(",cat,dog,eel\ncat,0,2,3\ndog,2,0,4\neel,3,4,0\n")
     assert command("plot", "d.csv", "--rows", "distances", "-o", "span.tikz") == (0, "", "")

@@ -72,7 +72,10 @@ def test_tree_likeness_recovers_a_tree():
     assert "a tree: False" in example("tree_likeness").out
     Path("tree.csv").write_text(",a,b,c\na,0,3,4\nb,3,0,5\nc,4,5,0\n")
     lines = example("tree_likeness", "tree.csv", "tree.off").out.splitlines()
-    assert lines[1:] == ["a tree: True", *(f"{x} ends a branch of length {n}" for n, x in enumerate("abc", 1))]
+    assert lines[1:] == [
+        "a tree: True",
+        *(f"{x} ends a branch of length {n}" for n, x in enumerate("abc", 1)),
+    ]
     assert Path("tree.off").exists()
 
 

@@ -4,6 +4,7 @@ Declared costs cannot foresee everything. While a rule runs long, its rivals' pr
 share of the time to measure the input. Which rule finishes changes the time, never the answer.
 """
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -21,17 +22,21 @@ class OverBudget(Decline):
 
     def __init__(self, spent: float, rival: Rule, estimate: float) -> None:
         name = rival.algorithm or rival.name
-        super().__init__(f"out of budget after {spent:.2g} s: a probe puts {name} at {estimate:.2g} s")
-        self.spent, self.rival, self.estimate = spent, rival, estimate
+        super().__init__(f"out of budget after {spent:.2g} s: {name} is expected to take {estimate:.2g} s")
+        self.spent, self.rival = spent, rival
 
 
 class Budget:
-    """The `watch` of a rule's activity. `allowance` is the time granted before the first look."""
+    """The `watch` of a rule's activity.
 
-    def __init__(self, rivals: list[Rule], known: Mapping[str, Any], allowance: float) -> None:
+    `floors` has, for the rules that ran out of budget before, the least that they are now taken to cost.
+    """
+
+    def __init__(self, rivals: list[Rule], known: Mapping[str, Any], floors: Mapping[Rule, float]) -> None:
         self._rivals = rivals
         self._known = known
-        self._next_look = max(allowance, FIRST_LOOK)
+        self._floors = floors
+        self._next_look = max([FIRST_LOOK, *(floor / 2 for floor in floors.values())])
         self._best: tuple[float, Rule] | None = None
 
     def __call__(self, running: Activity) -> None:
@@ -41,15 +46,23 @@ class Budget:
         if spent >= self._next_look:
             self._next_look = _GROWTH * spent
             with activity("probing other algorithms") as probing:
-                estimates = [(self._probe(rival, _PROBE_SHARE * spent), rival) for rival in self._rivals]
+                estimates = [(self._estimate(rival, _PROBE_SHARE * spent), rival) for rival in self._rivals]
             running.waited += probing.seconds
             self._best = min(estimates, key=lambda pair: pair[0])
         if self._best is not None and self._best[0] < spent:
             raise OverBudget(spent, self._best[1], self._best[0])
 
-    def _probe(self, rival: Rule, seconds: float) -> float:
-        assert rival.probe is not None
+    def _estimate(self, rival: Rule, seconds: float) -> float:
+        floor = self._floors.get(rival, 0.0)
+        if rival.probe is None:
+            return floor
+
+        def watch(probing: Activity) -> None:
+            if probing.seconds > seconds:
+                raise Decline("out of time")
+
         try:
-            return rival.probe(*(self._known[name] for name in rival.needs), seconds)
+            with activity(f"probing {rival.algorithm}", watch, brief=True):
+                return max(floor, rival.probe(*(self._known[name] for name in rival.needs)))
         except Decline:
-            return float("inf")
+            return math.inf

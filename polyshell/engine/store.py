@@ -73,6 +73,7 @@ class Store:
     def _derive(self, name: str, barred: Collection[Rule]) -> None:
         started = time.perf_counter()
         declined: dict[Rule, Decline] = {}
+        floors: dict[Rule, float] = {}
         costs: dict[Rule, float] = {}
         asked: set[str] = set()
         while name not in self.values:
@@ -84,14 +85,13 @@ class Store:
                 continue
             rule = plan.rules[0]
             try:
-                results = self._run(rule, {}, self._budget(rule, planner, costs.get(rule, 0.0)))
+                results = self._run(rule, {}, self._budget(rule, planner, floors))
             except OverBudget as over:
                 # Each turn of a rule is longer than its last, so some rule finishes.
-                costs[rule] = 4 * over.spent
-                costs[over.rival] = max(costs.get(over.rival, 0.0), 2 * over.spent)
-                for other in self.book.givers(rule.gives[0]):
-                    if other.needs == rule.needs and other not in costs:
-                        costs[other] = max(planner.cost(other), 8 * over.spent)
+                floors[rule] = 4 * over.spent
+                others = (r for r in self.book.givers(rule.gives[0]) if r.algorithm)
+                costs = {other: max(planner.cost(other), 8 * over.spent) for other in others} | floors
+                costs[over.rival] = over.spent
             except Decline as refusal:
                 declined[rule] = refusal
             else:
@@ -110,16 +110,16 @@ class Store:
                     return True
         return False
 
-    def _budget(self, rule: Rule, planner: Planner, allowance: float) -> Budget | None:
+    def _budget(self, rule: Rule, planner: Planner, floors: Mapping[Rule, float]) -> Budget | None:
         if rule.algorithm is None or rule.algorithm in planner.preferred:
             return None
         rivals = [
             other
             for other in self.book.givers(rule.gives[0])
-            if other is not rule and other.probe and other not in planner.barred
+            if other is not rule and (other.probe or other in floors) and other not in planner.barred
             if all(name in self.values for name in other.inputs) and not other.is_ruled_out(self.values)
         ]
-        return Budget(rivals, self.values, allowance) if rivals else None
+        return Budget(rivals, self.values, floors) if rivals else None
 
     def _sources_of(self, rule: Rule) -> Sources:
         return frozenset({(rule.name, rule.version)}).union(*(self.sources.get(n, ()) for n in rule.inputs))

@@ -16,7 +16,7 @@ from typing import Any
 
 import numpy as np
 
-from polyshell.progress import shielded
+from polyshell.progress import is_brief, shielded
 
 mode = os.environ.get("POLYSHELL_COMPILE", "auto")
 """`auto`, `always` or `never`."""
@@ -50,6 +50,8 @@ class Kernel:
         if signature is None or mode == "never":
             return self.plain
         if signature not in self._ready:
+            if is_brief():
+                return self.plain
             self._work += work
             enough = _WORK_TO_LOAD_KERNEL if "numba" in sys.modules else _WORK_TO_LOAD_NUMBA
             if self._work < enough and mode != "always":

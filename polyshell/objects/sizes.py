@@ -5,9 +5,13 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
-from polyshell.exact.matrix import Matrix
+import numpy as np
+
+from polyshell.exact.linear import null_space
+from polyshell.exact.matrix import Matrix, height
 
 _HUGE = 1e18
+_MOST_SAMPLED = 12
 
 
 def expected_output(count: float, dim: int) -> float:
@@ -71,3 +75,13 @@ class Sizes:
         ]
         matrices += [self.known[name]._matrix for name in ("vertices", "facets") if name in self.known]
         return any(matrix.dtype == object for matrix in matrices)
+
+    @cached_property
+    def has_long_results(self) -> bool:
+        """Whether a conversion will leave machine integers, to judge by one hyperplane through given rows."""
+        known = [self.known[name].rows for name in ("h_description", "v_description") if name in self.known]
+        if self.is_wide or not known or not known[0].shape[1] <= _MOST_SAMPLED < len(known[0]):
+            return self.is_wide
+        rows = known[0]
+        normals = null_space(rows[np.arange(1, rows.shape[1]) ** 2 * 2654435761 % len(rows)])
+        return normals.dtype == object or height(normals) > 1 << 36

@@ -76,12 +76,12 @@ def conversion(
     method: Callable[..., Enumeration],
     algorithm: str,
     cost: Callable[[float, float, Sizes], float],
-    probe: Callable[[Matrix, float], float] | None = None,
+    probe: Callable[[Matrix], float] | None = None,
     version: int = 1,
 ) -> None:
     """Declare a `Method` as a rule in each direction. Its keyword-only parameters become options.
 
-    `cost(rows in, rows out, sizes)` and `probe(rows, seconds allowed)` estimate its seconds.
+    `cost(rows in, rows out, sizes)` and `probe(rows)` estimate its seconds.
     """
 
     @wraps(method)
@@ -103,12 +103,12 @@ def conversion(
         facets, order = canonical_facets(found.rays, variables)
         return facets, Rows(cone.lines, "equations", variables), _contacts(v_description, found, order)
 
-    def probe_facets(cone: Description, _: Variables, seconds: float) -> float:
+    def probe_facets(cone: Description, _: Variables) -> float:
         assert probe is not None
-        return probe(PointedCone(cone).rows, seconds)
+        return probe(PointedCone(cone).rows)
 
-    def probe_generators(h_description: Description, seconds: float) -> float:
-        return probe_facets(constraint_cone(h_description), None, seconds)
+    def probe_generators(h_description: Description) -> float:
+        return probe_facets(constraint_cone(h_description), None)
 
     rule(
         "vertices rays lines h_contacts",

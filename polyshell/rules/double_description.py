@@ -5,8 +5,10 @@ from polyshell.objects.sizes import Sizes
 from polyshell.rules.conversion import START, conversion
 
 
-def _cost(rows: float, results: float, size: Sizes) -> float:
-    return START + results * size.dim * (1e-9 * rows + (1e-6 if size.is_wide else 1e-7))
+def seconds(rows: float, results: float, size: Sizes) -> float:
+    """Each row meets each ray, and the incidences get longer with the rows."""
+    making = 1.5e-5 * size.dim * rows / (rows + 100) if size.has_long_results else 1e-7
+    return START + results * size.dim * (1e-9 * rows * (1 + rows / 3000) + making)
 
 
-conversion(double_description, "double_description", _cost)
+conversion(double_description, "double_description", seconds)

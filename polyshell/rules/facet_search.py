@@ -2,12 +2,13 @@
 
 from polyshell.algorithms.pivoting.facet_search import facet_search
 from polyshell.objects.sizes import Sizes
-from polyshell.rules.conversion import START, conversion
+from polyshell.rules.conversion import conversion
+from polyshell.rules.double_description import seconds
 
 
 def _cost(rows: float, results: float, size: Sizes) -> float:
     """Several pivots for each ridge, if the facets are simplices; far more if they are not."""
-    return 3 * START + results * (rows + size.dim) * size.dim**2 * (2e-6 if size.is_wide else 2e-7)
+    return 2 * seconds(rows, results, size) + 2e-7 * results * (rows + size.dim) * size.dim**2
 
 
 conversion(facet_search, "facet_search", _cost)

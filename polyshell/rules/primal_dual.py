@@ -4,7 +4,8 @@ from polyshell.algorithms.hull.cone import Description, PointedCone
 from polyshell.algorithms.pivoting.primal_dual import is_simple, primal_dual, probe
 from polyshell.objects.polyhedron import rule
 from polyshell.objects.sizes import Sizes
-from polyshell.rules.conversion import START, conversion
+from polyshell.rules.conversion import conversion
+from polyshell.rules.double_description import seconds
 
 
 def _raindrops(count: float, rows: float, size: Sizes) -> float:
@@ -14,7 +15,7 @@ def _raindrops(count: float, rows: float, size: Sizes) -> float:
 
 def _cost(rows: float, results: float, size: Sizes) -> float:
     """Sizes cannot tell whether the result is simple, so only the probe brings this method in."""
-    return 2 * START + _raindrops(results + size.dim, rows, size) + 1e-7 * results**2 * size.dim**2
+    return seconds(rows, results, size) + _raindrops(results + size.dim, rows, size)
 
 
 conversion(primal_dual, "primal_dual", _cost, probe)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 sys.path[0] = str(Path(__file__).resolve().parents[2])
 
-from polyshell.cli.main import main
+from polyshell.cli.main import main  # noqa: E402
 
 PEAK = Path(sys.argv.pop(1))
 

@@ -1,6 +1,6 @@
 """Time polyshell beside its peers, and print Markdown tables. No time is printed for a wrong answer.
 
-    python scripts/benchmarks/run.py [PART...] [--sage PYTHON] [--public FOLDER] [--only TEXT]
+python scripts/benchmarks/run.py [PART...] [--sage PYTHON] [--public FOLDER] [--only TEXT]
 """
 
 import argparse
@@ -41,7 +41,9 @@ class Benchmark:
 
     def files(self, names: Iterable[str]) -> Iterator[tuple[str, Path]]:
         for name in names:
-            if self.options.only in name and (path := instances.write(name, self.folder, self.options.public)):
+            if self.options.only in name and (
+                path := instances.write(name, self.folder, self.options.public)
+            ):
                 yield name, path
 
     def check(self, timing: Timing, source: Path) -> Timing:
@@ -182,7 +184,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(parts)}; by default all")
     parser.add_argument("--sage", metavar="PYTHON", help="the Python that has Sage and PPL")
-    parser.add_argument("--public", type=Path, metavar="FOLDER", help="holds the samples of lrslib and cddlib")
+    parser.add_argument(
+        "--public", type=Path, metavar="FOLDER", help="holds the samples of lrslib and cddlib"
+    )
     parser.add_argument("--only", default="", metavar="TEXT", help="the instances whose name has this text")
     parser.add_argument("--limit", type=float, default=10, metavar="SECONDS", help="for peers that trail")
     parser.add_argument("--chart", type=Path, metavar="FILE", help="draw the hull times there")

@@ -33,14 +33,18 @@ def by_ppl(kind: str, plain: Rows, linear: Rows) -> Iterable[Any]:
     system = ppl.Generator_System()
     for row in plain:
         system.insert(ppl.point(ppl.Linear_Expression(row[1:], 0), row[0]))
-    return ((c.inhomogeneous_term(), *c.coefficients()) for c in ppl.C_Polyhedron(system).minimized_constraints())
+    return (
+        (c.inhomogeneous_term(), *c.coefficients()) for c in ppl.C_Polyhedron(system).minimized_constraints()
+    )
 
 
 def by_sage(kind: str, plain: Rows, linear: Rows) -> Iterable[Any]:
     if kind == "H":
         P = Polyhedron(ieqs=plain, eqns=linear, base_ring=QQ)
         return [(1, *v) for v in P.vertices_list()] + [(0, *r) for r in P.rays_list()]
-    return Polyhedron(vertices=[[QQ(x) / row[0] for x in row[1:]] for row in plain], base_ring=QQ).inequalities_list()
+    return Polyhedron(
+        vertices=[[QQ(x) / row[0] for x in row[1:]] for row in plain], base_ring=QQ
+    ).inequalities_list()
 
 
 if TASK == "f_vector":
@@ -49,7 +53,9 @@ if TASK == "f_vector":
     rows = [CombinatorialPolyhedron(incidences).f_vector()[1:-1]]
 else:
     started = time.perf_counter()
-    tables = ([list(map(int, line.split())) for line in Path(p).read_text().splitlines()] for p in ARGUMENTS[1:])
+    tables = (
+        [list(map(int, line.split())) for line in Path(p).read_text().splitlines()] for p in ARGUMENTS[1:]
+    )
     rows = (by_ppl if TASK == "ppl" else by_sage)(ARGUMENTS[0], *tables)
 Path(RESULT).write_text("".join(" ".join(map(str, row)) + "\n" for row in rows))
 print(time.perf_counter() - started)

@@ -10,7 +10,9 @@ off no basis already visited, and the search is the one it would be with all fac
 """
 
 import math
+import time
 from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 
@@ -19,10 +21,10 @@ from polyshell.algorithms.hull.interior import solid_cone
 from polyshell.algorithms.pivoting.dictionary import Dictionary, packed
 from polyshell.algorithms.pivoting.primal_dual_walk import DEGENERATE, DONE, FULL, LINKS, WITNESS, walk
 from polyshell.algorithms.pivoting.raindrop import Raindrops
-from polyshell.errors import one_of
+from polyshell.errors import Decline, one_of
 from polyshell.exact.matrix import Matrix, narrow, point_order, primitive, product, stack, total, unit_row
 from polyshell.exact.memory import reserve
-from polyshell.progress import Activity, activity, report
+from polyshell.progress import report
 
 SEARCHES = ("reverse", "depth_first")
 _PLAIN_SLICE, _COMPILED_SLICE = 1 << 16, 1 << 24
@@ -61,31 +63,17 @@ def is_simple(points: Matrix) -> bool:
     return not method.gave_up
 
 
-class _OutOfTimeError(Exception):
-    pass
-
-
-def probe(rows: Matrix, seconds: float) -> float:
+def probe(rows: Matrix) -> float:
     """The seconds that the method would take. Infinite unless the polytope looks simple so far."""
-
-    def watch(running: Activity) -> None:
-        if running.seconds > seconds:
-            raise _OutOfTimeError
-
     if rows.shape[1] < 2 or not (rows[:, 0] > 0).all():
         return math.inf
-    started = 0.0
-    with activity("probing primal_dual", watch) as running:
-        method = PrimalDual(rows, simple_only=True)
-        try:
-            for _ in method:
-                started = started or running.seconds
-                report()
-        except _OutOfTimeError:
-            if method.bases < 2:
-                return math.inf
-            return started + (running.seconds - started) * len(rows) / method.bases
-    return math.inf if method.gave_up else running.seconds
+    method, started = PrimalDual(rows, simple_only=True), time.perf_counter()
+    with suppress(Decline):
+        for _ in method:
+            report()
+    if method.gave_up or method.bases < 2:
+        return math.inf
+    return (time.perf_counter() - started) * len(rows) / method.bases
 
 
 class PrimalDual:

@@ -1,6 +1,9 @@
 """Reverse search for the vertices of a polyhedron or an arrangement, and for the rays of a cone."""
 
+import math
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from random import Random
 
 import numpy as np
 
@@ -8,12 +11,13 @@ from polyshell.algorithms.hull.cone import Description, Enumeration
 from polyshell.algorithms.pivoting.dictionary import Dictionary
 from polyshell.algorithms.pivoting.lp import feasible_dictionary
 from polyshell.algorithms.pivoting.reversal import BLAND, CRISS_CROSS, LEXICOGRAPHIC
-from polyshell.algorithms.pivoting.search_tree import VERTICES, Tree, rooted_at, search
-from polyshell.errors import one_of
+from polyshell.algorithms.pivoting.search_tree import VERTICES, Tree, dive, rooted_at, search
+from polyshell.errors import Decline, one_of
 from polyshell.exact.matrix import Matrix, primitive, stack, total, unit_row, zeros
 from polyshell.exact.memory import reserve
 from polyshell.progress import report
 
+_DIVES = 16
 _RULES = {"lexicographic": LEXICOGRAPHIC, "bland": BLAND}
 
 
@@ -68,6 +72,23 @@ def reverse_search(rows: Matrix, *, pivot_rule: str = "lexicographic") -> Enumer
     """Reverse the simplex method, and keep nothing of what was visited (Avis and Fukuda)."""
     trees = cone_trees(rows, _RULES[one_of(pivot_rule, _RULES, "pivot_rule")])
     return Enumeration(collected((batch for tree in trees for batch in search(tree)), rows.shape[1]))
+
+
+def probe(rows: Matrix) -> float:
+    """The seconds that the first tree would take. Infinite if degenerate, where estimates fall far short."""
+    tree = next(cone_trees(rows), None)
+    if tree is None:
+        return 0.0
+    dives: list[tuple[float, bool]] = []
+    chance = Random(0)
+    with suppress(Decline):
+        while len(dives) < _DIVES:
+            dives.append(dive(tree, chance))
+    if not dives or any(stalled for _, stalled in dives):
+        return math.inf
+    bases = sum(estimate for estimate, _ in dives) / len(dives)
+    # Few paths mostly miss the large subtrees.
+    return (1 + _DIVES / len(dives)) * bases * tree.table.size * (3e-7 if rows.dtype == object else 3e-9)
 
 
 def arrangement_tree(hyperplanes: Matrix) -> Tree | None:

@@ -6,6 +6,7 @@ other threads or machines can take them, and a checkpoint can hold them.
 """
 
 from collections.abc import Iterator
+from random import Random
 from typing import NamedTuple
 
 import numpy as np
@@ -120,6 +121,26 @@ def _advance(tree: Tree, task: Task, table: Matrix) -> tuple[Matrix, list[Task]]
         row, column = map(int, _ascend.run(task.work / 8, *state, levels))
         rest.append(Task(tuple(cobasis.tolist()), row, column, depth - levels, work))
     return narrow(found[:size].copy()), rest
+
+
+def dive(tree: Tree, chance: Random) -> tuple[float, bool]:
+    """Knuth's estimate of the number of bases, from one random path; and whether that stalled."""
+    dictionary = Dictionary(tree.table.copy(), tree.cobasis.copy(), tree.rows)
+    level = estimate = 1.0
+    degenerate = 0
+    while True:
+        report()
+        state = dictionary.table, dictionary.cobasis, tree.rows, tree.rule, tree.rank
+        children = [next_child.run(0, *state, 0, 1)]
+        while children[-1][0] != NONE:
+            children.append(next_child.run(0, *state, children[-1][0] + 1, children[-1][1]))
+        if len(children) == 1:
+            return estimate, 4 * degenerate > dictionary.pivots
+        level *= len(children) - 1
+        estimate += level
+        row, column = chance.choice(children[:-1])
+        degenerate += int(dictionary.table[0, row] == 0)
+        dictionary.pivot(row, column)
 
 
 @kernel
