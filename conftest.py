@@ -41,7 +41,7 @@ def _isolation(request, doctest_namespace):
     book = polyshell.Polyhedron._book
     properties, rules = dict(book.properties), dict(book.rules)
     yield
-    book.properties, book.rules, book._users = properties, rules, None
+    book.properties, book.rules, book._index = properties, rules, None
 
 
 @pytest.fixture(params=["never", "always"], ids=["plain", "compiled"])

@@ -12,9 +12,9 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from polyshell.algorithms.hull.cone import Description
-from polyshell.engine.declarations import TRIVIAL, Decline
+from polyshell.engine.declarations import TRIVIAL
 from polyshell.engine.store import Store
-from polyshell.errors import InputError, excerpt
+from polyshell.errors import Decline, InputError, excerpt
 from polyshell.exact.matrix import Matrix, is_rational, narrow, stack, zeros
 from polyshell.exact.memory import reserve
 from polyshell.objects.polyhedron import Polyhedron, declare, rule

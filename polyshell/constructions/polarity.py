@@ -6,7 +6,7 @@ import numpy as np
 
 from polyshell.algorithms.hull.cone import Description
 from polyshell.constructions.formulas import Operation, constraints, generators, require_polytopes
-from polyshell.engine.declarations import Decline
+from polyshell.errors import Decline
 from polyshell.exact.matrix import Matrix
 from polyshell.objects.polyhedron import Polyhedron, method
 from polyshell.rules.representations import with_infinity

@@ -23,7 +23,7 @@ from polyshell.constructions.formulas import (
     variables_of,
 )
 from polyshell.constructions.sums import pairing_seconds, pairwise_sums
-from polyshell.engine.declarations import Decline
+from polyshell.errors import Decline
 from polyshell.exact import matrix as matrices
 from polyshell.exact.matrix import Matrix, from_fractions, narrow, scaled, stack, unit_row
 from polyshell.exact.numbers import exact, public, ratio

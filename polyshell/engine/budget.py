@@ -18,11 +18,10 @@ _GROWTH = 3
 
 
 class OverBudget(Decline):
-    """The rule has used up its budget, and `rival` is expected to take `estimate` seconds."""
+    """The rule stops after `spent` seconds, but may get another turn. `rival` is to go next, if known."""
 
-    def __init__(self, spent: float, rival: Rule, estimate: float) -> None:
-        name = rival.algorithm or rival.name
-        super().__init__(f"out of budget after {spent:.2g} s: {name} is expected to take {estimate:.2g} s")
+    def __init__(self, reason: str, spent: float, rival: Rule | None = None) -> None:
+        super().__init__(reason)
         self.spent, self.rival = spent, rival
 
 
@@ -40,9 +39,9 @@ class Budget:
         self._best: tuple[float, Rule] | None = None
 
     def __call__(self, running: Activity) -> None:
-        if running.trouble:
-            raise Decline(running.trouble)
         spent = running.seconds
+        if running.trouble and not self._floors:
+            raise OverBudget(running.trouble, spent)
         if spent >= self._next_look:
             self._next_look = _GROWTH * spent
             with activity("probing other algorithms") as probing:
@@ -50,7 +49,9 @@ class Budget:
             running.waited += probing.seconds
             self._best = min(estimates, key=lambda pair: pair[0])
         if self._best is not None and self._best[0] < spent:
-            raise OverBudget(spent, self._best[1], self._best[0])
+            estimate, rival = self._best
+            hope = f"{rival.algorithm or rival.name} is expected to take {estimate:.2g} s"
+            raise OverBudget(f"out of budget after {spent:.2g} s: {hope}", spent, rival)
 
     def _estimate(self, rival: Rule, seconds: float) -> float:
         floor = self._floors.get(rival, 0.0)

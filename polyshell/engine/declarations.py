@@ -5,10 +5,9 @@ parameters are options, and it returns the values of the properties that it give
 """
 
 import inspect
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeVar
 
-from polyshell.errors import Decline as Decline
 from polyshell.errors import InputError, UnknownPropertyError, suggestion
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -95,6 +94,9 @@ class Rule:
         return f"<rule {self.name}: {', '.join(self.gives)} from {', '.join(self.inputs)}>"
 
 
+Index = dict[str, list[Rule]]
+
+
 class Rulebook:
     """The properties of one class of objects, and the rules between them.
 
@@ -113,7 +115,7 @@ class Rulebook:
         self.lacking = lacking
         self.properties: dict[str, Property] = {}
         self.rules: dict[str, Rule] = {}
-        self._users: dict[str, list[Rule]] | None = None
+        self._index: tuple[Index, Index] | None = None
 
     def declare(self, name: str, doc: str, *, public: bool = True, saved: bool = True) -> None:
         """Add a property. `doc` is a one-line summary, then conventions, then an example."""
@@ -121,7 +123,7 @@ class Rulebook:
 
     def add(self, rule: Rule) -> None:
         self.rules[rule.name] = rule
-        self._users = None
+        self._index = None
 
     def rule(self, gives: Names, **declaration: Any) -> Callable[[F], F]:
         """Declare the decorated function as a `Rule`."""
@@ -135,18 +137,24 @@ class Rulebook:
 
         return register
 
-    def users(self, name: str) -> list[Rule]:
-        """The rules that take this property in. The empty name stands for those that take nothing."""
-        if self._users is None:
-            users: dict[str, list[Rule]] = {}
+    def _indexed(self) -> tuple[Index, Index]:
+        if self._index is None:
+            users: Index = {}
+            givers: Index = {}
             for rule in self.rules.values():
                 for needed in rule.inputs or ("",):
                     users.setdefault(needed, []).append(rule)
-            self._users = users
-        return self._users.get(name, [])
+                for given in rule.gives:
+                    givers.setdefault(given, []).append(rule)
+            self._index = users, givers
+        return self._index
 
-    def givers(self, name: str) -> list[Rule]:
-        return [rule for rule in self.rules.values() if name in rule.gives]
+    def users(self, name: str) -> Sequence[Rule]:
+        """The rules that take this property in. The empty name stands for those that take nothing."""
+        return self._indexed()[0].get(name, ())
+
+    def givers(self, name: str) -> Sequence[Rule]:
+        return self._indexed()[1].get(name, ())
 
     @property
     def public_names(self) -> list[str]:

@@ -100,17 +100,14 @@ class Planner:
 
     def _useful(self, wanted: set[str]) -> set[Rule]:
         """The rules that could lie on a chain to what is wanted."""
-        givers: dict[str, list[Rule]] = {}
-        for rule in self.book.rules.values():
-            for name in rule.gives:
-                givers.setdefault(name, []).append(rule)
         useful: set[Rule] = set()
-        open_names = list(wanted)
+        open_names, seen = list(wanted), {*wanted, *self.known}
         while open_names:
-            for rule in givers.pop(open_names.pop(), ()):
+            for rule in self.book.givers(open_names.pop()):
                 if rule not in self.barred:
                     useful.add(rule)
-                    open_names += [name for name in rule.inputs if name not in self.known]
+                    open_names += [name for name in rule.inputs if name not in seen]
+                    seen.update(rule.inputs)
         return useful
 
 

@@ -15,6 +15,8 @@ from polyshell.engine.preferences import preferred
 from polyshell.errors import Decline, InputError, OutOfMemoryError, PolyshellError, UndefinedError, suggestion
 from polyshell.progress import activity
 
+_SET_ASIDE = 1e19
+
 Sources = frozenset[tuple[str, int]]
 """The name and version of every rule that a value rests on."""
 
@@ -89,9 +91,9 @@ class Store:
             except OverBudget as over:
                 # Each turn of a rule is longer than its last, so some rule finishes.
                 floors[rule] = 4 * over.spent
-                others = (r for r in self.book.givers(rule.gives[0]) if r.algorithm)
-                costs = {other: max(planner.cost(other), 8 * over.spent) for other in others} | floors
-                costs[over.rival] = over.spent
+                costs = {rule: _SET_ASIDE}
+                if over.rival is not None:
+                    costs = dict.fromkeys(self._rivals(rule), _SET_ASIDE) | costs | {over.rival: over.spent}
             except Decline as refusal:
                 declined[rule] = refusal
             else:
@@ -110,15 +112,19 @@ class Store:
                     return True
         return False
 
+    def _rivals(self, rule: Rule) -> list[Rule]:
+        """The other algorithms that could do this rule's job now."""
+        return [
+            other
+            for other in self.book.givers(rule.gives[0])
+            if other is not rule and other.algorithm and not other.is_ruled_out(self.values)
+            if all(name in self.values for name in other.inputs)
+        ]
+
     def _budget(self, rule: Rule, planner: Planner, floors: Mapping[Rule, float]) -> Budget | None:
         if rule.algorithm is None or rule.algorithm in planner.preferred:
             return None
-        rivals = [
-            other
-            for other in self.book.givers(rule.gives[0])
-            if other is not rule and (other.probe or other in floors) and other not in planner.barred
-            if all(name in self.values for name in other.inputs) and not other.is_ruled_out(self.values)
-        ]
+        rivals = [r for r in self._rivals(rule) if (r.probe or r in floors) and r not in planner.barred]
         return Budget(rivals, self.values, floors) if rivals else None
 
     def _sources_of(self, rule: Rule) -> Sources:

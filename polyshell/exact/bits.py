@@ -11,6 +11,7 @@ from polyshell.exact.compiled import Instruction, inline
 Bits = NDArray[np.uint64]
 ZERO = np.uint64(0)
 ONE = np.uint64(1)
+BLOCK = 64
 
 
 @Instruction
@@ -22,6 +23,13 @@ def popcount(word: np.uint64) -> int:
 def lowest_bit(word: np.uint64) -> int:
     """The position of the lowest set bit of a word that is not zero."""
     return (int(word) & -int(word)).bit_length() - 1
+
+
+@Instruction
+def sharing_block(line: Bits, start: int, word: np.uint64, need: int) -> np.uint64:
+    """A bit for each of `BLOCK` words from `start` on: whether it has `need` bits of `word`."""
+    hits = np.bitwise_count(line[start : start + BLOCK] & word) >= max(need, 0)
+    return np.packbits(hits, bitorder="little").view("<u8")[0]
 
 
 @inline

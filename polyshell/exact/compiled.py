@@ -29,7 +29,8 @@ _WORK_TO_LOAD_KERNEL = 30_000
 class Kernel:
     """A function in Numba's subset of Python. Calling it runs it plain; `run` chooses."""
 
-    def __init__(self, function: Callable[..., Any], inline: bool = False) -> None:
+    def __init__(self, function: Callable[..., Any], inline: bool = False, lean: bool = False) -> None:
+        self.lean = lean
         self.plain = function
         self.inline = inline
         self.__doc__ = function.__doc__
@@ -83,7 +84,12 @@ class Kernel:
             # Numba's cache notices a change in the kernel's own file only, not in its callees'.
             stamp = zlib.crc32(b"".join(Path(name).read_bytes() for name in sorted(self._sources())))
             twin.__qualname__ = f"{plain.__name__}_{stamp:08x}"
-            options = {"nogil": True, "error_model": "numpy", "forceinline": self.inline}
+            options = {
+                "nogil": True,
+                "error_model": "numpy",
+                "forceinline": self.inline,
+                "_nrt": not self.lean,
+            }
             self._dispatcher = numba.njit(twin, **options)
             from polyshell.exact.native import cache_if_possible
 
@@ -105,9 +111,14 @@ def kernel(function: Callable[..., Any]) -> Kernel:
     return Kernel(function)
 
 
+def lean(function: Callable[..., Any]) -> Kernel:
+    """Declare a kernel that makes and returns no array. It runs without Numba's costly reference counts."""
+    return Kernel(function, lean=True)
+
+
 def inline(function: Callable[..., Any]) -> Kernel:
-    """Declare a small kernel that is merged into its callers."""
-    return Kernel(function, inline=True)
+    """Declare a small, lean kernel that is merged into its callers."""
+    return Kernel(function, inline=True, lean=True)
 
 
 def _signature(args: tuple[Any, ...]) -> tuple[Any, ...] | None:

@@ -17,6 +17,7 @@ from polyshell.exact.numbers import ratio
 
 Matrix = NDArray[Any]
 LIMIT = 1 << 62
+_MANY = 1000
 
 
 def zeros(rows: int, columns: int) -> Matrix:
@@ -132,8 +133,27 @@ def lexicographic_order(matrix: Matrix) -> Indices:
     """The stable permutation that sorts the rows."""
     if len(matrix) < 2 or not matrix.size:
         return np.arange(len(matrix))
-    if matrix.dtype == object:
-        return np.array(sorted(range(len(matrix)), key=matrix.tolist().__getitem__))
+    if matrix.dtype != object and (len(matrix) < _MANY or height(matrix[:, 0]) < _MANY):
+        return _order_of_integers(matrix)
+    if not is_rational(matrix[:, :1]):
+        return _order_of_objects(matrix)
+    # The leading bits of the first column decide most places, unless it has few values.
+    first = matrix[:, 0]
+    keys = (first >> max(0, height(first).bit_length() - 62)).astype(np.int64)
+    order = np.argsort(keys, kind="stable")
+    same = keys[order[1:]] == keys[order[:-1]]
+    tied = np.flatnonzero(np.append(same, False) | np.append(False, same))
+    exact_order = _order_of_objects if matrix.dtype == object else _order_of_integers
+    if len(tied):
+        order[tied] = order[tied][exact_order(matrix[order[tied]])]
+    return order
+
+
+def _order_of_objects(matrix: Matrix) -> Indices:
+    return np.array(sorted(range(len(matrix)), key=matrix.tolist().__getitem__))
+
+
+def _order_of_integers(matrix: Matrix) -> Indices:
     # Neighbouring columns share one key while their ranges fit in a word: fewer sorting passes.
     low = int(matrix.min())
     span = int(matrix.max()) - low + 1

@@ -9,8 +9,7 @@ from polyshell.algorithms.hull.cone import Description
 from polyshell.algorithms.measures import ehrhart, lifting, tower
 from polyshell.algorithms.measures.lattices import integer_kernel
 from polyshell.algorithms.measures.tower import Tower
-from polyshell.engine.declarations import Decline
-from polyshell.errors import UndefinedError
+from polyshell.errors import Decline, UndefinedError
 from polyshell.exact.linear import echelon
 from polyshell.exact.matrix import Matrix, is_rational, nonzero_rows, product, stack, zeros
 from polyshell.exact.memory import reserve

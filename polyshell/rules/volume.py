@@ -7,8 +7,7 @@ import numpy as np
 
 from polyshell.algorithms.measures import lawrence, pulling, volume
 from polyshell.algorithms.measures.lattices import integer_kernel
-from polyshell.engine.declarations import Decline
-from polyshell.errors import UndefinedError
+from polyshell.errors import Decline, UndefinedError
 from polyshell.exact.family import Family
 from polyshell.exact.linear import determinant, pivot_columns
 from polyshell.exact.matrix import Matrix, is_rational, narrow, primitive

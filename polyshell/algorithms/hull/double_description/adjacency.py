@@ -13,12 +13,13 @@ from typing import Any
 
 import numpy as np
 
-from polyshell.exact.bits import ONE, ZERO, Bits, bit, lowest_bit, popcount
-from polyshell.exact.compiled import kernel
+from polyshell.exact.bits import BLOCK, ONE, ZERO, Bits, bit, lowest_bit, popcount, sharing_block
+from polyshell.exact.compiled import inline, kernel, lean
 from polyshell.exact.family import Indices
 
-_LEAF = 12
+_LEAF = 8
 _SAMPLE = 24
+_THINNING = 4
 
 
 @kernel
@@ -52,9 +53,27 @@ def split(tight: Bits, words: int, queries: Indices) -> int:
     return border
 
 
-@kernel
+@inline
+def _append_hits(hits: np.uint64, start: int, found: Any, size: int) -> int:
+    while hits:
+        found[np.uint64(size)] = start + lowest_bit(hits)
+        size += 1
+        hits &= hits - ONE
+    return size
+
+
+@lean
 def _sharing(table: Bits, count: int, mask: Bits, need: int, shared: Any, found: Any) -> int:
-    """List in `found` the first `count` columns that have `need` bits of `mask`; `shared` counts them."""
+    """List in `found` the first `count` columns that have `need` bits of `mask`."""
+    size, whole = 0, count & -BLOCK
+    if len(mask) == 1:
+        word, line = mask[0], table[0]
+        for start in range(0, whole, BLOCK):
+            size = _append_hits(sharing_block(line, start, word, need), start, found, size)
+        for i in range(whole, count):
+            found[np.uint64(size)] = i
+            size += int(popcount(line[np.uint64(i)] & word) >= need)
+        return size
     for i in range(count):
         shared[i] = 0
     for w in range(len(mask)):
@@ -62,72 +81,60 @@ def _sharing(table: Bits, count: int, mask: Bits, need: int, shared: Any, found:
         if word:
             for i in range(count):
                 shared[i] += popcount(line[i] & word)
-    size = 0
-    whole = count >> 5
-    for block in range(whole):
-        part = shared[32 * block : 32 * block + 32]
+    for start in range(0, whole, BLOCK):
         hits = ZERO
-        for i in range(32):
-            hits |= np.uint64(part[i] >= need) << np.uint64(i)
-        while hits:
-            found[size] = 32 * block + lowest_bit(hits)
-            size += 1
-            hits &= hits - ONE
-    for i in range(32 * whole, count):
-        found[size] = i
-        size += int(shared[i] >= need)
+        for i in range(BLOCK):
+            hits |= np.uint64(shared[np.uint64(start + i)] >= need) << np.uint64(i)
+        size = _append_hits(hits, start, found, size)
+    for i in range(whole, count):
+        found[np.uint64(size)] = i
+        size += int(shared[np.uint64(i)] >= need)
     return size
 
 
-@kernel
-def _by_falling_count(found: Any, size: int, shared: Any, least: int, most: int) -> Any:
-    starts = np.zeros(most - least + 2, np.int64)
-    for k in range(size):
-        starts[most - shared[found[k]] + 1] += 1
-    for level in range(1, len(starts)):
-        starts[level] += starts[level - 1]
-    order = np.empty(size, np.int32)
-    for k in range(size):
-        level = most - shared[found[k]]
-        order[starts[level]] = found[k]
-        starts[level] += 1
-    return order
+@lean
+def _would_thin(table: Bits, count: int, mask: Bits, need: int) -> bool:
+    """Whether a sample says that so few columns share `need` bits that copying them pays."""
+    kept = tried = 0
+    for i in range(0, count, 1 + count // _SAMPLE):
+        shared = 0
+        for w in range(len(mask)):
+            if mask[w]:
+                shared += popcount(table[w, i] & mask[w])
+        kept, tried = kept + int(shared >= need), tried + 1
+    return _THINNING * kept < tried
 
 
-@kernel
-def _keep_maximal(table: Bits, mask: Bits, order: Any, certain: Any, found: Any) -> int:
-    """List in `found` the columns of `order` whose bits in `mask` lie within no earlier one's."""
-    words = np.empty(len(mask), np.int64)
-    width = 0
+@lean
+def _gather(table: Bits, mask: Bits, found: Any, size: int, common: Bits) -> int:
+    """Lay out the found columns' bits in `mask`, a line of `size` for each word. Returns the lines."""
+    lines = 0
     for w in range(len(mask)):
-        words[width] = w
-        width += int(mask[w] != ZERO)
-    # One word that folds all words rejects most non-supersets without a look at the others.
-    folded = np.empty(len(order) + 16, np.uint64)
-    size = 0
-    for column in order:
-        fold = ZERO
-        for k in range(width):
-            fold |= table[words[k], column] & mask[words[k]]
-        covered = False
-        start = size if certain[column] else 0
-        while start < size and not covered:
-            part = folded[start : start + 16]
-            hits = ZERO
-            for i in range(16):
-                hits |= np.uint64(part[i] & fold == fold) << np.uint64(i)
-            while hits and not covered and start + lowest_bit(hits) < size:
-                other = found[start + lowest_bit(hits)]
-                k = 0
-                while k < width and not table[words[k], column] & mask[words[k]] & ~table[words[k], other]:
-                    k += 1
-                covered = k == width
-                hits &= hits - ONE
-            start += 16
-        if not covered:
-            folded[size], found[size] = fold, column
-            size += 1
-    return size
+        if mask[w]:
+            word, line, copy = mask[w], table[w], common[lines * size :]
+            for k in range(size):
+                copy[k] = line[np.uint32(found[k])] & word
+            lines += 1
+    return lines
+
+
+@lean
+def _is_maximal(common: Bits, lines: int, size: int, own: int, lacking: Bits) -> bool:
+    """Whether the gathered column `own` lies within no other but itself and the query's."""
+    within = 0
+    for start in range(0, size, len(lacking)):
+        length = min(len(lacking), size - start)
+        for i in range(length):
+            lacking[i] = ZERO
+        for w in range(lines):
+            word, line = common[w * size + own], common[w * size + start :]
+            for i in range(length):
+                lacking[i] |= word & ~line[i]
+        for i in range(length):
+            within += int(lacking[i] == ZERO)
+        if within > 2:
+            return False
+    return True
 
 
 @kernel
@@ -141,7 +148,7 @@ def adjacent_pairs(
     """
     count = len(wanted)
     shared, found = np.empty(count, np.int32), np.empty(count + 1, np.int32)
-    certain = np.empty(count, np.bool_)
+    common, lacking = np.empty(0, np.uint64), np.empty(256, np.uint64)
     mask = np.empty(words, np.uint64)
     pairs = np.empty((4 * len(queries) + 16, 2), np.int64)
     total = 0
@@ -154,9 +161,9 @@ def adjacent_pairs(
                 for k in range(low, high):
                     union |= tight[w, queries[k]]
                 mask[w] = union
-            size = _sharing(table, count, mask, need, shared, found)
             budget -= count * words
-            if 4 * size < 3 * count or not len(names):
+            if not len(names) or _would_thin(table, count, mask, need):
+                size = _sharing(table, count, mask, need, shared, found)
                 table, names = _columns(table, names, mask, found, size)
                 count = size
         if high - low > _LEAF:
@@ -170,20 +177,23 @@ def adjacent_pairs(
                 mask[w] = tight[w, query]
             size = _sharing(table, count, mask, need, shared, found)
             budget -= count * words
-            if test and sizes[query] > need + 1:
-                size, least = _contenders(query, names, sizes, wanted, need, shared, found, size, certain)
-                if least >= 0:
-                    budget -= size * words
-                    order = _by_falling_count(found, size, shared, least, sizes[query])
-                    size = _keep_maximal(table, mask, order, certain, found)
-                    budget -= len(order) * size >> 2
             if total + size > len(pairs):
                 pairs = _enlarged(pairs, total, 2 * (total + size))
+            lines = -1
             for k in range(size):
-                other = names[found[k]]
-                if wanted[other] and other != query:
-                    pairs[total, 0], pairs[total, 1] = query, other
-                    total += 1
+                other = names[np.uint32(found[k])]
+                if not wanted[np.uint32(other)] or other == query:
+                    continue
+                if test and min(sizes[query], sizes[other]) > need + 1:
+                    if lines < 0:
+                        if len(common) < words * size:
+                            common = np.empty(2 * words * size, np.uint64)
+                        lines = _gather(table, mask, found, size, common)
+                    budget -= lines * size
+                    if not _is_maximal(common, lines, size, k, lacking):
+                        continue
+                pairs[total, 0], pairs[total, 1] = query, other
+                total += 1
             if budget < 0:
                 return pairs[:total], position + 1
     return pairs[:total], len(queries)
@@ -202,37 +212,6 @@ def _columns(table: Bits, names: Any, mask: Bits, found: Any, size: int) -> tupl
     for k in range(size):
         rays[k] = names[np.uint32(found[k])] if len(names) else found[k]
     return smaller, rays
-
-
-@kernel
-def _contenders(
-    query: int,
-    names: Any,
-    sizes: Indices,
-    wanted: Any,
-    need: int,
-    shared: Any,
-    found: Any,
-    size: int,
-    certain: Any,
-) -> tuple[int, int]:
-    """Thin `found` to the wanted rays and those that could outdo one in doubt.
-
-    Returns the new size, and a lower bound of the shared counts; -1 if no ray is in doubt.
-    """
-    least = sizes[query]
-    for k in range(size):
-        ray = names[found[k]]
-        certain[found[k]] = sizes[ray] == need + 1
-        if wanted[ray] and not certain[found[k]]:
-            least = min(least, shared[found[k]])
-    kept = 0
-    for k in range(size):
-        column = found[k]
-        if names[column] != query and (wanted[names[column]] or shared[column] > least):
-            found[kept] = column
-            kept += 1
-    return kept, max(need, 0) if least < sizes[query] else -1
 
 
 @kernel

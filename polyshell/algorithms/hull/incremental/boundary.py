@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from polyshell.algorithms.hull.incremental.orientation import Points, Simplices, set_normal, side
-from polyshell.exact.compiled import inline, kernel
+from polyshell.exact.compiled import inline, kernel, lean
 from polyshell.exact.family import Indices
 from polyshell.exact.filters import Floats
 
@@ -70,7 +70,7 @@ def _slot(table: Simplices, simplex: int, entry: int) -> int:
     return k
 
 
-@kernel
+@lean
 def place(points: Points, weights: Floats, hull: Boundary, fresh: int, point: int) -> int:
     """Put each point of a list with the first fresh simplex that it is beyond. Returns the tests made."""
     corners, normals, first, later, furthest = (
@@ -98,7 +98,7 @@ def place(points: Points, weights: Floats, hull: Boundary, fresh: int, point: in
     return tests
 
 
-@kernel
+@lean
 def _look(points: Points, hull: Boundary, start: int, point: int) -> tuple[int, int]:
     """List the simplices that a point is beyond. Returns their number, and that of the horizon's ridges."""
     corners, normals, marks, visible = hull.corners, hull.normals, hull.marks, hull.visible
@@ -120,7 +120,7 @@ def _look(points: Points, hull: Boundary, start: int, point: int) -> tuple[int, 
     return count, horizon
 
 
-@kernel
+@lean
 def _cone(points: Points, hull: Boundary, count: int, point: int, minors: Floats) -> None:
     """Join the point to each ridge of the horizon. The visible simplex there then points to the new one."""
     corners, neighbours, marks, counters = hull.corners, hull.neighbours, hull.marks, hull.counters
@@ -147,7 +147,7 @@ def _cone(points: Points, hull: Boundary, count: int, point: int, minors: Floats
             fresh += 1
 
 
-@kernel
+@lean
 def _link(hull: Boundary, count: int) -> None:
     """Find the new simplices' other neighbours, by turning through the visible ones about a shared face."""
     corners, neighbours, marks = hull.corners, hull.neighbours, hull.marks

@@ -4,7 +4,7 @@ import numpy as np
 
 from polyshell.algorithms.hull.cone import Enumeration
 from polyshell.algorithms.hull.incremental import boundary
-from polyshell.algorithms.hull.incremental.boundary import FLAT, MADE, NONE, OUTSIDE, TOP, Boundary
+from polyshell.algorithms.hull.incremental.boundary import FLAT, NONE, OUTSIDE, TOP, Boundary
 from polyshell.algorithms.hull.incremental.orientation import (
     MAX_BITS,
     MAX_WIDTH,
@@ -64,7 +64,8 @@ def _facets(rows: Matrix, inside: Matrix) -> Enumeration:
     normals, corners = normals[order], corners[order]
     is_new = np.append(True, (normals[1:] != normals[:-1]).any(axis=1))
     used, members = np.unique(corners, return_inverse=True)
-    pairs = np.unique((np.cumsum(is_new) - 1)[:, None] * len(used) + members.reshape(corners.shape))
+    pairs = np.sort((np.cumsum(is_new) - 1)[:, None] * len(used) + members.reshape(corners.shape), axis=None)
+    pairs = pairs[np.diff(pairs, prepend=-1) != 0]
     tight = Family.from_pairs(*np.divmod(pairs, len(used)), int(is_new.sum()), len(used))
     return Enumeration(normals[is_new], used.astype(np.int64), tight)
 
@@ -98,7 +99,7 @@ def _triangulated(points: Points, weights: Floats, hull: Boundary) -> Simplices:
     for start in range(0, count, _POINTS_A_SLICE):
         report(0, count)
         stop = min(start + _POINTS_A_SLICE, count)
-        hull.later[start:stop] = [*range(start + 1, stop), NONE]
+        hull.later[start:stop] = np.append(np.arange(start + 1, stop), NONE)
         boundary.place.run(work, points, weights, hull, width, start)
     counters = hull.counters
     while counters[OUTSIDE]:
@@ -108,7 +109,7 @@ def _triangulated(points: Points, weights: Floats, hull: Boundary) -> Simplices:
             reserve(4 * slots * (16 * width + 32), "the triangulated boundary")
             hull = boundary.with_room(hull, 2 * slots + 1000)
         report(int(count - counters[OUTSIDE]), count)
-        if width > 5 and counters[FLAT] > 4000 + count // 8 and 3 * counters[FLAT] > counters[MADE]:
+        if width > 5 and counters[FLAT] > 300 + 2 * (count - counters[OUTSIDE]):
             give_way("the facets are far from simplices, so their triangulation grows too fast")
     corners = hull.corners[: counters[TOP]]
     return corners[corners[:, 0] != NONE]

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from polyshell.exact.bits import popcount
-from polyshell.exact.compiled import inline, kernel
+from polyshell.exact.compiled import inline, kernel, lean
 from polyshell.exact.family import Indices
 from polyshell.exact.filters import Floats, approximate
 from polyshell.exact.limbs import Limbs, carry, to_limbs
@@ -59,7 +59,7 @@ def prepare(rows: Matrix) -> tuple[Points, Floats]:
     return Points(floats, to_limbs(rows), doubt, np.array(terms)), scales
 
 
-@kernel
+@lean
 def set_normal(
     floats: Floats, terms: Indices, corners: Simplices, normals: Floats, simplex: int, minors: Floats
 ) -> None:
@@ -80,6 +80,19 @@ def set_normal(
         normals[simplex, column] = terms[at + column, 2] * minors[(len(minors) - 1) ^ 1 << column]
 
 
+@inline
+def _add_term(minors: Indices, mask: int, limbs: Limbs, row: int, column: int, sign: int, size: int) -> None:
+    length = limbs.shape[2]
+    target, source = np.uint64(mask), np.uint64(mask ^ 1 << column)
+    for i in range(length):
+        factor = sign * limbs[row, column, i]
+        if factor:
+            for k in range((size - 1) * length + 1):
+                minors[target, np.uint64(i + k)] += factor * minors[source, np.uint64(k)]
+    if mask >> column == 1:
+        carry(minors, mask, size * length + 1)
+
+
 @kernel
 def _exact_minors(limbs: Limbs, terms: Indices, rows: Simplices) -> Indices:
     """The table of minors of these rows. Those of size k are carried over k times the rows' limbs, plus 1."""
@@ -91,13 +104,7 @@ def _exact_minors(limbs: Limbs, terms: Indices, rows: Simplices) -> Indices:
         size = popcount(np.uint64(mask))
         if size > len(rows):
             break
-        target, source = minors[mask], minors[mask ^ 1 << column]
-        for i in range(length):
-            factor = terms[term, 2] * limbs[rows[size - 1], column, i]
-            for k in range((size - 1) * length + 1):
-                target[np.uint64(i + k)] += factor * source[k]
-        if mask >> column == 1:
-            carry(minors, mask, size * length + 1)
+        _add_term(minors, mask, limbs, rows[size - 1], column, terms[term, 2], size)
     return minors
 
 
