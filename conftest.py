@@ -22,21 +22,13 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
-def public_names():
-    names = {}
-    for name in [*polyshell.__all__, *polyshell._HOMES, "polytopes"]:
-        try:
-            names[name] = getattr(polyshell, name)
-        except ImportError:
-            continue
-    return names | {"Fraction": Fraction}
-
-
 @pytest.fixture(autouse=True)
 def _isolation(request, doctest_namespace):
     """Examples see the public names and run in a scratch folder; no test leaves a rule behind."""
     if isinstance(request.node, pytest.DoctestItem):
-        doctest_namespace.update(public_names())
+        doctest_namespace.update(
+            {name: getattr(polyshell, name) for name in polyshell.__all__}, Fraction=Fraction
+        )
         request.getfixturevalue("monkeypatch").chdir(request.getfixturevalue("tmp_path"))
     book = polyshell.Polyhedron._book
     properties, rules = dict(book.properties), dict(book.rules)

@@ -5,24 +5,41 @@
 """
 
 from importlib import import_module as _import_module
-from importlib.util import find_spec as _find_spec
 from typing import Any as _Any
 
+# These attach their properties and methods to Polyhedron.
+from polyshell import constructions, formats, plot  # noqa: F401
 from polyshell.errors import Decline, InputError, PolyshellError, UndefinedError
 from polyshell.exact.parallel import set_jobs
+from polyshell.objects.face import Face
 from polyshell.objects.polyhedron import Polyhedron
 from polyshell.rules.extension import prefer, rule
 
 __version__ = "0.1.0"
 
-# Importing these attaches their methods to Polyhedron.
-for _package in ("constructions", "formats", "plot"):
-    if _find_spec(f"{__name__}.{_package}"):
-        _import_module(f"{__name__}.{_package}")
+__all__ = [
+    "Arrangement",
+    "Decline",
+    "Face",
+    "InputError",
+    "Polyhedron",
+    "PolyshellError",
+    "UndefinedError",
+    "load",
+    "polytopes",
+    "prefer",
+    "rule",
+    "set_jobs",
+    "tight_span",
+    "tropical_polytope",
+    "use_cache",
+    "use_cluster",
+    "voronoi_vertices",
+]
 
+# The modules of the names that load at first use.
 _HOMES = {
     "Arrangement": "objects.arrangement",
-    "Face": "objects.face",
     "load": "formats.files",
     "tight_span": "constructions.metrics",
     "tropical_polytope": "constructions.tropical",
@@ -31,17 +48,6 @@ _HOMES = {
     "voronoi_vertices": "constructions.voronoi",
 }
 
-__all__ = [
-    "Decline",
-    "InputError",
-    "Polyhedron",
-    "PolyshellError",
-    "UndefinedError",
-    "prefer",
-    "rule",
-    "set_jobs",
-]
-
 
 def __getattr__(name: str) -> _Any:
     if name == "polytopes":
@@ -49,3 +55,7 @@ def __getattr__(name: str) -> _Any:
     if name in _HOMES:
         return getattr(_import_module(f"{__name__}.{_HOMES[name]}"), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -9,6 +9,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache, partial
+from itertools import chain, islice
 from typing import Any, TypeVar
 
 from polyshell.errors import InputError, excerpt
@@ -62,13 +63,14 @@ def _threads() -> int:
 
 def in_order(function: Callable[[T], R], tasks: Iterable[T]) -> Iterator[R]:
     """`map` on the pool. Only a few tasks are ahead of the reader at any time."""
-    size = _threads()
-    if size == 1:
-        yield from map(function, tasks)
+    size, rest = _threads(), iter(tasks)
+    first = list(islice(rest, min(size, 2)))
+    if len(first) < 2:
+        yield from map(function, chain(first, rest))
         return
     pending: deque[Any] = deque()
     try:
-        for task in tasks:
+        for task in chain(first, rest):
             pending.append(_pool(size).submit(function, task))
             if len(pending) > 4 * size:
                 yield pending.popleft().result()

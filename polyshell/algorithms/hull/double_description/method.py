@@ -10,7 +10,7 @@ from polyshell.algorithms.hull.double_description.pair import Pair
 from polyshell.errors import InputError, excerpt, one_of
 from polyshell.exact.family import Indices
 from polyshell.exact.linear import independent_rows, inverse
-from polyshell.exact.matrix import Matrix, primitive
+from polyshell.exact.matrix import Matrix, nonzero_rows, primitive
 
 _CHOICES = {
     "order": ("lexicographic", "mincut", "maxcut", "random", "given"),
@@ -42,9 +42,7 @@ def double_description(
     if decomposition == "rows":
         part = partial(double_description, order=order, adjacency=adjacency, pairs=pairs, seed=seed)
         return variations.by_rows(rows, part)
-    sequence = (
-        np.random.default_rng(seed).permutation(len(rows)) if order == "random" else np.arange(len(rows))
-    )
+    sequence = _sequence(rows, order, seed)
     algebraic = adjacency == "algebraic"
     if decomposition == "columns":
         return variations.by_columns(rows, sequence, algebraic)
@@ -56,6 +54,14 @@ def double_description(
     else:
         pair.cut_by(rest, variations.edge_finder(pair, algebraic))
     return pair.result()
+
+
+def _sequence(rows: Matrix, order: str, seed: int) -> Indices:
+    """The rows come sorted, unless the order is `given`."""
+    if order == "random":
+        return np.random.default_rng(seed).permutation(len(rows))
+    # Until 1 >= 0 comes, the cone also holds a mirror image beyond infinity, which is wasted work.
+    return np.arange(len(rows)) if order == "given" else np.argsort(nonzero_rows(rows[:, 1:]), kind="stable")
 
 
 def _start(rows: Matrix, sequence: Indices) -> tuple[Pair, Indices]:

@@ -25,7 +25,7 @@ from polyshell.progress import report
 # Places in the array of counters that the kernels update.
 _RAYS, _USED, _NEXT, _HEIGHT = range(4)
 # Word operations: of one slice, compiled and plain; and of a cut that is worth sharing among threads.
-_SLICE, _PLAIN_SLICE, _LARGE_CUT = 60_000_000, 40_000, 12_000_000
+_SLICE, _PLAIN_SLICE, _LARGE_CUT = 60_000_000, 40_000, 300_000_000
 _OBJECT_BLOCK = 2000
 
 
@@ -258,7 +258,7 @@ def _small_cuts(
 ) -> bool:
     """Do what `Pair.cut` does, for one slice of work. Returns False before a cut that it cannot do."""
     width = rows.shape[1]
-    allowed = min(budget, _LARGE_CUT)
+    allowed = min(5 * budget, _LARGE_CUT)
     while counters[_NEXT] < len(order) and budget > 0:
         index, count, words = order[counters[_NEXT]], counters[_RAYS], (counters[_USED] >> 6) + 1
         values = np.empty(count, np.int64)
@@ -279,7 +279,7 @@ def _small_cuts(
             if size * count * words > allowed or words > len(tight):
                 return False
             pairs, done = adjacent_pairs(
-                tight, words, sizes, wanted, queries[:size], need, size >= 0, 4 * allowed
+                tight, words, sizes, wanted, queries[:size], need, size >= 0, allowed
             )
             fresh = np.empty((len(pairs), width), np.int64)
             largest = combine(rays, values, pairs, fresh)
