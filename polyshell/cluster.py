@@ -57,7 +57,8 @@ def _client(cluster: Any) -> Any:
 def _work(step: Step, shared: Any, tasks: list[Any], hurry: bool) -> tuple[list[Any], list[Any]]:
     """One shift on a worker. In a `hurry`, others are idle, so it shares its tasks as soon as it has two."""
     deadline = time.monotonic() + _SHIFT
-    results, backlog = [], tasks[::-1]
+    results: list[Any] = []
+    backlog = tasks[::-1]
     while backlog and len(results) < _STEPS_A_SHIFT and time.monotonic() < deadline:
         result, rest = step(shared, backlog.pop())
         results.append(result)

@@ -1,5 +1,7 @@
-"""The results that the papers on pivoting state, counted in bases and pivots."""
+"""The results that the papers state. Work is counted in bases and pivots."""
 
+import subprocess
+import sys
 from fractions import Fraction
 from itertools import product
 from math import comb, prod
@@ -15,7 +17,7 @@ from polyshell.algorithms.pivoting.primal_dual import PrimalDual
 from polyshell.algorithms.pivoting.reversal import BLAND, LEXICOGRAPHIC
 from polyshell.algorithms.pivoting.reverse_search import ray_tree
 from polyshell.algorithms.pivoting.search_tree import BASES, search
-from tests.reference import degenerate_rows
+from tests.reference import ROOT, degenerate_rows
 
 
 def cube_points(d):
@@ -77,3 +79,10 @@ def test_the_test_for_simplicity_lists_no_facets():
     assert Polyhedron(vertices=simplex_product(6)[:, 1:]).compute("is_simple", algorithm="primal_dual")
     cross = Polyhedron(vertices=polytopes.cross_polytope(30).vertices)
     assert not cross.is_simple and "facets" not in cross.known
+
+
+def test_the_papers_tables_of_bounded_subcomplexes():
+    script = ROOT / "scripts" / "bounded_subcomplex_tables.py"
+    line = [sys.executable, "-m", "polyshell", "run", script, "--most-faces", "400", "--samples", "12"]
+    done = subprocess.run(line, cwd=ROOT, capture_output=True, text=True)
+    assert (done.returncode, done.stdout.count("agree\n")) == (0, 16), done.stdout + done.stderr

@@ -17,9 +17,11 @@ from polyshell.shell.terminal import showing_progress
 def run(options: Namespace) -> int:
     output = None if options.output == "-" else options.output
     streams = options.stream or options.checkpoint
+    # No other conversion would use the cluster.
+    wanted = options.algorithm or (options.scheduler and "reverse_search")
     try:
         suffix = output and suffix_of(output)
-        preference = prefer(options.algorithm) if options.algorithm else nullcontext()
+        preference = prefer(wanted) if wanted else nullcontext()
     except InputError as error:
         raise UsageError(str(error)) from None
     if streams and options.algorithm not in (None, "reverse_search"):

@@ -3,6 +3,9 @@
 import os
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from polyshell.errors import OutOfMemoryError
 
@@ -35,3 +38,10 @@ def reserve(size: float, what: str, advice: str = ADVICE) -> None:
     if size > _WORTH_CHECKING and size > 0.8 * (room := available()):
         need = f"{min(size, 1e300) / 1e9:.3g} GB"
         raise OutOfMemoryError(f"{what} would take {need} more, and {room / 1e9:.3g} GB is free; {advice}")
+
+
+def resized(array: Any, capacity: int) -> Any:
+    """A copy with zeros at its end, up to `capacity` rows."""
+    larger = np.zeros((capacity, *array.shape[1:]), array.dtype)
+    larger[: len(array)] = array
+    return larger

@@ -43,7 +43,7 @@ def _digest(content: Any) -> str:
 
 
 def _crc(file: BinaryIO, start: int, stop: int, crc: int) -> int:
-    """The checksum of the file up to `stop`, from the one up to `start`."""
+    """The checksum up to `stop`, from the one up to `start`."""
     file.seek(start)
     for place in range(start, stop, _CHUNK):
         crc = zlib.crc32(file.read(min(_CHUNK, stop - place)), crc)
@@ -62,6 +62,7 @@ class Checkpoint:
             raise InputError(f"the checkpoint {path} must be another file than the output")
         self._input = _digest([format_matrix(matrix).decode() for matrix in given])
         self._due = 0.0
+        self._header = 0
         self._is_resumed = os.path.exists(self._path)
         self.progress = self._read() if self._is_resumed else Progress()
 
@@ -99,14 +100,17 @@ class Checkpoint:
         if time.monotonic() >= self._due:
             progress, size = self.progress, file.tell()
             os.fsync(file.fileno())
-            progress.size, progress.crc = size, _crc(file, progress.size, size, progress.crc)
+            progress.size, progress.crc = size, _crc(file, progress.size or self._header, size, progress.crc)
             self._save()
             self._due = time.monotonic() + _SECONDS_BETWEEN
 
     @contextmanager
-    def writing(self) -> Iterator[BinaryIO]:
-        """The unfinished output, at the checkpoint's length. If the block ends well, it gets its name."""
-        size = self.progress.size
+    def writing(self, header: int) -> Iterator[BinaryIO]:
+        """The unfinished output, at the checkpoint's length. If the block ends well, it gets its name.
+
+        The checksum leaves out the first `header` bytes, which change when the count is put in.
+        """
+        size, self._header = self.progress.size, header
         if not self._is_resumed:
             if os.path.exists(self._part):
                 raise InputError(f"{self._part} is in the way, and {self._path} is not there to resume from")
@@ -116,7 +120,7 @@ class Checkpoint:
         try:
             with open(os.open(self._part, os.O_RDWR | os.O_CREAT, 0o666), "r+b") as file:
                 self._lock(file)
-                if _crc(file, 0, size, 0) != self.progress.crc or file.tell() != size:
+                if _crc(file, min(header, size), size, 0) != self.progress.crc or file.tell() != size:
                     raise self._refusal(f"{self._part} has changed; remove both to start again")
                 file.truncate()
                 yield file

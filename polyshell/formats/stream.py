@@ -8,10 +8,11 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from polyshell.algorithms.hull.cone import Description
+from polyshell.algorithms.pivoting.implication import implicit_equations
 from polyshell.algorithms.pivoting.reverse_search import ray_tree, vertex_tree
 from polyshell.algorithms.pivoting.search_tree import Task, Tree, roots, step
 from polyshell.errors import InputError
-from polyshell.exact.linear import reduced_modulo
+from polyshell.exact.linear import rank, reduced_modulo
 from polyshell.exact.matrix import Matrix, is_rational, primitive, stack, unit_row
 from polyshell.exact.parallel import explore
 from polyshell.formats import atomic, cdd
@@ -39,6 +40,13 @@ def _stages(polyhedron: Polyhedron, side: cdd.Side, given: Description) -> list[
         _Stage(lambda: vertex_tree(given), primitive),
         _Stage(lambda: ray_tree(far), lambda batch: reduced_modulo(batch[:, 1:], polyhedron.lines._matrix)),
     ]
+
+
+def _is_flat(polyhedron: Polyhedron, generators: Description) -> bool:
+    """Whether it has no facets: whether its directions reach all of its affine hull both ways."""
+    rows, lines = generators
+    directions = Description(rows[rows[:, 0] == 0], lines)
+    return rank(stack(lines, directions.rows[implicit_equations(directions)[0]])) == polyhedron.dim
 
 
 def _traced_step(tree: Tree, task: Task) -> tuple[tuple[Task, Matrix, list[Task]], list[Task]]:
@@ -75,15 +83,16 @@ def write_stream(polyhedron: Polyhedron, path: str | None, checkpoint: str | Non
     if not all(map(is_rational, given)):
         raise InputError("the format of cdd and lrs holds only rational numbers")
     keeper = None if checkpoint is None else Checkpoint(checkpoint, path, given)
-    # The empty set and the whole space have forms of their own, and nothing to search.
-    if polyhedron.is_empty or (side == "H" and ray_tree(given) is None):
+    # The empty set and affine spaces have forms of their own, and nothing to search.
+    if polyhedron.is_empty or (side == "H" and _is_flat(polyhedron, given)):
         atomic.write(path or "-", cdd.chunks(polyhedron, side))
         return
     linear = (polyhedron.equations if side == "H" else polyhedron.lines)._matrix
     before, after = cdd.header(side, 0, linear.shape[1], len(linear)).split(b"begin\n0")
     opening = before + b"begin\n"
     progress = keeper.progress if keeper else Progress()
-    with activity("reverse_search"), keeper.writing() if keeper else atomic.writing(path or "-") as file:
+    output = keeper.writing(len(opening + _UNKNOWN_COUNT)) if keeper else atomic.writing(path or "-")
+    with activity("reverse_search"), output as file:
         if not progress.size:
             file.write(opening + _UNKNOWN_COUNT + after + cdd.format_rows(linear, side))
         for piece in _body(_stages(polyhedron, side, given), side, progress):
@@ -91,8 +100,6 @@ def write_stream(polyhedron: Polyhedron, path: str | None, checkpoint: str | Non
             file.flush()
             if keeper:
                 keeper.note(file)
-        if side == "H" and not progress.rows + len(linear):
-            progress.rows += file.write(cdd.format_rows(unit_row(linear.shape[1]), side)) > 0
         file.write(cdd.FOOTER)
         if path is not None and not path.lower().endswith(".gz") and file.seekable():
             file.seek(len(opening))

@@ -8,7 +8,7 @@ from polyshell.engine.lazy import Lazy
 
 
 def ready_names() -> list[str]:
-    return sorted({*polyshell.__all__, *polyshell._HOMES, "polytopes", "Fraction"})
+    return sorted({*polyshell.__all__, "Fraction"})
 
 
 def ready_value(name: str) -> Any:

@@ -9,6 +9,7 @@ from typing import Any
 
 from answers import Row, numbers, parse
 from timing import Timing, figure, run
+from with_polymake import SCRIPT
 
 HERE = Path(__file__).parent
 _PROGRAMS = {"lrs": "lrs", "cdd": "cddexec_gmp", "normaliz": "normaliz", "polymake": "polymake"}
@@ -34,7 +35,9 @@ class Peers:
 
     def _inside(self, peer: str, task: str, arguments: Sequence[Any], limit: float) -> Timing:
         """Run a worker that writes the result file and prints its own time."""
-        start = ["polymake", "--script", HERE / "with_polymake.pl"]
+        script = self._job.with_suffix(".pl")
+        script.write_text(SCRIPT)
+        start = ["polymake", "--script", script]
         command = start if peer == "polymake" else [self.sage or sys.executable, HERE / "with_sage.py"]
         timing = run([*command, task, self._result, *arguments], self._output, limit + _START_UP[peer])
         if timing.note:

@@ -14,7 +14,7 @@ import numpy as np
 
 from polyshell.algorithms.measures.set_table import SetTable
 from polyshell.exact.bits import ONE, ZERO, Bits, bit, lowest_bit
-from polyshell.exact.compiled import inline, kernel
+from polyshell.exact.compiled import kernel
 from polyshell.exact.family import Family, Indices
 from polyshell.exact.matrix import lexicographic_order
 from polyshell.exact.memory import reserve
@@ -91,7 +91,7 @@ def _next_level(
     return known.family(facets.universe), walls, parents, children
 
 
-@inline
+@kernel
 def _with_room(array: Indices, size: int) -> Indices:
     if size <= len(array):
         return array

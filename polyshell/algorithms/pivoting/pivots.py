@@ -61,7 +61,7 @@ def _eliminate_in_loops(table: Matrix, row: int, column: int, determinant: int) 
                     np.uint64((table[j, i] * size - factor * table[column, i]) >> shift) * inverse
                 )
                 table[j, i] = entry
-                sizes |= abs(entry)
+                sizes |= int(abs(entry))
     return sizes < SAFE
 
 

@@ -40,8 +40,8 @@ def evaluate(rays: Matrix, height: int, row: Matrix, values: Indices) -> bool:
         for i in range(len(values)):
             ray, total = rays[i], 0
             for k in range(used):
-                j = np.uint64(columns[k])
-                total += row[j] * ray[j]
+                at = np.uint64(columns[k])
+                total += row[at] * ray[at]
             values[i] = total
         return True
     # The terms may wrap. The sum is still right if floats, with their error, show that it fits.
@@ -49,9 +49,9 @@ def evaluate(rays: Matrix, height: int, row: Matrix, values: Indices) -> bool:
     for i in range(len(values)):
         total, estimate, size = 0, 0.0, 0.0
         for k in range(used):
-            j = np.uint64(columns[k])
-            total = wrapping_multiply_add(total, row[j], rays[i, j])
-            term = float(row[j]) * float(rays[i, j])
+            at = np.uint64(columns[k])
+            total = wrapping_multiply_add(total, row[at], rays[i, at])
+            term = float(row[at]) * float(rays[i, at])
             estimate += term
             size += abs(term)
         if abs(estimate) + roundoff * size >= _SAFE:

@@ -18,7 +18,7 @@ from polyshell.exact.compiled import kernel
 from polyshell.exact.family import Family, Indices
 from polyshell.exact.filters import Floats, approximate, filtered_signs
 from polyshell.exact.matrix import Matrix, height, narrow, stack
-from polyshell.exact.memory import reserve
+from polyshell.exact.memory import reserve, resized
 from polyshell.exact.parallel import explore_locally, in_order, jobs
 from polyshell.progress import report
 
@@ -78,7 +78,7 @@ class Pair:
             if evaluate.run(self.rays.size, self._rays, self._counters[_HEIGHT], row, values):
                 return values, True
         if self._floats is None:
-            self._floats = _resized(approximate(self.rays), len(self._rays))
+            self._floats = resized(approximate(self.rays), len(self._rays))
         return filtered_signs(self.rays, self._floats[: len(self)], row), False
 
     def adjacent(self, queries: Indices, wanted: Any, test: bool = True) -> Indices:
@@ -159,11 +159,9 @@ class Pair:
             tight = np.zeros((words, capacity), np.uint64)
             tight[: len(self._tight), : len(self)] = self._tight[:, : len(self)]
             self._tight = tight
-            self._rays, self._sizes = (
-                _resized(self.rays, capacity),
-                _resized(self._sizes[: len(self)], capacity),
-            )
-            self._floats = None if self._floats is None else _resized(self._floats[: len(self)], capacity)
+            self._rays = resized(self.rays, capacity)
+            self._sizes = resized(self._sizes[: len(self)], capacity)
+            self._floats = None if self._floats is None else resized(self._floats[: len(self)], capacity)
 
     def _report(self) -> None:
         report(int(self._counters[_NEXT]), len(self.rows), len(self))
@@ -178,28 +176,14 @@ class Pair:
             if edges is None and object not in (self.rows.dtype, self._rays.dtype):
                 self._make_room(len(self) // 4 + 64)
                 self._floats = None
-                state = (
-                    self.rows,
-                    order,
-                    self._rays,
-                    self._tight,
-                    self._sizes,
-                    self._used,
-                    counters,
-                    self.need,
-                )
+                arrays = self._rays, self._tight, self._sizes, self._used, counters
+                state = self.rows, order, *arrays, self.need
                 run = _small_cuts.select(work, *state, 0)
                 work = _PLAIN_SLICE
                 if run(*state, _PLAIN_SLICE if run is _small_cuts.plain else _SLICE):
                     continue
             self.cut(int(order[counters[_NEXT]]), edges)
             counters[_NEXT] += 1
-
-
-def _resized(array: Any, capacity: int) -> Any:
-    larger = np.zeros((capacity, *array.shape[1:]), array.dtype)
-    larger[: len(array)] = array
-    return larger
 
 
 def _move(rows: Any, fresh: Any, origins: Indices) -> None:

@@ -14,6 +14,7 @@ from polyshell.algorithms.hull.incremental.orientation import Points, Simplices,
 from polyshell.exact.compiled import inline, kernel, lean
 from polyshell.exact.family import Indices
 from polyshell.exact.filters import Floats
+from polyshell.exact.memory import resized
 
 NONE = -1
 
@@ -44,10 +45,7 @@ class Boundary(NamedTuple):
 
 
 def with_room(old: Boundary, slots: int) -> Boundary:
-    grown = [np.zeros((slots, *array.shape[1:]), array.dtype) for array in old[:-2]]
-    for array, content in zip(grown, old, strict=False):
-        array[: len(content)] = content
-    return Boundary(*grown, old.later, old.counters)  # type: ignore[call-arg]
+    return old._replace(**{name: resized(getattr(old, name), slots) for name in old._fields[:-2]})
 
 
 def of_simplex(corners: Simplices, neighbours: Simplices, count: int) -> Boundary:

@@ -66,7 +66,8 @@ def _facets(rows: Matrix, inside: Matrix) -> Enumeration:
     used, members = np.unique(corners, return_inverse=True)
     pairs = np.sort((np.cumsum(is_new) - 1)[:, None] * len(used) + members.reshape(corners.shape), axis=None)
     pairs = pairs[np.diff(pairs, prepend=-1) != 0]
-    tight = Family.from_pairs(*np.divmod(pairs, len(used)), int(is_new.sum()), len(used))
+    facets, places = np.divmod(pairs, len(used))
+    tight = Family.from_pairs(facets, places, int(is_new.sum()), len(used))
     return Enumeration(normals[is_new], used.astype(np.int64), tight)
 
 

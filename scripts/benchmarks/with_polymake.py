@@ -1,4 +1,6 @@
-# polymake --script with_polymake.pl TASK RESULT KIND PLAIN LINEAR writes RESULT and prints its time.
+"""The script for polymake. It takes TASK RESULT KIND PLAIN LINEAR, writes RESULT and prints its time."""
+
+SCRIPT = r"""
 use application "polytope";
 use Time::HiRes "time";
 
@@ -19,3 +21,4 @@ if ($task eq "bounded") {
 }
 close $output;
 print time - $started, "\n";
+"""
