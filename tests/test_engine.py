@@ -192,7 +192,7 @@ def test_copies_keep_what_is_known_and_go_their_own_way(clone):
         ({"A": [[1]], "b": [1, 2]}, "A has 1 rows, but b has 2"),
         ({"A": [[1]]}, "A is given without b"),
         ({"vertices": [1, 2]}, r"vertices\[0\] must be a sequence"),
-        ({"incidences": [[0, 1], [1, 2], [2, 0], [0, 1]]}, "facet"),
+        ({"incidences": [[0, 1], [1, 2], [2, 0], [0, 1]]}, r"incidences\[3\] lies within"),
     ],
 )
 def test_bad_input_names_the_place_in_one_line(given, message):
