@@ -45,9 +45,11 @@ class Family:
     @classmethod
     def from_pairs(cls, owners: Indices, members: Indices, count: int, universe: int) -> "Family":
         """The family in which set `owners[k]` has `members[k]`. No pair may come twice."""
-        keys = np.sort(owners * universe + members)
+        shift = int(universe).bit_length()
+        keys = owners << shift | members
+        keys = np.sort(keys.astype(np.uint32) if (count + 1) << shift < 1 << 32 else keys)
         return cls.from_lists(
-            _offsets(np.bincount(owners, minlength=count)), keys % max(universe, 1), universe
+            _offsets(np.bincount(owners, minlength=count)), keys & (1 << shift) - 1, universe
         )
 
     @cached_property

@@ -4,7 +4,9 @@ Vertices keep their order, and so do rays and facets. Where the rays have the hi
 a facet at infinity comes last, all indices stay as they were given.
 """
 
+from array import array
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from itertools import chain
 from typing import Any
 
@@ -32,13 +34,14 @@ def _listed(value: Any, place: str, wanted: str) -> Any:
 def _indices(rows: list[Any], place: Any) -> Indices:
     """All entries of the rows. `place(i)` is the name of row i."""
     entries = list(chain.from_iterable(rows))
-    if set(map(type, entries)) <= {int}:
-        try:
-            packed = np.array(entries, np.int64)
-            if packed.min(initial=0) >= 0:
-                return packed
-        except OverflowError:
-            pass
+    with suppress(TypeError, OverflowError):
+        packed = np.frombuffer(array("Q", entries), np.int64)
+        # True and False would pass as 1 and 0.
+        if (
+            bool not in {type(entries[i]) for i in np.flatnonzero(packed < 2).tolist()}
+            and (packed >= 0).all()
+        ):
+            return packed
     for number, row in enumerate(rows):
         for entry in row:
             if natural(entry, f"each index in {place(number)}") >> 62:
@@ -139,7 +142,7 @@ def _from_closure(family: Family, far: Indices) -> dict[str, Any]:
     n_vertices = count - len(far)
     if not n_vertices:
         _refuse("every index is in far_face, so there is no vertex")
-    labels = np.append(np.setdiff1d(np.arange(count), far), far)
+    labels = np.append(np.delete(np.arange(count), far), far)
     rows = np.arange(len(family))
     if len(far):
         family = Family.from_pairs(family.owners, np.argsort(labels)[family.members], len(family), count)

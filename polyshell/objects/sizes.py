@@ -1,7 +1,7 @@
 """The sizes of a polyhedron as far as they are known, and guesses for the rest. Costs read them."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import Any
 
@@ -85,3 +85,8 @@ class Sizes:
         rows = known[0]
         normals = null_space(rows[np.arange(1, rows.shape[1]) ** 2 * 2654435761 % len(rows)])
         return normals.dtype == object or height(normals) > 1 << 36
+
+
+def once_known(name: str) -> Callable[[Sizes], float]:
+    """The cost of a rule that only refuses. Until its condition can be tested, no plan should count on it."""
+    return lambda size: 0.0 if name in size.known else 1e20

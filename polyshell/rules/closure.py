@@ -11,7 +11,7 @@ from polyshell.exact.matrix import Matrix, point_order, primitive, product
 from polyshell.objects.polyhedron import Polyhedron, declare, from_constraints, from_generators, rule
 from polyshell.objects.projective_map import ProjectiveMap
 from polyshell.objects.rows import Rows, Sets
-from polyshell.objects.sizes import Sizes
+from polyshell.objects.sizes import Sizes, once_known
 from polyshell.rules.representations import Variables, generator_matrix, with_infinity
 
 _WEDGE = "P = Polyhedron(inequalities=[[0, 1, 0], [0, 0, 1], [-1, 1, 1]])"
@@ -61,7 +61,7 @@ def _mapping_cost(size: Sizes) -> float:
 @rule(
     "projective_map",
     when=lambda n_lines: n_lines > 0,
-    cost=lambda size: 0.0 if "n_lines" in size.known else 1e20,
+    cost=once_known("n_lines"),
 )
 def lines_have_no_closure() -> ProjectiveMap:
     raise UndefinedError(

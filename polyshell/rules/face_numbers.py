@@ -11,7 +11,7 @@ from polyshell.exact.family import Indices
 from polyshell.exact.matrix import point_order, product, stack, total
 from polyshell.objects.polyhedron import declare, rule
 from polyshell.objects.rows import Rows, Sets
-from polyshell.objects.sizes import Sizes
+from polyshell.objects.sizes import Sizes, once_known
 
 Vector = tuple[int, ...]
 
@@ -123,7 +123,7 @@ def h_vector_from_f_vector(f_vector: Vector, simplicial_side: str) -> Vector:
     )
 
 
-@rule("h_vector", when=lambda simplicial_side: not simplicial_side, cost=0.0)
+@rule("h_vector", when=lambda simplicial_side: not simplicial_side, cost=once_known("simplicial_side"))
 def h_vector_needs_simplices(is_bounded: bool) -> None:
     require_polytope("h_vector", is_bounded)
     raise UndefinedError("h_vector is defined for simple and simplicial polytopes that are not empty")

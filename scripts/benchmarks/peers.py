@@ -85,10 +85,10 @@ class Peers:
         _, _, sizes, *lines, _ = source.read_text().splitlines()
         points = "\n".join(line.partition(" ")[2] for line in lines)
         self._job.write_text(f"{int(sizes.split()[1]) - 1}\n{len(lines)}\n{points}\n")
-        timing = run(["qconvex", "s", "TO", self._result], self._output, limit, self._job)
+        timing = run(["qconvex", "s"], self._output, limit, self._job, errors=True)
         if timing.note:
             return timing
-        return Timing(float(self._result.read_text().split("(after input):")[1].split()[0]))
+        return Timing(float(self._output.read_text().split("(after input):")[1].split()[0]))
 
     def f_vector(self, incidences: list[list[int]], limit: float) -> tuple[Timing, list[int]]:
         """Sage's face iterator, from the incidences."""

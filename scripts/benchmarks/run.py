@@ -6,18 +6,22 @@ python scripts/benchmarks/run.py [PART...] [--sage PYTHON] [--public FOLDER] [--
 import argparse
 import statistics
 import tempfile
+import zlib
 from collections.abc import Iterable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import instances
+import numpy as np
 import ours
 from answers import ANSWERS, fingerprint, parse
 from peers import Peers
 from timing import Timing, figure, heading, line, whole_process
 
-from polyshell import Polyhedron, load, set_jobs
+from polyshell import Polyhedron, load, polytopes, set_jobs
+from polyshell.exact.parallel import in_order
+from polyshell.formats.stream import write_stream
 
 METHODS = ("double_description", "reverse_search", "incremental", "primal_dual", "facet_search")
 CLOUDS = ("box4-100000-v", "sphere3-20000-v", "knapsack6-100-v", "sphere6-300-v", "floats3-20000-v")
@@ -112,16 +116,18 @@ class Benchmark:
             line([name, auto, ours.chosen(polyhedron), *each, figure(auto.seconds / min(each).seconds)])
 
     def faces(self) -> None:
-        heading("Instance", "Kind", "polyshell", "Sage", "Lead")
+        heading("Instance", "Kind", "With checks", "Count alone", "Sage", "Leads")
         for name, source in self.files(ANSWERS["f_vector"]):
             full = load(source)
             incidences, expected = list(map(sorted, full.incidences)), ANSWERS["f_vector"][name]
-            own, found = ours.warm(partial(f_vector, incidences))
-            own, sage = checked(own, list(found), expected), Timing(note="-")
+            own, counted = ours.warm(partial(with_f_vector, incidences))
+            own, sage = checked(own, list(counted.f_vector), expected), Timing(note="-")
+            alone = own._replace(seconds=sum(step.seconds for step in counted.history))
             if self.peers.sage:
                 sage = checked(*self.peers.f_vector(incidences, LONG), expected)
             kind = "simple" if full.is_simple else "simplicial" if full.is_simplicial else ""
-            line([name, kind, own, sage, sage.note or figure(sage.seconds / own.seconds)])
+            leads = ", ".join(figure(sage.seconds / timing.seconds) for timing in (own, alone))
+            line([name, kind, own, alone, sage, sage.note or own.note or leads])
 
     def bounded(self) -> None:
         heading("Instance", "Faces", "Warm", "With networkx", "MB", "polymake", "Lead")
@@ -147,11 +153,15 @@ class Benchmark:
 
     def cores(self) -> None:
         heading("Work", "One thread", "Two threads", "Speed-up")
-        jobs = [(f"{name}, facets", partial(ours.convert, path)) for name, path in self.files(["cut7-v"])]
+        jobs = [("Control: NumPy alone, in two equal tasks", control)]
+        jobs += [(f"{name}, facets", partial(ours.convert, path)) for name, path in self.files(["cut7-v"])]
         for name, path in self.files(["cube20-h"]):
-            jobs.append((f"{name}, vertices by reverse search", partial(by_reverse_search, path)))
-        for name, path in self.files(["birkhoff6-v"]):
-            jobs.append((f"{name}, f-vector", partial(f_vector, load(path).incidences)))
+            jobs.append((f"{name}, streamed", partial(streamed, path)))
+        for name, path in self.files(["cut6-v"]):
+            prism = Polyhedron(vertices=(load(path) * polytopes.simplex(2)).vertices).incidences
+            jobs.append(
+                (f"{name} times a triangle, f-vector", lambda sets=prism: with_f_vector(sets).f_vector)
+            )
         for title, work in jobs:
             set_jobs(1)
             one, first = ours.warm(work)
@@ -161,12 +171,20 @@ class Benchmark:
         set_jobs(None)
 
 
-def f_vector(incidences: Any) -> tuple[int, ...]:
-    return Polyhedron(incidences=incidences, far_face=[]).f_vector
+def with_f_vector(incidences: Any) -> Polyhedron:
+    polyhedron = Polyhedron(incidences=incidences, far_face=[])
+    polyhedron.compute("f_vector")
+    return polyhedron
 
 
-def by_reverse_search(source: Path) -> Any:
-    return load(source).compute("vertices", "reverse_search")
+def streamed(source: Path) -> int:
+    write_stream(load(source), str(ours.result_path(source)))
+    return zlib.crc32(ours.result_path(source).read_bytes())
+
+
+def control() -> list[float]:
+    """Work that scales perfectly, to show what a shared machine gives two threads at the moment."""
+    return list(in_order(lambda _: sum(np.sin(np.arange(1e5)).sum() for _ in range(1500)), range(2)))
 
 
 def is_plausible(source: Path, rows: list[tuple[int, ...]]) -> bool:

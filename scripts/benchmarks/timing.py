@@ -32,12 +32,14 @@ def figure(value: float) -> str:
     return f"{value:,.0f}" if value >= 99.5 else f"{value:#.2g}".rstrip(".")
 
 
-def run(command: Sequence[Any], output: Path, limit: float, source: Path | None = None) -> Timing:
-    """The wall time and peak memory of a whole process, whose standard output goes to a file."""
+def run(
+    command: Sequence[Any], output: Path, limit: float, source: Path | None = None, errors: bool = False
+) -> Timing:
+    """The wall time of a whole process, whose output goes to a file, with its `errors` if asked."""
     with open(output, "w") as sink, open(source or os.devnull) as stdin:
         started = time.perf_counter()
         process = subprocess.Popen(
-            list(map(str, command)), stdin=stdin, stdout=sink, stderr=subprocess.DEVNULL,
+            list(map(str, command)), stdin=stdin, stdout=sink, stderr=sink if errors else subprocess.DEVNULL,
             cwd=ROOT, env=_ENVIRONMENT, start_new_session=True,
         )  # fmt: skip
 

@@ -1,17 +1,17 @@
 """The script for polymake. It takes TASK RESULT KIND PLAIN LINEAR, writes RESULT and prints its time."""
 
 SCRIPT = r"""
-use application "polytope";
+use application "fan";
 use Time::HiRes "time";
 
 my ($task, $result, $kind, @paths) = @ARGV;
-my $warm_up = new Polytope(INEQUALITIES => [[0, 1, 0], [0, 0, 1], [-1, 1, 1]]);
+my $warm_up = new polytope::Polytope(INEQUALITIES => [[0, 1, 0], [0, 0, 1], [-1, 1, 1]]);
 $task eq "bounded" ? $warm_up->BOUNDED_COMPLEX->HASSE_DIAGRAM : $warm_up->VERTICES;
 
 my $started = time;
 my ($plain, $linear) = map { open my $file, "<", $_; local $/; scalar <$file> } @paths;
 my @equations = $linear ? (EQUATIONS => new Matrix<Rational>($linear)) : ();
-my $P = new Polytope(($kind eq "H" ? "INEQUALITIES" : "POINTS") => new Matrix<Rational>($plain), @equations);
+my $P = new polytope::Polytope(($kind eq "H" ? "INEQUALITIES" : "POINTS") => new Matrix<Rational>($plain), @equations);
 open my $output, ">", $result;
 if ($task eq "bounded") {
     # Its Hasse diagram has one more node, at the top.

@@ -36,8 +36,7 @@ def height(sets: Family, face: Indices) -> int:
     steps = 0
     around = sets.transposed[face[0]]
     while True:
-        names, counts = np.unique(sets.transposed.take(face).members, return_counts=True)
-        counts = counts[names.searchsorted(around)]
+        counts = np.bincount(sets.transposed.take(face).members, minlength=len(sets))[around]
         counts[counts == len(face)] = 0
         if not counts.any():
             return steps

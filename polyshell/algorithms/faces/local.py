@@ -9,7 +9,7 @@ Hot loops index with unsigned numbers, which spares Numba's test for negative on
 import numpy as np
 
 from polyshell.exact.bits import ZERO, Bits, bit
-from polyshell.exact.compiled import inline, kernel
+from polyshell.exact.compiled import inline, lean
 from polyshell.exact.family import Family, Indices
 
 Lists = tuple[Indices, Indices]
@@ -33,7 +33,7 @@ def table_size(faces: Family, sets: Family) -> int:
     return int((rows * words).max(initial=1))
 
 
-@kernel
+@lean
 def meet(atoms: Indices, holders: Lists, shared: Indices, met: Indices) -> tuple[int, int]:
     """List in `met` the sets that hold some of the atoms, and count those in `shared` (zero before).
 
@@ -52,7 +52,7 @@ def meet(atoms: Indices, holders: Lists, shared: Indices, met: Indices) -> tuple
     return count, work
 
 
-@kernel
+@lean
 def tabulate(atoms: Indices, holders: Lists, names: Indices, count: int, slots: Indices, table: Bits) -> int:
     """Write the rows of the first `count` sets in `names`. `slots` is zero before and after."""
     first, owners = holders

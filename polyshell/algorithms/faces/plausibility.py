@@ -33,7 +33,7 @@ def _nested(sets: Family) -> tuple[int, int] | None:
     whole = np.flatnonzero(sets.sizes == sets.universe)
     if len(whole):
         return int(whole[0] == 0), int(whole[0])
-    inner = np.setdiff1d(np.arange(len(sets)), maximal_proper_sets(sets))
+    inner = np.delete(np.arange(len(sets)), maximal_proper_sets(sets))
     if not len(inner):
         return None
     around = common(sets.transposed, sets[inner[0]])
@@ -76,6 +76,29 @@ def _simplices(facets: Family, rank: int) -> Family | None:
     return next((sets for sets in (facets, facets.transposed) if (sets.sizes == rank).all()), None)
 
 
+def _ridge_numbers(simplices: Family, rank: int) -> np.ndarray | None:
+    """Each ridge of each simplex as one word that determines it, if a word is enough."""
+    corners = simplices.members.reshape(-1, rank).T
+    if simplices.universe <= 64:
+        return simplices.bits[:, 0] ^ (np.uint64(1) << corners.astype(np.uint64))
+    width = simplices.universe.bit_length()
+    if width * (rank - 1) > 62:
+        return None
+    # From one ridge to the next, a single digit changes.
+    places = width * np.arange(rank - 1)[:, None]
+    first = (corners[1:] << places).sum(axis=0)
+    return np.cumsum(np.vstack([first, (corners[:-1] - corners[1:]) << places]), axis=0)
+
+
+def _unpaired(simplices: Family, rank: int) -> Indices:
+    """The simplices with a ridge that is not in exactly one other. Sorting quickly shows that none is."""
+    if (ridges := _ridge_numbers(simplices, rank)) is not None and ridges.size % 2 == 0:
+        first, second = np.sort(ridges, axis=None).reshape(-1, 2).T
+        if (first == second).all() and (first[1:] != first[:-1]).all():
+            return np.zeros(0, np.int64)
+    return np.flatnonzero((partners(simplices, rank) < 0).any(axis=1))
+
+
 def has_simplices(facets: Family, rank: int) -> bool:
     """Whether `polytope_fault` pairs off simplices along their ridges. If so, to pass it is to be bounded:
     the simplices form a cycle modulo 2, and the boundary of an unbounded polyhedron is contractible.
@@ -87,7 +110,7 @@ def polytope_fault(facets: Family, rank: int, facet: Namer, index: Namer) -> str
     """Why these are not the facets of a polytope, if its dimension would be `rank`."""
     holders = facets.transposed
     simplices = _simplices(facets, rank)
-    loose = np.flatnonzero([] if simplices is None else (partners(simplices, rank) < 0).any(axis=1))
+    loose = np.zeros(0, np.int64) if simplices is None else _unpaired(simplices, rank)
     # Simplices that pair off are distinct.
     settled = None if len(loose) else simplices
     if settled is not facets and (pair := _nested(facets)):
