@@ -25,6 +25,8 @@ class Activity:
         self.watch = watch
         self.started = time.perf_counter()
         self.waited = 0.0
+        self.warm_since = 0.0
+        """The `seconds` at the last load. Before it, the work ran too slowly to be judged."""
         self.done: int | None = None
         self.total: int | None = None
         self.found: int | None = None
@@ -106,6 +108,7 @@ def shielded(label: str, work: Callable[[], T]) -> T:
             pass
     if outer is not None:
         outer.waited += wait.seconds
+        outer.warm_since = outer.seconds
     if errors:
         raise errors[0]
     return results[0]

@@ -122,7 +122,7 @@ def turns(thing):
 
 def test_a_rule_out_of_budget_gives_way_to_a_probed_rival(toy, taking):
     toy._book.rule("answer", name="a", algorithm="slow")(taking(1000))
-    toy._book.rule("answer", name="b", algorithm="fast", cost=99, probe=lambda size: 5)(taking(5))
+    toy._book.rule("answer", name="b", algorithm="fast", cost=99, probe=lambda size, _: 5)(taking(5))
     toy._book.rule("answer", name="c", algorithm="other", cost=1)(taking(1000))
     thing = toy._from(size=1)
     assert turns(thing) == ["slow", "fast"] and "fast is expected to take 5 s" in thing.history[0].note
@@ -130,14 +130,14 @@ def test_a_rule_out_of_budget_gives_way_to_a_probed_rival(toy, taking):
 
 def test_a_wrong_probe_costs_a_bounded_share(toy, taking):
     toy._book.rule("answer", name="a", algorithm="steady")(taking(100))
-    toy._book.rule("answer", name="b", algorithm="liar", cost=99, probe=lambda size: 2)(taking(10**9))
+    toy._book.rule("answer", name="b", algorithm="liar", cost=99, probe=lambda size, _: 2)(taking(10**9))
     thing = toy._from(size=1)
     assert turns(thing)[-1] == "steady" and sum(step.seconds for step in thing.history) < 1000
 
 
 def test_a_rule_in_trouble_steps_back_once_unless_it_was_asked_for(toy, taking):
-    toy._book.rule("answer", name="a", algorithm="first", probe=lambda size: 9)(taking(9, "unsuited"))
-    toy._book.rule("answer", name="b", algorithm="second", cost=1, probe=lambda size: 999)(taking(999))
+    toy._book.rule("answer", name="a", algorithm="first", probe=lambda size, _: 9)(taking(9, "unsuited"))
+    toy._book.rule("answer", name="b", algorithm="second", cost=1, probe=lambda size, _: 999)(taking(999))
     assert turns(toy._from(size=1)) == ["first", "second", "first"]
     with preferring(("first",)):
         assert turns(toy._from(size=1)) == ["first"]

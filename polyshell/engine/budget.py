@@ -39,7 +39,7 @@ class Budget:
         self._best: tuple[float, Rule] | None = None
 
     def __call__(self, running: Activity) -> None:
-        spent = running.seconds
+        spent = running.seconds - running.warm_since
         if running.trouble and not self._floors:
             raise OverBudget(running.trouble, spent)
         if spent >= self._next_look:
@@ -64,6 +64,6 @@ class Budget:
 
         try:
             with activity(f"probing {rival.algorithm}", watch, brief=True):
-                return max(floor, rival.probe(*(self._known[name] for name in rival.needs)))
+                return max(floor, rival.probe(*(self._known[name] for name in rival.needs), seconds))
         except Decline:
             return math.inf

@@ -48,8 +48,8 @@ class Rule:
     """One way to derive some properties from others.
 
     `when` is a condition on the properties that its parameters name. `cost` is in rough seconds:
-    a number, or a function of the sizes known so far. `probe(*needs)` measures a better cost
-    while a rival rule is taking long; `report` raises `Decline` in it when its time is up.
+    a number, or a function of the sizes known so far. `probe(*needs, seconds)` measures a better
+    cost while a rival rule is taking long; `report` raises `Decline` in it when its time is up.
     Raising `version` retires what the rule put into caches.
     """
 

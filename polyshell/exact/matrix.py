@@ -41,7 +41,9 @@ def height(matrix: Matrix) -> int:
 
 def narrow(matrix: Matrix) -> Matrix:
     """The same integers or field elements in their packed form."""
-    if is_rational(matrix) and height(matrix) < LIMIT:
+    # The last rows mostly show at once that objects do not fit.
+    parts = [matrix[-4:], matrix] if matrix.dtype == object else [matrix]
+    if all(is_rational(part) and height(part) < LIMIT for part in parts):
         return np.ascontiguousarray(matrix, np.int64)
     return np.ascontiguousarray(matrix, object)
 
@@ -111,8 +113,10 @@ def primitive(matrix: Matrix) -> Matrix:
 
         return from_entries(list(map(canonical_multiple, matrix.tolist())), matrix.shape[1])
     if matrix.dtype == object:
-        divisors = np.array([math.gcd(*row) or 1 for row in matrix.tolist()], object)
-        return narrow(matrix // divisors[:, None])
+        common = np.array(list(map(math.gcd, *matrix.T.tolist())) if matrix.size else [], object)
+        chosen, result = np.flatnonzero(common > 1), matrix.copy()
+        result[chosen] //= common[chosen, None]
+        return narrow(result)
     divisors = np.abs(matrix[:, 0]) if matrix.shape[1] else np.ones(len(matrix), np.int64)
     open_rows = np.flatnonzero(divisors != 1)
     for column in range(1, matrix.shape[1]):

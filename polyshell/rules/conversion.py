@@ -4,6 +4,7 @@ A method also tells, or a product of matrices does, which given rows touch which
 these contacts follow the minimal form of the given side and the incidences.
 """
 
+import math
 from collections.abc import Callable
 from functools import partial, wraps
 from typing import Any, NamedTuple
@@ -30,6 +31,8 @@ from polyshell.rules.representations import (
 
 START = 0.05
 """The least cost of a conversion. It is set high, so that a question that a few LPs answer lists nothing."""
+_SETTING_UP = 3e-6
+"""The seconds for each entry before a probe can first be stopped."""
 
 
 @storable("contacts")
@@ -103,12 +106,12 @@ def conversion(
         facets, order = canonical_facets(found.rays, variables)
         return facets, Rows(cone.lines, "equations", variables), _contacts(v_description, found, order)
 
-    def probe_facets(cone: Description, _: Variables) -> float:
+    def probe_facets(cone: Description, _: Variables, seconds: float) -> float:
         assert probe is not None
-        return probe(PointedCone(cone).rows)
+        return probe(PointedCone(cone).rows) if cone.rows.size * _SETTING_UP < seconds else math.inf
 
-    def probe_generators(h_description: Description) -> float:
-        return probe_facets(constraint_cone(h_description), None)
+    def probe_generators(h_description: Description, seconds: float) -> float:
+        return probe_facets(constraint_cone(h_description), None, seconds)
 
     rule(
         "vertices rays lines h_contacts",

@@ -11,7 +11,8 @@ $task eq "bounded" ? $warm_up->BOUNDED_COMPLEX->HASSE_DIAGRAM : $warm_up->VERTIC
 my $started = time;
 my ($plain, $linear) = map { open my $file, "<", $_; local $/; scalar <$file> } @paths;
 my @equations = $linear ? (EQUATIONS => new Matrix<Rational>($linear)) : ();
-my $P = new polytope::Polytope(($kind eq "H" ? "INEQUALITIES" : "POINTS") => new Matrix<Rational>($plain), @equations);
+my $side = $kind eq "H" ? "INEQUALITIES" : "POINTS";
+my $P = new polytope::Polytope($side => new Matrix<Rational>($plain), @equations);
 open my $output, ">", $result;
 if ($task eq "bounded") {
     # Its Hasse diagram has one more node, at the top.
