@@ -34,11 +34,11 @@ def in_console(line):
     return out + err
 
 
-@pytest.mark.parametrize("page", ["tutorial", "shell", "commands", "pictures"])
+@pytest.mark.parametrize("page", ["README", "docs/tutorial", "docs/shell", "docs/commands", "docs/pictures"])
 def test_the_transcripts_are_real(page, capsys):
     pytest.importorskip("matplotlib")
     session = Session(interactive=True)
-    steps = STEP.findall((ROOT / "docs" / f"{page}.md").read_text(encoding="utf-8"))
+    steps = STEP.findall((ROOT / f"{page}.md").read_text(encoding="utf-8"))
     assert steps
     for typed, expected in steps:
         if typed.startswith("$"):
