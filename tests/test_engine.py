@@ -102,10 +102,10 @@ def taking(monkeypatch):
     monkeypatch.setattr(Activity, "seconds", property(lambda self: self.done or 0))
     monkeypatch.setattr(budget, "FIRST_LOOK", 1)
 
-    def make(seconds, trouble=None):
+    def make(seconds, trouble=None, total=None):
         def work(size):
             for second in range(1, seconds + 1):
-                report(second)
+                report(second, total)
                 if trouble:
                     give_way(trouble)
             return size
@@ -126,6 +126,13 @@ def test_a_rule_out_of_budget_gives_way_to_a_probed_rival(toy, taking):
     toy._book.rule("answer", name="c", algorithm="other", cost=1)(taking(1000))
     thing = toy._from(size=1)
     assert turns(thing) == ["slow", "fast"] and "fast is expected to take 5 s" in thing.history[0].note
+
+
+@pytest.mark.parametrize(("total", "expected"), [(None, ["steady", "rival"]), (100, ["steady"])])
+def test_a_rule_that_is_nearly_done_keeps_its_turn(toy, taking, total, expected):
+    toy._book.rule("answer", name="a", algorithm="steady")(taking(100, total=total))
+    toy._book.rule("answer", name="b", algorithm="rival", cost=99, probe=lambda size, _: 60)(taking(60))
+    assert turns(toy._from(size=1)) == expected
 
 
 def test_a_wrong_probe_costs_a_bounded_share(toy, taking):

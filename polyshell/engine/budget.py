@@ -25,6 +25,13 @@ class OverBudget(Decline):
         self.spent, self.rival = spent, rival
 
 
+def _still_to_go(running: Activity) -> float:
+    """The time that the work is taken to need yet, as a share of its time so far. Never 0: steps vary."""
+    if not running.done or not running.total:
+        return 1.0
+    return min(1.0, max(1, running.total - running.done) / running.done)
+
+
 class Budget:
     """The `watch` of a rule's activity.
 
@@ -48,7 +55,7 @@ class Budget:
                 estimates = [(self._estimate(rival, _PROBE_SHARE * spent), rival) for rival in self._rivals]
             running.waited += probing.seconds
             self._best = min(estimates, key=lambda pair: pair[0])
-        if self._best is not None and self._best[0] < spent:
+        if self._best is not None and self._best[0] < spent * _still_to_go(running):
             estimate, rival = self._best
             hope = f"{rival.algorithm or rival.name} is expected to take {estimate:.2g} s"
             raise OverBudget(f"out of budget after {spent:.2g} s: {hope}", spent, rival)

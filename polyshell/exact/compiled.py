@@ -8,6 +8,7 @@ bound before it multiplies.
 
 import os
 import sys
+import time
 import types
 import zlib
 from collections.abc import Callable
@@ -24,6 +25,8 @@ mode = os.environ.get("POLYSHELL_COMPILE", "auto")
 # Inner-loop steps that plain Python does in about the time that the compiled code takes to load.
 _WORK_TO_LOAD_NUMBA = 400_000
 _WORK_TO_LOAD_KERNEL = 30_000
+# Counts of steps are rough, so the clock has a say too.
+_SECONDS_TO_LOAD = 0.15
 
 
 class Kernel:
@@ -31,15 +34,24 @@ class Kernel:
 
     def __init__(self, function: Callable[..., Any], inline: bool = False, lean: bool = False) -> None:
         self.lean = lean
-        self.plain = function
+        self.function = function
+        # Bound once, so that callers can tell by identity what `select` gave them.
+        self.plain = self._timed
         self.inline = inline
         self.__doc__ = function.__doc__
-        self._work = 0.0
+        self._work = self._seconds = 0.0
         self._dispatcher: Any = None
         self._ready: set[tuple[Any, ...]] = set()
 
     def __call__(self, *args: Any) -> Any:
-        return self.plain(*args)
+        return self.function(*args)
+
+    def _timed(self, *args: Any) -> Any:
+        started = time.thread_time()
+        result = self.function(*args)
+        if not is_brief() and _signature(args) is not None:
+            self._seconds += time.thread_time() - started
+        return result
 
     def run(self, work: float, *args: Any) -> Any:
         """Call it in the way that suits `work`, a rough count of inner-loop steps."""
@@ -55,7 +67,7 @@ class Kernel:
                 return self.plain
             self._work += work
             enough = _WORK_TO_LOAD_KERNEL if "numba" in sys.modules else _WORK_TO_LOAD_NUMBA
-            if self._work < enough and mode != "always":
+            if self._work < enough and self._seconds < _SECONDS_TO_LOAD and mode != "always":
                 return self.plain
             shielded("compiling (first use only)", lambda: self._compile(args))
             self._ready.add(signature)
@@ -67,18 +79,18 @@ class Kernel:
         self.native().compile(tuple(map(numba.typeof, args)))
 
     def _callees(self) -> dict[str, "Kernel"]:
-        scope = self.plain.__globals__
-        return {n: scope[n] for n in self.plain.__code__.co_names if isinstance(scope.get(n), Kernel)}
+        scope = self.function.__globals__
+        return {n: scope[n] for n in self.function.__code__.co_names if isinstance(scope.get(n), Kernel)}
 
     def _sources(self) -> set[str]:
-        return {self.plain.__code__.co_filename}.union(*(k._sources() for k in self._callees().values()))
+        return {self.function.__code__.co_filename}.union(*(k._sources() for k in self._callees().values()))
 
     def native(self) -> Any:
         """The Numba function, in which every kernel that it calls is native too."""
         if self._dispatcher is None:
             import numba
 
-            plain = self.plain
+            plain = self.function
             scope = plain.__globals__ | {name: k.native() for name, k in self._callees().items()}
             twin = types.FunctionType(plain.__code__, scope, plain.__name__, plain.__defaults__)
             # Numba's cache notices a change in the kernel's own file only, not in its callees'.
@@ -103,7 +115,7 @@ class Instruction(Kernel):
     def native(self) -> Any:
         from polyshell.exact import native
 
-        return getattr(native, self.plain.__name__)
+        return getattr(native, self.function.__name__)
 
 
 def kernel(function: Callable[..., Any]) -> Kernel:

@@ -17,7 +17,7 @@ from polyshell.exact.matrix import Matrix, primitive, stack, total, unit_row, ze
 from polyshell.exact.memory import reserve
 from polyshell.progress import report
 
-_DIVES = 16
+_FEWEST_DIVES, _DIVES = 4, 16
 _RULES = {"lexicographic": LEXICOGRAPHIC, "bland": BLAND}
 
 
@@ -84,11 +84,12 @@ def probe(rows: Matrix) -> float:
     with suppress(Decline):
         while len(dives) < _DIVES:
             dives.append(dive(tree, chance))
-    if not dives or any(stalled for _, stalled in dives):
+    if len(dives) < _FEWEST_DIVES or any(stalled for _, stalled in dives):
         return math.inf
     bases = sum(estimate for estimate, _ in dives) / len(dives)
-    # Few paths mostly miss the large subtrees.
-    return (1 + _DIVES / len(dives)) * bases * tree.table.size * (3e-7 if rows.dtype == object else 3e-9)
+    per_entry = 1e-6 if tree.table.dtype == object else 4e-9
+    # Few paths mostly miss the large subtrees: 16 of them typically see a tenth of the tree.
+    return 10 * _DIVES / len(dives) * bases * tree.table.size * per_entry
 
 
 def arrangement_tree(hyperplanes: Matrix) -> Tree | None:

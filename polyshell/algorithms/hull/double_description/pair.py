@@ -39,6 +39,7 @@ class Pair:
         self._used = np.zeros(len(rows) + 1, np.int64)
         self._used[: len(used)] = used
         self._counters = np.array([len(rays), len(used), 0, 0])
+        self._cuts = len(rows) - len(used)
         self._rays = rays.copy()
         self._tight = np.ascontiguousarray(pack(tight).T)
         self._sizes = tight.sum(axis=1, dtype=np.int64)
@@ -164,12 +165,12 @@ class Pair:
             self._floats = None if self._floats is None else resized(self._floats[: len(self)], capacity)
 
     def _report(self) -> None:
-        report(int(self._counters[_NEXT]), len(self.rows), len(self))
+        report(int(self._counters[_NEXT]), self._cuts, len(self))
 
     def cut_by(self, order: Indices, edges: Callable[[Indices], Indices] | None = None) -> None:
         """Cut by these rows in turn."""
         counters = self._counters
-        counters[_NEXT] = 0
+        counters[_NEXT], self._cuts = 0, len(order)
         work = len(order) * self.rows.shape[1] ** 2
         while counters[_NEXT] < len(order):
             self._report()
