@@ -1,10 +1,12 @@
 """Every property of the 300 small cases against Sage, whatever the order of queries."""
 
 import random
+from itertools import pairwise
 
 import pytest
 
 from polyshell import Polyhedron
+from polyshell.rules.conversion import sift_by_generators
 from tests.reference import CASES, agrees
 
 
@@ -27,3 +29,17 @@ def test_both_descriptions_give_one_canonical_form():
         for name in ("incidences", "vertices", "rays", "lines", "facets", "equations"):
             assert getattr(from_v, name) == getattr(from_h, name) == getattr(P, name), (number, name)
         assert from_v == from_h and hash(from_v) == hash(from_h)
+
+
+def test_two_redundant_descriptions_are_sifted_to_the_canonical_form():
+    for number, case in enumerate(CASES):
+        P = Polyhedron(**case["input"])
+        space = {"ambient_dim": P.ambient_dim}
+        sums = [[a + b for a, b in zip(*pair, strict=True)] for pair in pairwise([*P.facets, *P.equations])]
+        sums = sums[: len(P.facets)]
+        inner = [] if P.is_empty else [P.interior_point]
+        from_v = Polyhedron(vertices=[*inner, *P.vertices], rays=P.rays, lines=P.lines, **space)
+        from_h = Polyhedron(inequalities=[*sums, *P.facets, *P.facets], equations=P.equations, **space)
+        for h_side, v_side in ((from_h, from_v), (P, P)):
+            descriptions = h_side._store.get("h_description"), v_side._store.get("v_description")
+            assert sift_by_generators(*descriptions, P.equations, None) == P.facets, number

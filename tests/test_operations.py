@@ -190,3 +190,12 @@ def test_refusals(attempt, message):
 def test_operations_need_coordinates():
     with pytest.raises(UndefinedError, match="needs coordinates"):
         Polyhedron(incidences=[[0, 1], [1, 2], [0, 2]]).pyramid()
+
+
+@pytest.mark.parametrize("operation", [lambda P: 2 * P, Polyhedron.pyramid, Polyhedron.prism])
+def test_a_result_that_formulas_describe_from_both_sides_needs_no_conversion(operation):
+    P = polytopes.tropical_permutohedron(4).projective_closure
+    P.compute("incidences")
+    result = operation(P)
+    assert (result.n_vertices, result.n_facets) == (len(result.vertices), len(result.incidences))
+    assert not any(step.algorithm for step in result.history)

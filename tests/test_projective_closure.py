@@ -5,7 +5,7 @@ import pickle
 import pytest
 import sympy
 
-from polyshell import InputError, Polyhedron, UndefinedError
+from polyshell import InputError, Polyhedron, UndefinedError, polytopes
 from polyshell.constructions.dwarfed import dwarfed_cube
 from polyshell.constructions.metrics import metric_polyhedron, thrackle_metric
 from tests.reference import CASES
@@ -122,3 +122,11 @@ def test_pointed_part_and_recession_cone():
             part, cone = side.pointed_part, side.recession_cone
             assert (part.vertices, part.rays, part.n_lines) == (P.vertices, P.rays, 0)
             assert (cone.vertices, cone.rays, cone.lines) == ([(0,) * P.ambient_dim], P.rays, P.lines)
+
+
+def test_known_inequalities_are_sifted_rather_than_found_again():
+    P = polytopes.tropical_permutohedron(5)
+    P.compute("vertices")
+    closure = P.projective_closure
+    assert "facets: sift_constraints" in str(closure.explain("n_facets"))
+    assert (closure.n_facets, closure.n_vertices) == (601, 1420)

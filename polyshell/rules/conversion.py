@@ -31,6 +31,7 @@ from polyshell.rules.representations import (
 
 START = 0.05
 """The least cost of a conversion. It is set high, so that a question that a few LPs answer lists nothing."""
+_RISKY_DIM = 8
 _SETTING_UP = 3e-6
 """The seconds for each entry before a probe can first be stopped."""
 
@@ -117,7 +118,9 @@ def conversion(
         "vertices rays lines h_contacts",
         needs="h_description",
         name=f"vertices_by_{algorithm}",
-        cost=lambda size: cost(size.facets, size.generators, size),
+        cost=lambda size: (
+            cost(size.facets, size.generators, size) + _gamble(size, "v_description", "vertices")
+        ),
         probe=probe_generators if probe else None,
         algorithm=algorithm,
         version=version,
@@ -126,7 +129,7 @@ def conversion(
         "facets equations v_contacts",
         needs="v_description variables",
         name=f"facets_by_{algorithm}",
-        cost=lambda size: cost(size.generators, size.facets, size),
+        cost=lambda size: cost(size.generators, size.facets, size) + _gamble(size, "h_description", "facets"),
         probe=probe_facets if probe else None,
         algorithm=algorithm,
         version=version,
@@ -135,6 +138,15 @@ def conversion(
 
 def _all_pairs(size: Sizes) -> float:
     return 1e-4 + (1e-7 if size.is_wide else 2e-9) * size.generators * size.facets * size.dim
+
+
+def _gamble(size: Sizes, *wanted: str) -> float:
+    """A surcharge where the wanted side is described, or a formula may describe it.
+
+    Sifting a description takes the time expected of it. A conversion in high dimension may never end.
+    """
+    at_hand = any(name in size.known for name in (*wanted, "nesting"))
+    return 3 * _all_pairs(size) if at_hand and size.dim >= _RISKY_DIM else 0.0
 
 
 def _sifting(size: Sizes) -> float:
@@ -165,6 +177,18 @@ def sift_constraints(
     needed = maximal_proper_sets(touched)
     facets, order = canonical_facets(reduced_modulo(h_contacts.rows[needed], equations._matrix), variables)
     return facets, Sets(touched.take(needed[order]))
+
+
+@rule("facets", cost=lambda size: 1.1 * _all_pairs(size) + 2 * _sifting(size))
+def sift_by_generators(
+    h_description: Description, v_description: Description, equations: Rows, variables: Variables
+) -> Rows:
+    """The facets are the inequalities with maximal sets of generators, redundant ones included."""
+    if not len(v_description.rows):
+        return no_solutions(v_description.rows.shape[1], variables)[0]
+    rows = with_infinity(h_description.rows)
+    needed = maximal_proper_sets(tight_sets(rows, v_description.rows))
+    return canonical_facets(reduced_modulo(rows[needed], equations._matrix), variables)[0]
 
 
 @rule("vertices rays lines incidences", cost=_sifting)
