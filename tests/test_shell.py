@@ -76,6 +76,13 @@ def test_when_enter_runs_the_input(source, complete):
     [
         ("P.f_vector()", "without parentheses"),
         ("P.vertices()", "without parentheses"),
+        ("P.volume(measure='induced_lattice')", "normalized_volume"),
+        ("P.ehrhart_polynomial(2)", '.subs("t", ...)'),
+        ("len(P.faces(1))", "list(...)"),
+        ("P.center()", "centre of mass"),
+        ("Polyhedron(verticies=[[0]])", "did you mean vertices?"),
+        ("Polyhedron(POINTS=[[0]])", "write vertices="),
+        ("P & Polyhedron('z <= 0')", 'variables="x y z"'),
         ("P.graph()", "without parentheses"),
         ("P.F_VECTOR", "here it is f_vector"),
         ("P.is_compact", "here it is is_bounded"),
@@ -101,6 +108,14 @@ def test_an_error_is_one_line_with_a_hint(say, habit, hint):
 def test_a_caret_gets_a_hint_and_keeps_its_meaning(say):
     assert say("2^3") == "hint: ^ is Python's exclusive or; for a power write **\n1\n"
     assert say("{1} ^ {2}") == "{1, 2}\n"
+
+
+def test_a_root_of_a_number_says_that_it_rounds(say):
+    assert (
+        say("4**(1/2)")
+        == "hint: a fractional power is a rounded float; SymPy's sqrt and root are exact\n2.0\n"
+    )
+    assert say("'4**(1/2)', 4**(-1)") == "('4**(1/2)', 1/4)\n"
 
 
 def test_the_traceback_shows_the_source(say):

@@ -80,6 +80,7 @@ def test_encodings_and_line_ends(tmp_path, encoding, line_end):
         ("a,1\nb,2\n3,4\n", "line 3: '3' is in column 1"),
         ("0,0\n1,1\nTotal,1\n", "line 3: 'Total'"),
         ("a,0,0\nb,1,1\nTotal,1,1\n", "line 3: 'Total' looks like a summary"),
+        ("x,y\n0,\n1,\n", "line 2: column 2 is blank"),
         ("x,y,z\n0,,0\n1,,1\n", "line 2: column 2 is blank"),
         ("x,y,z\n0,0,\n1,1,\n", "line 2"),
         ("0,0,x\n1,1,1\n2,2,2\n", "line 1: 'x'"),

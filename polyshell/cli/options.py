@@ -37,6 +37,8 @@ class _Parser(ArgumentParser):
                 raise UsageError(f"a command must come before the file, as in `polyshell {command}`")
             if hint := suggestion(wrong[1], re.findall(r"\w+", wrong[2])):
                 raise UsageError(f"{message.partition(' (choose')[0]}{hint}")
+        if re.fullmatch(r"unrecognized arguments: [^-\s]\S*\.\w+", message):
+            raise UsageError(f"{message}; a file to write needs -o before it")
         raise UsageError(f"{message}; see `{self.prog} --help`")
 
 

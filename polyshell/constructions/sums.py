@@ -40,7 +40,9 @@ _LP_SECONDS = 1e-3
 def _in_one_space(operation: Operation, *operands: Any) -> Polyhedron:
     dimensions = list(dict.fromkeys(polyhedron(P).ambient_dim for P in operands))
     if len(dimensions) > 1:
-        raise InputError("the operands must lie in one space, not in R^{} and R^{}".format(*dimensions))
+        spaces = "R^{} and R^{}".format(*dimensions)
+        advice = '; list all coordinates, as in variables="x y z"' if any(map(variables_of, operands)) else ""
+        raise InputError(f"the operands must lie in one space, not in {spaces}{advice}")
     names = list(dict.fromkeys(filter(None, map(variables_of, operands))))
     if len(names) > 1:
         first, second = (excerpt(" ".join(variables)) for variables in names[:2])

@@ -101,9 +101,11 @@ def _numbers_by_cell(sheet: Sheet, layout: Layout) -> Numbers:
     chosen = itemgetter(*columns, columns[0])
     watched = [(column, role) for column, role in enumerate(roles) if role in ("text", "blank")]
     lines = [""] * (sheet.text.count("\n") + 1)
-    for line, cells, _ in sheet.rows():
+    for line, cells, width in sheet.rows():
         if line < layout.line:
             continue
+        if len(cells) <= columns[-1] < width:
+            raise LineError(line, f"column {next(c for c in columns if c >= len(cells)) + 1} is blank")
         if not columns[-1] < len(cells) <= len(roles) or (sheet.separator == " " and len(cells) < len(roles)):
             raise LineError(line, f"the row has {len(cells)} cells, but line {layout.line} has {len(roles)}")
         for column, role in watched:

@@ -51,6 +51,8 @@ declare(
 
     >>> polytopes.cube(2).ehrhart_polynomial
     4*t**2 + 4*t + 1
+    >>> polytopes.cube(2).ehrhart_polynomial.subs("t", 2)
+    25
     """,
     saved=False,
 )

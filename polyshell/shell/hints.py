@@ -1,6 +1,7 @@
 """Errors in one line, with a hint where they come from a habit of Sage or polymake."""
 
 import ast
+import inspect
 import re
 from collections.abc import Iterable, Iterator
 
@@ -50,12 +51,21 @@ def with_hint(error: BaseException, line: str, names: Iterable[str]) -> str:
             return message + re.sub(r"\w+(?=\?)", lambda match: spelt[match[0]], near)
     elif isinstance(error, TypeError):
         if "not callable" in message or "__call__" in message:
-            for name in filter(property_names().__contains__, re.findall(r"\.(\w+)\s*\(", line)):
-                return f"{name} is a property: write .{name} without parentheses"
+            for name, argument in re.findall(r"\.(\w+)\s*\(\s*(?=(\w*))", line):
+                if name in property_names():
+                    return f"{name} is a property: {_for_call(name, argument)}"
         hint = _for_wrong_type(message)
     elif isinstance(error, SyntaxError) and re.search(r"\$\w|->\s*[A-Z_]{3}|\bnew \w", line):
         hint = "the language is Python: P = polytopes.cube(3), then P.f_vector"
     return f"{message}; {hint}" if hint else message
+
+
+def _for_call(name: str, argument: str) -> str:
+    if name == "volume" and argument:
+        return "it measures in the whole space, and normalized_volume in the lattice of the affine hull"
+    if name == "ehrhart_polynomial" and argument:
+        return f'for a value write .{name}.subs("t", ...)'
+    return f"write .{name} without parentheses"
 
 
 def _for_missing_name(name: str) -> str | None:
@@ -73,15 +83,37 @@ def _for_wrong_type(message: str) -> str | None:
         return _POWER
     if "'base_ring'" in message or "'backend'" in message:
         return _NO_RING if "'base_ring'" in message else "the planner picks the algorithm; see `prefer?`"
+    if "'generator'" in message:
+        return "it is a stream, which list(...) collects"
+    if unknown := re.search(r"Polyhedron.__init__.* keyword argument '(\w+)'", message):
+        return _for_keyword(unknown[1])
     if "Fraction" in message:
         return "1/3 is an exact fraction here; float(1/3) rounds it, and // divides whole numbers"
     return None
 
 
+def _for_keyword(word: str) -> str | None:
+    if word.lower() == "points":
+        return "write vertices=, which takes any points"
+    return (
+        suggestion(word, inspect.signature(ready_value("Polyhedron")).parameters).removeprefix("; ") or None
+    )
+
+
 def suspected_powers(tree: ast.AST, source: str) -> Iterator[tuple[int, str]]:
-    """The line and a hint for each `^` beside a decimal number. It would run, and give a wrong answer."""
+    """The line and a hint for each `^` beside a decimal number, and each root. They run, but mislead."""
     for node in ast.walk(tree):
         if isinstance(node, ast.BinOp) and isinstance(node.op, ast.BitXor):
             written = ast.get_source_segment(source, node) or ""
             if re.search(r"\^\s*\(?-?(?!1\b)\d+\b|\b\d+\)?\s*\^", written):
                 yield node.lineno, _POWER
+        elif isinstance(node, ast.Call) and _is_root(node):
+            yield node.lineno, "a fractional power is a rounded float; SymPy's sqrt and root are exact"
+
+
+def _is_root(call: ast.Call) -> bool:
+    """Whether the call is the rewritten form of a power such as `2**(1/2)`."""
+    match call:
+        case ast.Call(ast.Name("@Pow"), [ast.Constant(int()), ast.Call(ast.Name("@Div"), [top, bottom])]):
+            return isinstance(top, ast.Constant) and isinstance(bottom, ast.Constant)
+    return False

@@ -1,4 +1,4 @@
-"""The shell's language: Python, except that arithmetic on integers never rounds.
+"""The shell's language: Python, except that dividing integers never rounds.
 
 Source is parsed by Python itself. The tree is then rewritten so that `/` and `**` call the functions
 here, under names that no program can spell. A line is a command (`%who`) or a question (`name?`) only

@@ -16,6 +16,7 @@ ADVICE = {
     "Hrepresentation": "facets and equations",
     "Vrepresentation": "vertices, rays and lines",
     "ambient_dimension": "ambient_dim",
+    "center": "centroid for the centre of mass, or interior_point",
     "contains": "`point in P`",
     "dimension": "dim",
     "equations_list": "equations",
