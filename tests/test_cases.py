@@ -6,7 +6,7 @@ from itertools import pairwise
 import pytest
 
 from polyshell import Polyhedron
-from polyshell.rules.conversion import sift_by_generators
+from polyshell.rules.conversion import facets_of_both_descriptions
 from tests.reference import CASES, agrees
 
 
@@ -42,4 +42,4 @@ def test_two_redundant_descriptions_are_sifted_to_the_canonical_form():
         from_h = Polyhedron(inequalities=[*sums, *P.facets, *P.facets], equations=P.equations, **space)
         for h_side, v_side in ((from_h, from_v), (P, P)):
             descriptions = h_side._store.get("h_description"), v_side._store.get("v_description")
-            assert sift_by_generators(*descriptions, P.equations, None) == P.facets, number
+            assert facets_of_both_descriptions(*descriptions, P.equations, None) == P.facets, number

@@ -104,8 +104,7 @@ def _numbers_by_cell(sheet: Sheet, layout: Layout) -> Numbers:
     for line, cells, width in sheet.rows():
         if line < layout.line:
             continue
-        if len(cells) <= columns[-1] < width:
-            raise LineError(line, f"column {next(c for c in columns if c >= len(cells)) + 1} is blank")
+        cells = [*cells, *[""] * (min(width, len(roles)) - len(cells))]
         if not columns[-1] < len(cells) <= len(roles) or (sheet.separator == " " and len(cells) < len(roles)):
             raise LineError(line, f"the row has {len(cells)} cells, but line {layout.line} has {len(roles)}")
         for column, role in watched:

@@ -32,6 +32,7 @@ from polyshell.rules.representations import (
 START = 0.05
 """The least cost of a conversion. It is set high, so that a question that a few LPs answer lists nothing."""
 _RISKY_DIM = 8
+"""From this dimension on, a conversion can take far longer than its sizes suggest."""
 _SETTING_UP = 3e-6
 """The seconds for each entry before a probe can first be stopped."""
 
@@ -180,7 +181,7 @@ def sift_constraints(
 
 
 @rule("facets", cost=lambda size: 1.1 * _all_pairs(size) + 2 * _sifting(size))
-def sift_by_generators(
+def facets_of_both_descriptions(
     h_description: Description, v_description: Description, equations: Rows, variables: Variables
 ) -> Rows:
     """The facets are the inequalities with maximal sets of generators, redundant ones included."""
