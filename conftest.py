@@ -9,7 +9,7 @@ from hypothesis import HealthCheck, settings
 os.environ["POLYSHELL_CACHE"] = "off"
 
 import polyshell
-from polyshell.exact import compiled
+from polyshell.runtime import compiled
 
 settings.register_profile(
     "seeded",
@@ -31,6 +31,7 @@ def _isolation(request, doctest_namespace):
         )
         request.getfixturevalue("monkeypatch").chdir(request.getfixturevalue("tmp_path"))
     book = polyshell.Polyhedron._book
+    book.load()
     properties, rules = dict(book.properties), dict(book.rules)
     yield
     book.properties, book.rules, book._index = properties, rules, None

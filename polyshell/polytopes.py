@@ -1,6 +1,24 @@
 """The catalogue of named polytopes. Each function's help gives its coordinates."""
 
-from polyshell.constructions.combinatorial import (
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+from polyshell.catalogue.archimedean import (
+    buckyball,
+    cuboctahedron,
+    great_rhombicuboctahedron,
+    icosidodecahedron,
+    rhombicosidodecahedron,
+    small_rhombicuboctahedron,
+    snub_cube,
+    snub_dodecahedron,
+    truncated_cube,
+    truncated_dodecahedron,
+    truncated_icosidodecahedron,
+    truncated_octahedron,
+    truncated_tetrahedron,
+)
+from polyshell.catalogue.combinatorial import (
+    Bell_polytope,
     Birkhoff_polytope,
     associahedron,
     cut_polytope,
@@ -9,45 +27,54 @@ from polyshell.constructions.combinatorial import (
     order_polytope,
     permutahedron,
 )
-from polyshell.constructions.dwarfed import dwarfed_cube
-from polyshell.constructions.metrics import metric_polyhedron, random_metric, thrackle_metric
-from polyshell.constructions.random_points import random_01, random_box, random_sphere
-from polyshell.constructions.regular import (
+from polyshell.catalogue.dwarfed import dwarfed_cube
+from polyshell.catalogue.metrics import metric_polyhedron, random_metric, thrackle_metric
+from polyshell.catalogue.random_points import random_01, random_box, random_sphere
+from polyshell.catalogue.regular import (
     dodecahedron,
     icosahedron,
     one_hundred_twenty_cell,
     regular_polygon,
     six_hundred_cell,
 )
-from polyshell.constructions.standard import (
+from polyshell.catalogue.standard import (
     cross_polytope,
     cube,
     cyclic,
     hypersimplex,
     klee_minty_cube,
+    octahedron,
     simplex,
+    tetrahedron,
     twenty_four_cell,
+    zero_one_cube,
 )
-from polyshell.constructions.tropical import tropical_cyclic, tropical_permutohedron
-from polyshell.constructions.zonotope import zonotope
+from polyshell.catalogue.tropical import tropical_cyclic, tropical_permutohedron
+from polyshell.catalogue.zonotope import zonotope
 from polyshell.errors import UnknownPropertyError as _Unknown
 from polyshell.errors import suggestion as _suggestion
 
 __all__ = [
+    "Bell_polytope",
     "Birkhoff_polytope",
     "associahedron",
+    "buckyball",
     "cross_polytope",
     "cube",
+    "cuboctahedron",
     "cut_polytope",
     "cyclic",
     "dodecahedron",
     "dwarfed_cube",
+    "great_rhombicuboctahedron",
     "hypersimplex",
     "icosahedron",
+    "icosidodecahedron",
     "klee_minty_cube",
     "metric_polyhedron",
     "metric_polytope",
     "newton_polytope",
+    "octahedron",
     "one_hundred_twenty_cell",
     "order_polytope",
     "permutahedron",
@@ -56,27 +83,45 @@ __all__ = [
     "random_metric",
     "random_sphere",
     "regular_polygon",
+    "rhombicosidodecahedron",
     "simplex",
     "six_hundred_cell",
+    "small_rhombicuboctahedron",
+    "snub_cube",
+    "snub_dodecahedron",
+    "tetrahedron",
     "thrackle_metric",
     "tropical_cyclic",
     "tropical_permutohedron",
+    "truncated_cube",
+    "truncated_dodecahedron",
+    "truncated_icosidodecahedron",
+    "truncated_octahedron",
+    "truncated_tetrahedron",
     "twenty_four_cell",
+    "zero_one_cube",
     "zonotope",
 ]
 
 _ELSEWHERE = {
+    "bell": "Bell_polytope",
     "birkhoff": "Birkhoff_polytope",
     "cross": "cross_polytope",
     "cyclic_polytope": "cyclic",
     "hypercube": "cube",
     "n_gon": "regular_polygon",
-    "octahedron": "cross_polytope(3)",
     "rand01": "random_01",
-    "tetrahedron": "simplex(3)",
+    "rhombicuboctahedron": "small_rhombicuboctahedron",
+    "truncated_cuboctahedron": "great_rhombicuboctahedron",
+    "truncated_icosahedron": "buckyball",
+    "unit_cube": "zero_one_cube",
 }
 
 
-def __getattr__(name: str) -> object:
+def _refuse(name: str) -> object:
     hint = f"; did you mean {_ELSEWHERE[name]}?" if name in _ELSEWHERE else _suggestion(name, __all__)
     raise _Unknown(f"polytopes has no {name!r}{hint}")
+
+
+if not _TYPE_CHECKING:
+    __getattr__ = _refuse

@@ -35,7 +35,8 @@ def markdown(doc: str) -> Iterator[str]:
 
 def sections(kind: type[Lazy]) -> Iterator[str]:
     book = kind._book
-    methods = {name: m for name, m in inspect.getmembers(kind) if not name.startswith("_")}
+    book.load()
+    methods = {n: m for n, m in inspect.getmembers(kind) if n[0] != "_" and n not in book.public_names}
     yield f"## {kind.__name__}: properties"
     summaries = {name: book.properties[name].summary.replace("|", r"\|") for name in book.public_names}
     yield "| Name | Meaning |\n|---|---|\n" + "\n".join(f"| `{n}` | {s} |" for n, s in summaries.items())

@@ -3,12 +3,15 @@
 import shutil
 import subprocess
 import sys
+import warnings
 
 import pytest
 
 from polyshell import InputError, Polyhedron, UndefinedError
 from polyshell.engine.lazy import Lazy
+from polyshell.errors import OutOfMemoryError
 from polyshell.formats.files import parse
+from polyshell.text.source import FileWarning
 from tests.reference import ROOT
 
 SHAPES = {
@@ -47,12 +50,26 @@ def python(code, *arguments, **options):
     return subprocess.Popen(command, cwd=ROOT, stdout=subprocess.PIPE, text=True, **options)
 
 
-def refusal(text, rows=None):
+def refusal(text, rows=None, **options):
     """The one-line message with which a text is refused."""
     with pytest.raises(InputError) as caught:
-        parse(text, rows)
+        parse(text, rows, **options)
     assert "\n" not in str(caught.value)
     return str(caught.value)
+
+
+def doubted(text, rows=None, **options):
+    """What a text is read as, and its one warning."""
+    with pytest.warns(FileWarning) as caught:
+        parsed = parse(text, rows, **options)
+    assert len(caught) == 1 and "\n" not in str(caught[0].message)
+    return parsed, str(caught[0].message)
+
+
+def quietly(text, rows=None, **options):
+    """What a text is read as, without a warning."""
+    with warnings.catch_warnings(action="error"):
+        return parse(text, rows, **options)
 
 
 def learn(lazy, depth=2):
@@ -60,7 +77,7 @@ def learn(lazy, depth=2):
     for name in lazy._book.public_names:
         try:
             value = getattr(lazy, name)
-        except UndefinedError:
+        except (UndefinedError, OutOfMemoryError):
             continue
         if isinstance(value, Lazy) and depth > 1:
             learn(value, depth - 1)

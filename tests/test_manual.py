@@ -53,6 +53,12 @@ def test_the_transcripts_are_real(page, capsys):
         assert doctest.OutputChecker().check_output(expected, printed, doctest.ELLIPSIS), typed + printed
 
 
+def test_the_property_reference_has_each_name_once():
+    polyhedron = (ROOT / "docs" / "properties.md").read_text(encoding="utf-8").partition("## Arrangement")[0]
+    names = re.findall(r"^### `(\w+)", polyhedron, re.MULTILINE)
+    assert len(names) == len(set(names)) and "redundant_rows" in names
+
+
 def test_the_property_reference_is_current():
     script = runpy.run_path(str(ROOT / "scripts" / "property_reference.py"))
     assert script["PAGE"].read_text(encoding="utf-8") == script["page"](), "run scripts/property_reference.py"

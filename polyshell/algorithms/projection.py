@@ -11,8 +11,10 @@ import numpy as np
 
 from polyshell.algorithms.hull.cone import Description, PointedCone
 from polyshell.algorithms.hull.double_description.method import double_description
-from polyshell.algorithms.pivoting import lp
-from polyshell.algorithms.pivoting.implication import minimal_description
+from polyshell.algorithms.linear_programs.implication import minimal_description
+from polyshell.algorithms.linear_programs.program import Program
+from polyshell.algorithms.silhouette import Silhouette, silhouette
+from polyshell.errors import Decline
 from polyshell.exact.linear import echelon, pivot_columns, reduced_modulo
 from polyshell.exact.matrix import (
     distinct,
@@ -23,16 +25,21 @@ from polyshell.exact.matrix import (
     stack,
     unit_row,
 )
-from polyshell.exact.memory import reserve
-from polyshell.progress import report
+from polyshell.runtime.memory import reserve
+from polyshell.runtime.progress import report
 
 _FEW_DIMENSIONS = 6
 _FEW_VARIABLES = 2
 
 
+def suits_growing(dim: int, dropped: int) -> bool:
+    """Whether a shadow has so few dimensions, and loses so many, that it is better grown from inside."""
+    return dim <= _FEW_DIMENSIONS and dropped > _FEW_VARIABLES
+
+
 def shadow(constraints: Description, width: int) -> Description | None:
     """The canonical facets and equations of the shadow's cone, or None if the polyhedron is empty."""
-    if lp.feasible_dictionary(constraints) is None:
+    if not Program(constraints).is_feasible:
         return None
     rows = stack(constraints.rows, unit_row(constraints.rows.shape[1]))
     cone, is_minimal = _substituted(Description(rows, constraints.linear), width), False
@@ -42,13 +49,21 @@ def shadow(constraints: Description, width: int) -> Description | None:
         above, below = (cone.rows[:, width:] > 0).sum(axis=0), (cone.rows[:, width:] < 0).sum(axis=0)
         growth = above * below - above - below
         grows = growth.min() > 0
-        if grows and left > _FEW_VARIABLES and width - 1 - len(cone.linear) <= _FEW_DIMENSIONS:
+        if grows and suits_growing(width - 1 - len(cone.linear), left):
             return from_inside(cone, width)
         if grows and not is_minimal:
             cone, is_minimal = _substituted(minimal_description(cone), width), True
         else:
             cone, is_minimal = _eliminated(cone, width + int(growth.argmin())), False
     return minimal_description(cone)
+
+
+def generic_shadow(constraints: Description, width: int) -> Silhouette:
+    """The faces above the shadow's vertices and facets. Raises `Decline` for input in special position."""
+    rows, linear = _substituted(constraints, width)
+    if len(linear) or width < 3 or not len(rows):
+        raise Decline("the walk needs a full-dimensional shadow in two or more dimensions")
+    return silhouette(rows, width)
 
 
 def _substituted(cone: Description, width: int) -> Description:
@@ -73,10 +88,10 @@ def _eliminated(cone: Description, column: int) -> Description:
 
 def from_inside(constraints: Description, width: int) -> Description:
     """Take the hull of the points and rays found so far, and look beyond each of its facets."""
-    dictionary = lp.feasible_dictionary(constraints)
-    assert dictionary is not None
+    program = Program(constraints)
+    assert program.solution.point is not None
     padding = np.zeros(constraints.rows.shape[1] - width, np.int64)
-    found = lp.direction(dictionary, 0)[:, :width]
+    found = program.solution.point[:, :width]
     valid: set[tuple[Any, ...]] = set()
     while True:
         cone = PointedCone(Description(narrow(found), found[:0]))
@@ -86,7 +101,7 @@ def from_inside(constraints: Description, width: int) -> Description:
             report(done, len(rows), len(valid))
             if tuple(row.tolist()) in valid or (product(fresh, row[:, None]) < 0).any():
                 continue
-            best = lp.outcome(dictionary, stack(-row, padding)[None])
+            best = program.maximize(stack(-row, padding)[None])
             if best.ray is None and best.value <= 0:
                 valid.add(tuple(row.tolist()))
             else:

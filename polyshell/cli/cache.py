@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 
-from polyshell.formats import cache
+from polyshell.storage import cache
 
 
 def run(options: Namespace) -> int:

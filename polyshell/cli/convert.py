@@ -13,33 +13,35 @@ from polyshell.formats.files import suffix_of
 from polyshell.objects.polyhedron import has_coordinates
 from polyshell.shell.terminal import showing_progress
 
+_STREAMING = ("reverse_search", "primal_dual", "facet_search")
+
 
 def run(options: Namespace) -> int:
     output = None if options.output == "-" else options.output
     streams = options.stream or options.checkpoint
-    # No other conversion would use the cluster.
+    # The conversions that the planner would rather choose do not use the cluster.
     wanted = options.algorithm or (options.scheduler and "reverse_search")
     try:
         suffix = output and suffix_of(output)
         preference = prefer(wanted) if wanted else nullcontext()
     except InputError as error:
         raise UsageError(str(error)) from None
-    if streams and options.algorithm not in (None, "reverse_search"):
-        raise UsageError(f"a stream is written by reverse_search, so it cannot use {options.algorithm}")
+    if streams and options.algorithm not in (None, *_STREAMING):
+        raise UsageError(f"{options.algorithm} cannot stream; there are {', '.join(_STREAMING)}")
     require_folder(output)
     # Rows that scroll past show the progress themselves, and a progress line would cut into them.
     meter = nullcontext() if streams and not output and sys.stdout.isatty() else showing_progress()
     with applied(options), meter, preference:
-        polyhedron = subject(options.file, options.rows)
+        polyhedron = subject(options.file, options)
         if not isinstance(polyhedron, Polyhedron):
             raise InputError(f"{options.file} holds no polyhedron, so it has no other representation")
         if streams:
             from polyshell.formats.stream import write_stream
 
-            write_stream(polyhedron, output, checkpoint=options.checkpoint)
+            write_stream(polyhedron, output, options.checkpoint, options.algorithm)
             return 0
         side = cdd.other_side(polyhedron)
-        if options.algorithm or (suffix == ".json" and has_coordinates(polyhedron._store.values)):
+        if options.algorithm or (suffix == ".json" and has_coordinates(polyhedron._known)):
             polyhedron.compute("vertices" if side == "V" else "facets", options.algorithm)
         if output:
             polyhedron.save(output)

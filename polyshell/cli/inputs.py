@@ -1,19 +1,58 @@
 """The object that a file named on the command line stands for."""
 
 import os
+from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
 from typing import Any
 
 from polyshell.engine.lazy import Lazy
 from polyshell.errors import InputError
-from polyshell.formats.files import load
+from polyshell.formats.files import NAMES, ROWS, read
+from polyshell.objects.polyhedron import Polyhedron
+from polyshell.shell.terminal import tell
 
 
-def subject(path: str, rows: str | None, of_distances: str = "metric_polyhedron") -> Any:
-    """What the file holds; for a distance matrix, what the construction `of_distances` makes of it."""
-    loaded = load(path, rows)
+def _columns(text: str) -> list[int | str]:
+    """Names, or numbers from 1 as in the messages about a table."""
+    words = [word.strip() for word in text.split(",")]
+    if not all(word.strip("0") for word in words):
+        raise ArgumentTypeError(f"{text!r} is not a list of names, or of numbers from 1")
+    return [int(word) - 1 if word.isdecimal() else word for word in words]
+
+
+def reading(parser: ArgumentParser, name: str, count: str | None = None) -> ArgumentParser:
+    """Give a command the arguments that name its files and say how to read them."""
+    parser.add_argument(name, nargs=count, metavar="FILE", help="in any known format; - is standard input")
+    parser.add_argument("--rows", choices=ROWS, help="what the rows of a table are (default: points)")
+    parser.add_argument(
+        "--from", dest="source_format", choices=NAMES, metavar="FORMAT", help=f"one of {', '.join(NAMES)}"
+    )
+    parser.add_argument("--header", action=BooleanOptionalAction, help="whether a table starts with names")
+    parser.add_argument(
+        "--columns", type=_columns, metavar="LIST", help="the columns of a table to take, as x,y or 2,3"
+    )
+    parser.add_argument("--sheet", metavar="NAME", help="the sheet of an .xlsx file, or the array of an .npz")
+    return parser
+
+
+def subject(
+    path: str, options: Namespace, of_distances: str = "metric_polyhedron", expected: str = ""
+) -> Any:
+    """What the file holds; for a distance matrix, what the construction `of_distances` makes of it.
+
+    The note that is `expected` is left out.
+    """
+    table = {name: getattr(options, name) for name in ("header", "columns", "sheet")}
+    loaded, doubts = read(path, options.rows, options.source_format, **table)
+    for doubt in doubts:
+        tell(f"warning: {doubt}", "hint")
+    if isinstance(loaded, Polyhedron) and "integer_variables" in loaded.known and loaded.integer_variables:
+        from polyshell.formats.model import RELAXED
+
+        if expected != RELAXED:
+            tell(f"note: {path}: {RELAXED}", "hint")
     if isinstance(loaded, Lazy):
         return loaded
-    from polyshell.constructions import metrics
+    from polyshell.catalogue import metrics
 
     try:
         return (

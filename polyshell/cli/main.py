@@ -3,6 +3,7 @@
 import gc
 import os
 import sys
+import warnings
 from contextlib import suppress
 from importlib import import_module
 
@@ -18,6 +19,7 @@ def _prepare_streams() -> None:
     for name in ("stdin", "stdout", "stderr"):
         if getattr(sys, name) is None:
             setattr(sys, name, open(os.devnull, "r+"))  # noqa: SIM115
+    warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}", "hint")
     with suppress(AttributeError):
         sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
 
@@ -33,6 +35,7 @@ def run(arguments: list[str] | None) -> int:
     try:
         chosen = options.parse(arguments)
         module = "programs" if chosen.command in (None, "run") else chosen.command
+        module = "orbits" if getattr(chosen, "orbits", False) else module
         status = import_module(f"polyshell.cli.{module}").run(chosen)
         sys.stdout.flush()
         return status
@@ -66,5 +69,7 @@ def main(arguments: list[str] | None = None) -> int:
     except KeyboardInterrupt:
         with suppress(OSError, KeyboardInterrupt):
             tell("interrupted", "hint")
+        if compilers := sys.modules.get("polyshell.runtime.machine.compilers"):
+            compilers.stop()
         # An orderly exit would wait for worker threads, and pull LLVM from under a running compilation.
         os._exit(INTERRUPTED)

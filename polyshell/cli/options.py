@@ -2,17 +2,19 @@
 
 import argparse
 import math
+import os
 import re
 from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import polyshell
 from polyshell import __version__, set_jobs
+from polyshell.cli.inputs import reading
 from polyshell.errors import suggestion
-from polyshell.formats.files import ROWS
-from polyshell.plot import KINDS
+from polyshell.formats.files import SUFFIXES
+from polyshell.plot import ASPECTS, KINDS
 
 _EXAMPLES = """\
 examples:
@@ -20,6 +22,7 @@ examples:
   polyshell -c "polytopes.cube(4).f_vector"
   polyshell query *.ine -p n_vertices,f_vector
   polyshell convert cube.ine -o cube.ext
+  polyshell solve model.lp
   polyshell plot cube.ine -o cube.html
 
 Exit status: 0, 1 for bad input, 2 for wrong usage, 130 for Ctrl-C."""
@@ -29,7 +32,22 @@ class UsageError(Exception):
     """The command line is wrong."""
 
 
+class _Help(argparse.RawDescriptionHelpFormatter):
+    def __init__(self, prog: str) -> None:
+        # To find the width, argparse would import shutil and three compressors in every command.
+        super().__init__(prog, width=_columns() - 2)
+
+
+def _columns() -> int:
+    if (text := os.environ.get("COLUMNS", "")).isdecimal() and int(text):
+        return int(text)
+    return (os.isatty(1) and os.get_terminal_size(1).columns) or 80
+
+
 class _Parser(ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(formatter_class=_Help, allow_abbrev=False, **settings)
+
     def error(self, message: str) -> NoReturn:
         if wrong := re.search(r"invalid choice: '(.*)' \(choose from (.*)\)", message):
             if "COMMAND" in message and "." in wrong[1]:
@@ -74,25 +92,14 @@ def _parser() -> ArgumentParser:
         prog="polyshell",
         description="Exact polyhedral computation. Without a command: the shell, or the program on a pipe.",
         epilog=_EXAMPLES,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
         parents=[shared],
-        allow_abbrev=False,
     )
     parser.add_argument("-c", dest="code", metavar="CODE", help="run this code, and print its values")
     parser.add_argument("--version", action="version", version=f"polyshell {__version__}")
     commands = parser.add_subparsers(title="commands", dest="command", metavar="COMMAND")
 
     def command(name: str, purpose: str) -> ArgumentParser:
-        return commands.add_parser(
-            name, help=purpose, description=purpose, parents=[shared], allow_abbrev=False
-        )
-
-    def reading(parser: ArgumentParser, name: str, count: str | None = None) -> ArgumentParser:
-        parser.add_argument(
-            name, nargs=count, metavar="FILE", help="in any known format; - is standard input"
-        )
-        parser.add_argument("--rows", choices=ROWS, help="what the rows of a table are (default: points)")
-        return parser
+        return commands.add_parser(name, help=purpose, description=purpose, parents=[shared])
 
     add = command("run", "run a script in the shell's language").add_argument
     add("script", nargs=argparse.PARSER, metavar="SCRIPT.py", help="the script, then its own arguments")
@@ -116,13 +123,19 @@ def _parser() -> ArgumentParser:
         "--output",
         dest="output",
         metavar="OUT",
-        help="the suffix names the format: .ine .ext .json .poly .csv",
+        help=f"the suffix names the format: {' '.join(SUFFIXES)}",
     )
     add("--algorithm", metavar="NAME", help="use this algorithm or fail")
     add("--stream", action="store_true", help="write rows as they are found, in little memory")
-    add("--checkpoint", metavar="PATH", help="keep the state of a stream here, and resume from it")
+    add("--orbits", action="store_true", help="print the size and one member of each orbit under symmetry")
+    add(
+        "--checkpoint",
+        metavar="PATH",
+        help="keep the state of a stream or of --orbits here, and resume from it",
+    )
 
-    add = reading(command("plot", "draw the polyhedron in a file"), "file").add_argument
+    add = reading(command("plot", "draw the polyhedra in files, in one picture"), "file").add_argument
+    add("others", nargs="*", default=[], metavar="FILE", help="further files for the same picture")
     add(
         "-o",
         "--output",
@@ -136,8 +149,25 @@ def _parser() -> ArgumentParser:
     add("--title", metavar="TEXT", help="a heading")
     add("--view", nargs=2, type=float, metavar=("AZIMUTH", "ELEVATION"), help="in degrees")
     add("--facet", type=int, metavar="INDEX", help="the outer facet of a Schlegel diagram")
+    add("--color", action="append", metavar="NAME", help="a name or #rrggbb; once, or once for each file")
+    add(
+        "--opacity", action="append", type=float, metavar="X", help="from 0 to 1; once, or once for each file"
+    )
+    add("--label", action="append", metavar="TEXT", help="a file's entry in the legend (default: its name)")
+    add("--highlight", action="append", metavar="I,J,...", help="a face of the first file, by its vertices")
+    add("--lattice-points", action="store_true", help="show the points with integer coordinates")
+    add("--aspect", metavar="HOW", help=f"{', '.join(ASPECTS)}, or a factor for each axis, as 1,50")
+    add("--size", nargs=2, type=float, metavar=("WIDTH", "HEIGHT"), help="in inches")
+    add("--dpi", type=float, metavar="N", help="pixels in an inch")
+
+    add = reading(
+        command("solve", "optimise the objective of an LP or MPS file, exactly"), "file"
+    ).add_argument
+    add("--relax", action="store_true", help="let the integer variables take any real value")
+    add("--format", choices=["text", "json"], default="text", help="default: text")
 
     command("cache", "show or clear the disk cache").add_argument("action", choices=["info", "clear"])
+    command("compile", "compile all inner loops now, rather than at their first use")
     return parser
 
 

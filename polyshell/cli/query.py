@@ -4,28 +4,17 @@ import sys
 from argparse import Namespace
 from collections.abc import Generator, Iterable
 from contextlib import closing
-from typing import Any, NamedTuple
 
 from polyshell import Polyhedron
-from polyshell.cli.inputs import subject
+from polyshell.cli.answers import Answer, answer
+from polyshell.cli.conventions import convention
 from polyshell.cli.options import UsageError, applied
-from polyshell.cli.values import as_cell, as_data, as_text
+from polyshell.cli.values import as_cell
 from polyshell.engine.lazy import Lazy
-from polyshell.errors import InputError, suggestion
-from polyshell.progress import activity, report
+from polyshell.runtime.progress import activity, report
 from polyshell.shell.display import aligned
-from polyshell.shell.spellings import ADVICE, from_polymake
 from polyshell.shell.terminal import printable, showing_progress, tell
-
-_RENDER = {"table": as_text, "json": as_data, "csv": as_cell}
-
-
-class Answer(NamedTuple):
-    """`values` has an entry for each property, None where it failed; an unreadable file has none."""
-
-    file: str
-    values: list[Any]
-    errors: list[str]
+from polyshell.spellings import from_polymake, hint
 
 
 def _path(name: str) -> list[str]:
@@ -33,8 +22,7 @@ def _path(name: str) -> list[str]:
     ours = {known for kind in Lazy.__subclasses__() for known in kind._book.public_names}
     path = [from_polymake(part, ours) or part for part in name.split(".")]
     if path[0] not in Polyhedron._book.public_names and path[0] not in _other_names():
-        hint = f"; here it is {ADVICE[name]}" if name in ADVICE else suggestion(path[0], ours)
-        raise UsageError(f"there is no property {path[0]!r}{hint}")
+        raise UsageError(f"there is no property {path[0]!r}{hint(path[0], ours)}")
     return path
 
 
@@ -44,46 +32,6 @@ def _other_names() -> set[str]:
 
     ready_value("Arrangement")
     return property_names()
-
-
-def _value(owner: Any, path: list[str]) -> Any:
-    for part in path:
-        if isinstance(owner, Lazy):
-            owner = owner.compute(part)
-            continue
-        names = [name for name in dir(type(owner)) if isinstance(getattr(type(owner), name), property)]
-        part = from_polymake(part, names) or part
-        if part not in names or part.startswith("_"):
-            raise InputError(f"{'.'.join(path)}: there is no property {part!r}{suggestion(part, names)}")
-        owner = getattr(owner, part)
-    return owner
-
-
-def _complaint(file: str, error: Exception, options: Namespace) -> str:
-    from polyshell.shell.hints import describe
-
-    if options.traceback:
-        import traceback
-
-        traceback.print_exception(error)
-    message = describe(error)
-    return message if f"{file}:" in message or message.startswith(f"{file},") else f"{file}: {message}"
-
-
-def answer(file: str, options: Namespace, source: str | None = None) -> Answer:
-    """The rendered properties of one file, which is read from `source` if that is given."""
-    try:
-        loaded = subject(source or file, options.rows)
-    except Exception as error:
-        return Answer(file, [], [_complaint(file, error, options)])
-    values, errors = [], []
-    for path in options.paths.values():
-        try:
-            values.append(_RENDER[options.format](_value(loaded, path)))
-        except Exception as error:
-            values.append(None)
-            errors.append(_complaint(file, error, options))
-    return Answer(file, values if len(errors) < len(values) else [], list(dict.fromkeys(errors)))
 
 
 def _in_turn(options: Namespace) -> Generator[Answer, None, None]:
@@ -96,7 +44,7 @@ def _in_turn(options: Namespace) -> Generator[Answer, None, None]:
 def _print_json(names: list[str], answers: Iterable[Answer]) -> None:
     import json
 
-    for file, values, _ in answers:
+    for file, values, *_ in answers:
         print(json.dumps({"file": file, **dict(zip(names, values, strict=True))}), flush=True)
 
 
@@ -105,7 +53,7 @@ def _print_csv(names: list[str], answers: Iterable[Answer]) -> None:
 
     writer = csv.writer(sys.stdout, lineterminator="\n")
     writer.writerow(["file", *names])
-    for file, values, _ in answers:
+    for file, values, *_ in answers:
         writer.writerow([as_cell(printable(file)), *values])
         sys.stdout.flush()
 
@@ -113,7 +61,7 @@ def _print_csv(names: list[str], answers: Iterable[Answer]) -> None:
 def _print_table(names: list[str], answers: Iterable[Answer]) -> None:
     rows: list[list[str]] = []
     try:
-        for file, values, _ in answers:
+        for file, values, *_ in answers:
             rows.append([printable(file), *("-" if value is None else value for value in values)])
     finally:  # After Ctrl-C too: what is finished is not lost.
         if any("\n" in cell for row in rows for cell in row):
@@ -145,9 +93,14 @@ def run(options: Namespace) -> int:
     else:
         answers = _in_turn(options)
     failed = []
+    for name in options.paths:
+        if note := convention(name):
+            tell(f"note: {note}", "hint")
 
     def good() -> Iterable[Answer]:
         for each in answers:
+            for message in each.notes:
+                tell(f"note: {message}", "hint")
             for message in each.errors:
                 failed.append(each.file)
                 tell(f"error: {message}")

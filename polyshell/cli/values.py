@@ -5,9 +5,13 @@ from collections.abc import Mapping, Sequence, Set
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
 from polyshell.engine.lazy import Lazy
 from polyshell.exact.numbers import format_number
 from polyshell.objects.face import Face
+from polyshell.objects.objective import Objective
+from polyshell.objects.orbits import Orbit, Orbits
 from polyshell.objects.polyhedron import Polyhedron, has_coordinates
 from polyshell.objects.rows import _Packed
 from polyshell.shell.display import inline, is_graph
@@ -19,9 +23,9 @@ def _defining(value: Lazy) -> list[str]:
     """The properties that stand for an object in JSON."""
     if not isinstance(value, Polyhedron):
         return list(value.known)
-    if not has_coordinates(value._store.values):
+    if not has_coordinates(value._known):
         return ["incidences"]
-    return ["vertices", "rays", "lines"] if "v_description" in value._store.given else ["facets", "equations"]
+    return ["vertices", "rays", "lines"] if "v_description" in value._given else ["facets", "equations"]
 
 
 def as_data(value: Any) -> Any:
@@ -29,17 +33,27 @@ def as_data(value: Any) -> Any:
 
     >>> as_data({(0, 1): (Fraction(1, 2), frozenset({9, 2}), float("inf"), True)})
     {'(0, 1)': ['1/2', [2, 9], 'inf', True]}
+    >>> as_data(np.array([[1, Fraction(1, 2)]]))
+    [[1, '1/2']]
     """
     if value is None or isinstance(value, int | str):
         return value
     if isinstance(value, Fraction):
         return format_number(value)
+    if isinstance(value, np.ndarray):
+        return as_data(value.tolist())
     if isinstance(value, Lazy):
         return {name: as_data(getattr(value, name)) for name in _defining(value)}
     if is_graph(value):
         return {"nodes": as_data(list(value.nodes)), "edges": as_data(list(value.edges))}
     if isinstance(value, Face):
         return [*value.vertex_indices, *(value._frame.n_vertices + i for i in value.ray_indices)]
+    if isinstance(value, Orbit):
+        return {"representative": as_data(value.representative), "size": value.size}
+    if type(value).__name__ == "PermutationGroup":
+        return {"order": int(value.order()), "generators": [g.array_form for g in value.generators]}
+    if isinstance(value, Objective):
+        return as_data(value._asdict())
     if isinstance(value, Mapping):
         return {key if isinstance(key, str) else inline(key): as_data(item) for key, item in value.items()}
     if isinstance(value, Set | Sequence):
@@ -49,8 +63,10 @@ def as_data(value: Any) -> Any:
 
 def as_text(value: Any) -> str:
     """A value for people, in full. Rows take a line each."""
-    if isinstance(value, _Packed):
+    if isinstance(value, _Packed | Orbits):
         return value.table()
+    if isinstance(value, np.ndarray):
+        return "\n".join(map(inline, value.tolist()))
     if is_graph(value):
         return inline(list(value.edges))
     if isinstance(value, Lazy):

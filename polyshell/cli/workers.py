@@ -18,13 +18,13 @@ from contextlib import ExitStack, suppress
 from multiprocessing.connection import wait
 from typing import Any
 
-from polyshell import progress
+from polyshell.cli.answers import Answer, answer
 from polyshell.cli.options import applied
-from polyshell.cli.query import Answer, answer
 from polyshell.errors import InputError
-from polyshell.exact.parallel import jobs
-from polyshell.formats.source import read_bytes
+from polyshell.runtime import progress
+from polyshell.runtime.parallel import jobs
 from polyshell.shell.hints import describe
+from polyshell.text.source import read_bytes
 
 _PULSE = 0.1
 _OWN_STREAMS = ("/dev/stdin", "/dev/fd/", "/proc/self/fd/")

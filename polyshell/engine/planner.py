@@ -10,7 +10,7 @@ from collections.abc import Callable, Collection, Mapping
 from itertools import count
 from typing import Any, NamedTuple
 
-from polyshell.engine.declarations import Rule, Rulebook
+from polyshell.engine.declarations import Rule, Rulebook, Use
 
 # A preferred algorithm beats its rivals, but not a rule that needs no named algorithm at all.
 _PASSED_OVER = 1e30
@@ -18,13 +18,23 @@ _CEILING = 1e25
 _WORTH_A_SECOND_LOOK = 5e-3
 
 
+Users = dict[str, list[Rule]]
+
+
 class Plan(NamedTuple):
+    """Rules in the order in which they would run, with the estimated seconds of all and of the first."""
+
     cost: float
     rules: tuple[Rule, ...]
+    first_cost: float = 0.0
 
 
 class Planner:
-    """Plans from one state of knowledge. `costs` overrides the declared cost of some rules."""
+    """Plans from one state of knowledge.
+
+    `floors` has the least that some rules are known to cost. A query is priced for so many `times`.
+    Conditions on properties that are not known yet are tested on their `assumed` values, if they have any.
+    """
 
     def __init__(
         self,
@@ -32,26 +42,40 @@ class Planner:
         known: Mapping[str, Any],
         barred: Collection[Rule] = (),
         preferred: Collection[str] = (),
-        costs: Mapping[Rule, float] | None = None,
+        floors: Mapping[Rule, float] | None = None,
+        times: float = 1,
+        assumed: Mapping[str, Any] | None = None,
     ) -> None:
         self.book = book
         self.known = known
         self.barred = barred
         self.preferred = preferred
-        self._sizes = book.sizes(known)
-        self._costs = dict(costs or {})
+        self.times = times
+        self.expected = {**assumed, **known} if assumed else known
+        self._sizes = book.guide.sizes(known)
+        self._floors = floors or {}
+        self._costs: dict[Rule, float] = {}
         favourites = [r for r in book.rules.values() if r.algorithm in preferred] if preferred else []
         self._contested = {name for rule in favourites for name in rule.gives}
 
     def cost(self, rule: Rule) -> float:
-        """The estimated seconds of this rule alone."""
+        """The estimated seconds of this rule, with what it uses of other objects."""
         if rule not in self._costs:
             try:
                 seconds = rule.cost(self._sizes) if callable(rule.cost) else rule.cost
-                self._costs[rule] = float(min(seconds, _CEILING))
+                seconds = seconds * self._times_of(rule) + sum(price for _, price in self.uses(rule))
+                self._costs[rule] = float(min(max(seconds, self._floors.get(rule, 0.0)), _CEILING))
             except OverflowError:
                 self._costs[rule] = _CEILING
         return self._costs[rule]
+
+    def _times_of(self, rule: Rule) -> float:
+        return self.times if self.book.is_query(rule.gives[0]) else 1
+
+    def uses(self, rule: Rule) -> list[tuple[Use, float]]:
+        """What the rule needs of other objects, with the price of each."""
+        uses = rule.uses(self.known) if rule.uses else ()
+        return [(u, u.operand._price(*u.names, times=u.times * self._times_of(rule))) for u in uses]
 
     def is_passed_over(self, rule: Rule) -> bool:
         """Whether the user prefers another algorithm for this rule's job."""
@@ -63,7 +87,7 @@ class Planner:
 
     def plan(self, *targets: str) -> Plan | None:
         """The cheapest way to all the targets, or None if there is none."""
-        useful = self._useful(set(targets) - self.known.keys())
+        useful = self._useful(frozenset(targets).difference(self.known))
         first = self._search(targets, useful, self._weight)
         if first is None or len(first.rules) < 2:
             return first
@@ -75,40 +99,55 @@ class Planner:
         return min(first, second or first, key=lambda plan: sum(map(self._weight, plan.rules)))
 
     def _search(
-        self, targets: tuple[str, ...], useful: set[Rule], weight: Callable[[Rule], float]
+        self, targets: tuple[str, ...], useful: Users, weight: Callable[[Rule], float]
     ) -> Plan | None:
         wanted = set(targets)
-        reached: dict[str, tuple[Rule, ...]] = dict.fromkeys(self.known, ())
+        reached: dict[str, tuple[Rule, ...]] = dict.fromkeys([*self.known, *self.book.arguments], ())
         queue: list[tuple[float, int, tuple[Rule, ...]]] = []
         opened: set[Rule] = set()
+        weights: dict[Rule, float] = {}
         ticket = count()
-        fresh = ["", *reached]
+        fresh = [""]
         while not wanted <= reached.keys():
-            for rule in (rule for name in fresh for rule in self.book.users(name)):
-                if rule in useful and rule not in opened and all(name in reached for name in rule.inputs):
+            for rule in [rule for name in fresh for rule in useful.get(name, ())]:
+                if rule not in opened and all(map(reached.__contains__, rule.inputs)):
                     opened.add(rule)
-                    if not rule.is_ruled_out(self.known):
-                        chain = (*dict.fromkeys(r for name in rule.inputs for r in reached[name]), rule)
-                        heapq.heappush(queue, (sum(map(weight, chain)), next(ticket), chain))
+                    is_needed = not all(map(reached.__contains__, rule.gives))
+                    if is_needed and not rule.is_ruled_out(self.expected):
+                        weights[rule] = weight(rule)
+                        chain = (*dict.fromkeys([r for name in rule.inputs for r in reached[name]]), rule)
+                        heapq.heappush(queue, (sum(map(weights.__getitem__, chain)), next(ticket), chain))
             if not queue:
                 return None
             chain = heapq.heappop(queue)[2]
             fresh = [name for name in chain[-1].gives if name not in reached]
             reached.update(dict.fromkeys(fresh, chain))
         rules = tuple(dict.fromkeys(rule for name in targets for rule in reached[name]))
-        return Plan(sum(map(self.cost, rules)), rules)
+        return Plan(sum(map(self.cost, rules)), rules, self.cost(rules[0]) if rules else 0.0)
 
-    def _useful(self, wanted: set[str]) -> set[Rule]:
-        """The rules that could lie on a chain to what is wanted."""
-        useful: set[Rule] = set()
-        open_names, seen = list(wanted), {*wanted, *self.known}
+    def _useful(self, wanted: frozenset[str]) -> Users:
+        """The rules that could lie on a chain to what is wanted, under the inputs that each still lacks."""
+        book, key = self.book, (wanted, frozenset(self.known), frozenset(self.barred))
+        if (users := book.index.plans.get(key)) is not None:
+            return users
+        useful: dict[Rule, list[str]] = {}
+        at_hand = {*self.known, *book.arguments}
+        open_names, seen = sorted(wanted), {*wanted, *at_hand}
         while open_names:
-            for rule in self.book.givers(open_names.pop()):
-                if rule not in self.barred:
-                    useful.add(rule)
-                    open_names += [name for name in rule.inputs if name not in seen]
-                    seen.update(rule.inputs)
-        return useful
+            for rule in book.givers(open_names.pop()):
+                if rule not in self.barred and (rule.waits_for is None or rule.waits_for in self.known):
+                    lacking = [name for name in rule.inputs if name not in at_hand]
+                    # An input that no rule gives belongs to another kind of object.
+                    if all(map(book.is_derivable, lacking)):
+                        useful[rule] = lacking
+                        open_names += [name for name in lacking if name not in seen]
+                        seen.update(lacking)
+        users = {}
+        for rule in sorted(useful, key=book.index.ranks.__getitem__):
+            for name in useful[rule] or [""]:
+                users.setdefault(name, []).append(rule)
+        book.index.plans[key] = users
+        return users
 
 
 def distance(book: Rulebook, rule: Rule, target: str) -> int | None:

@@ -1,34 +1,31 @@
-"""The properties of one object, and the loop that derives more: plan, run one rule, plan again.
+"""The loop that derives a property or answers a query: plan, run one rule, plan again.
 
 A rule's results enter the store in one step, after it has finished, so an error or Ctrl-C leaves
 the store as it was. Only `Decline` leads to a fallback; any other exception surfaces.
 """
 
+import math
 import time
-from collections.abc import Collection, Mapping
-from typing import Any, NamedTuple, Protocol
+from collections.abc import Collection, Iterator, Mapping
+from functools import partial
+from typing import Any, Protocol
 
-from polyshell.engine.budget import Budget, OverBudget
-from polyshell.engine.declarations import Rule, Rulebook
-from polyshell.engine.planner import Planner, distance
+from polyshell.engine.contest import Challenger, Contest, Stopped
+from polyshell.engine.declarations import ASK, Rule
+from polyshell.engine.knowledge import NO_ARGUMENTS, Habit, Knowledge, Sources, Step, Tally
+from polyshell.engine.planner import Plan
 from polyshell.engine.preferences import preferred
-from polyshell.errors import Decline, InputError, OutOfMemoryError, PolyshellError, UndefinedError, suggestion
-from polyshell.progress import activity
+from polyshell.errors import Decline, OutOfMemoryError, PolyshellError, UndefinedError, reraise_interrupt
+from polyshell.runtime.progress import Activity, Watch, activity
 
-_SET_ASIDE = 1e19
+__all__ = ["Memo", "Sources", "Step", "Store"]
 
-Sources = frozenset[tuple[str, int]]
-"""The name and version of every rule that a value rests on."""
-
-
-class Step(NamedTuple):
-    """One entry of an object's history. `note` tells of a cache hit, or why a rule gave nothing."""
-
-    rule: str
-    algorithm: str | None
-    gives: tuple[str, ...]
-    seconds: float
-    note: str = ""
+_LONG_SECONDS = 0.06
+"""Before a step that is expected to take so long, it pays to look ahead."""
+_NOTICEABLE_SECONDS = 0.01
+_QUICK_SECONDS = 1e-4
+"""A query that takes less is not planned and watched anew at each asking."""
+_OVERRUN = 4
 
 
 class Memo(Protocol):
@@ -44,174 +41,324 @@ class Memo(Protocol):
 memo: Memo | None = None
 
 
-class Store:
-    """`given` names the properties that define the object; `values` holds those and all derived."""
-
-    def __init__(self, book: Rulebook, given: Mapping[str, Any]) -> None:
-        self.book = book
-        self.given = frozenset(given)
-        self.values = dict(given)
-        self.sources: dict[str, Sources] = {}
-        self.history: list[Step] = []
-        self.foreign: dict[str, Any] = {}
-        """Saved entries that this release cannot interpret, kept for the next save."""
-
-    def planner(self, barred: Collection[Rule] = (), costs: Mapping[Rule, float] | None = None) -> Planner:
-        return Planner(self.book, dict(self.values), barred, preferred.get(), costs)
-
-    def price(self, *names: str) -> float:
-        """The estimated seconds to get these properties; infinite if no rules lead there."""
-        if all(name in self.values for name in names):
-            return 0.0
-        plan = self.planner().plan(*names)
-        return float("inf") if plan is None else plan.cost
+class Store(Knowledge):
+    """The knowledge of one object, with the means to extend it."""
 
     def get(self, name: str, barred: Collection[Rule] = ()) -> Any:
         """The value of a property, public or not, derived if need be."""
-        if name not in self.values:
-            self._derive(name, barred)
-        return self.values[name]
+        if name in self.values:
+            return self.values[name]
+        return _Derivation(self, name, frozenset(barred)).finish()
 
-    def _derive(self, name: str, barred: Collection[Rule]) -> None:
-        started = time.perf_counter()
-        declined: dict[Rule, Decline] = {}
-        floors: dict[Rule, float] = {}
-        costs: dict[Rule, float] = {}
-        asked: set[str] = set()
-        while name not in self.values:
-            planner = self.planner({*barred, *declined}, costs)
-            plan = planner.plan(name)
-            if plan is None:
-                raise UndefinedError(self.why_not(name, declined))
-            if self._recall([name, *(n for r in reversed(plan.rules) for n in r.gives)], asked):
-                continue
-            rule = plan.rules[0]
+    def ask(self, query: str, times: int, arguments: Mapping[str, Any]) -> Any:
+        """The answer to a query. Its set-up is shared among as many askings as there have been."""
+        self.asked[query] = total = self.asked.get(query, 0) + times
+        habit = self.habits.get(query)
+        if habit is not None and times == 1 and total <= habit.until and habit.state == self.state:
+            started = time.perf_counter()
             try:
-                results = self._run(rule, {}, self._budget(rule, planner, floors))
-            except OverBudget as over:
-                # Each turn of a rule is longer than its last, so some rule finishes.
-                floors[rule] = 4 * over.spent
-                costs = {rule: _SET_ASIDE}
-                if over.rival is not None:
-                    costs = dict.fromkeys(self._rivals(rule), _SET_ASIDE) | costs | {over.rival: over.spent}
-            except Decline as refusal:
-                declined[rule] = refusal
+                answer = habit.answer(*arguments.values())
+            except Decline:
+                pass
             else:
-                if memo is not None:
-                    memo.keep(self, results, self._sources_of(rule), time.perf_counter() - started)
+                habit.tally.calls += 1
+                habit.tally.seconds += time.perf_counter() - started
+                return answer
+        return _Derivation(self, query, frozenset(), arguments, total).finish()
 
-    def _recall(self, names: list[str], asked: set[str]) -> bool:
-        for name in names if memo is not None else ():
-            if memo is not None and name not in asked and name not in self.values:
-                asked.add(name)
-                started = time.perf_counter()
-                if hit := memo.recall(self, name):
-                    self.adopt(*hit)
-                    seconds = time.perf_counter() - started
-                    self.history.append(Step("cache", None, tuple(hit[0]), seconds, "cache hit"))
-                    return True
-        return False
+    def part(self, names: Collection[str]) -> "Store":
+        """A store that knows only these properties, and writes into the same history."""
+        part = Store(self.book, {name: value for name, value in self.values.items() if name in names})
+        part.given, part.history = self.given, self.history
+        part.extras.update({name: self.extras[name] for name in part.extras})
+        part.sources = {name: sources for name, sources in self.sources.items() if name in names}
+        return part
 
-    def _rivals(self, rule: Rule) -> list[Rule]:
-        """The other algorithms that could do this rule's job now."""
-        return [
-            other
-            for other in self.book.givers(rule.gives[0])
-            if other is not rule and other.algorithm and not other.is_ruled_out(self.values)
-            if all(name in self.values for name in other.inputs)
-        ]
+    def inputs(self, rule: Rule, names: tuple[str, ...], arguments: Mapping[str, Any]) -> list[Any]:
+        first, second = (self.values, self.extras) if rule.verbatim else (self.extras, self.values)
+        return [first[n] if n in first else second[n] if n in second else arguments[n] for n in names]
 
-    def _budget(self, rule: Rule, planner: Planner, floors: Mapping[Rule, float]) -> Budget | None:
-        if rule.algorithm is None or rule.algorithm in planner.preferred:
-            return None
-        rivals = [r for r in self._rivals(rule) if (r.probe or r in floors) and r not in planner.barred]
-        return Budget(rivals, self.values, floors) if rivals else None
-
-    def _sources_of(self, rule: Rule) -> Sources:
-        return frozenset({(rule.name, rule.version)}).union(*(self.sources.get(n, ()) for n in rule.inputs))
-
-    def _run(self, rule: Rule, options: Mapping[str, Any], budget: Budget | None = None) -> dict[str, Any]:
-        arguments = [self.values[name] for name in rule.needs]
-        with activity(rule.algorithm or rule.name, budget) as running:
+    def run(
+        self,
+        rule: Rule,
+        options: Mapping[str, Any] = NO_ARGUMENTS,
+        arguments: Mapping[str, Any] = NO_ARGUMENTS,
+        watch: Watch | None = None,
+    ) -> dict[str, Any]:
+        """Run one rule and return its results. They are kept, unless they answer a query."""
+        inputs = self.inputs(rule, rule.needs, arguments)
+        if ASK in rule.needs:
+            inputs[rule.needs.index(ASK)] = self.ask
+        with activity(rule.algorithm or rule.name, watch) as running:
             try:
-                returned = rule.function(*arguments, **options)
+                returned = rule.function(*inputs, **options)
             except Decline as refusal:
-                self.history.append(Step(rule.name, rule.algorithm, (), running.seconds, str(refusal)))
+                self._note_refusal(Step(rule.name, rule.algorithm, (), running.seconds, str(refusal)))
                 raise
             except MemoryError as error:
                 if isinstance(error, PolyshellError):
                     raise
                 advice = "iter_vertices, iter_facets, faces(k) and `polyshell convert --stream` need little"
                 raise OutOfMemoryError(f"{rule.name} ran out of memory; {advice}") from None
-        results = dict(zip(rule.gives, returned if len(rule.gives) > 1 else [returned], strict=True))
-        self.adopt(results, self._sources_of(rule))
-        self.history.append(Step(rule.name, rule.algorithm, rule.gives, running.seconds))
+            except RuntimeError as error:
+                reraise_interrupt(error)
+                raise
+        gives = rule.gives
+        results = {gives[0]: returned} if len(gives) == 1 else dict(zip(gives, returned, strict=True))
+        if gives[0] in self.asked:
+            self._count(rule, running.seconds)
+        else:
+            self.adopt(results, self._sources_of(rule))
+            self.history.append(Step(rule.name, rule.algorithm, gives, running.seconds))
         return results
 
-    def adopt(self, values: Mapping[str, Any], sources: Sources = frozenset()) -> None:
-        """Take in finished values. A value that is known already stays."""
-        fresh = {name: value for name, value in values.items() if name not in self.values}
-        self.sources.update(dict.fromkeys(fresh, sources))
-        self.values.update(fresh)
+    def _note_refusal(self, step: Step) -> None:
+        # A query in a loop would fill the history with copies.
+        if not self.asked or all((old.rule, old.note) != (step.rule, step.note) for old in self.history):
+            self.history.append(step)
 
-    def why_not(self, name: str, declined: Mapping[Rule, Decline]) -> str:
-        if declined:
-            return f"{name} cannot be computed: {'; '.join(dict.fromkeys(map(str, declined.values())))}"
-        return f"{name} cannot be derived for this {self.book.noun}{self.book.lacking(self.values)}"
+    def _count(self, rule: Rule, seconds: float) -> None:
+        tally = self.tallies.get(rule)
+        if tally is None:
+            tally = self.tallies[rule] = Tally()
+            self.history.append(Step(rule.name, rule.algorithm, rule.gives, seconds))
+        tally.calls += 1
+        tally.seconds += seconds
+        # The time of a rule that waits for other objects is mostly their set-up, which does not recur.
+        if tally.seconds > _NOTICEABLE_SECONDS and tally.calls > 1 and rule.uses is None:
+            self.floors[rule] = tally.seconds
 
-    def compute(self, name: str, algorithm: str, options: Mapping[str, Any]) -> Any:
-        """Run this algorithm, even if the value is known, and derive the value from its results."""
-        refusals: dict[Rule, Decline] = {}
-        while True:
-            rule, rivals = self._choose(name, algorithm, refusals)
-            for option in options.keys() - set(rule.options):
-                raise InputError(f"{algorithm} has no option {option!r}{suggestion(option, rule.options)}")
-            for needed in rule.inputs:
-                if not rule.is_ruled_out(self.values):
-                    self.get(needed, rivals)
-            if rule.is_ruled_out(self.values):
+    def form_habit(self, rule: Rule, times: int, arguments: Mapping[str, Any]) -> None:
+        """Let this rule answer its query directly, until the query has been asked twice as often."""
+        own = tuple(name for name in rule.needs if name not in arguments)
+        is_plain = rule.when is None and rule.uses is None and rule.needs == (*own, *arguments)
+        if is_plain and rule in self.tallies:
+            answer = partial(rule.function, *self.inputs(rule, own, arguments))
+            self.habits[rule.gives[0]] = Habit(answer, self.tallies[rule], self.state, 2 * times)
+
+    def _sources_of(self, rule: Rule) -> Sources:
+        earlier = [self.sources[name] for name in rule.inputs if name in self.sources]
+        return frozenset([(rule.name, rule.version)]).union(*earlier)
+
+    def offer(
+        self, rule: Rule, results: dict[str, Any], seconds: float, owner: "Store | None" = None
+    ) -> None:
+        """Offer a rule's results to the cache, as those of the `owner` if that is another store."""
+        if memo is not None and rule.gives[0] not in self.asked:
+            memo.keep(owner or self, results, self._sources_of(rule), seconds)
+
+    def rivals(self, rule: Rule) -> list[Rule]:
+        """The other algorithms that could do this rule's job now."""
+        known = self.view()
+        return [
+            other
+            for other in self.book.givers(rule.gives[0])
+            if other is not rule and other.algorithm and not other.is_ruled_out(known)
+            if all(name in known for name in other.inputs)
+        ]
+
+    def same_job(self, rule: Rule) -> set[Rule]:
+        """The rule, its rivals, and the rules that run one of their algorithms on the same input."""
+        rules = {rule, *self.rivals(rule)} if rule.algorithm else {rule}
+        algorithms = {each.algorithm for each in rules} - {None}
+        others = list(self.book.rules.values())
+        return rules | {r for r in others if r.algorithm in algorithms and r.needs[:1] == rule.needs[:1]}
+
+
+class _Derivation:
+    """The way to one property or answer. One that `is_aside` serves another, and starts no such itself."""
+
+    def __init__(
+        self,
+        store: Store,
+        name: str,
+        barred: frozenset[Rule],
+        arguments: Mapping[str, Any] = NO_ARGUMENTS,
+        times: int = 1,
+        is_aside: bool = False,
+    ) -> None:
+        self.store, self.name, self.barred = store, name, barred
+        self.arguments, self.times, self.is_aside = arguments, times, is_aside
+        self.declined: dict[Rule, Exception] = {}
+        self.recalled: set[str] = set()
+        self.started = time.perf_counter()
+
+    def finish(self) -> Any:
+        store, name = self.store, self.name
+        plan = None
+        while name not in store.values:
+            plan = (plan and self._rest_of(plan)) or self._plan()
+            if memo is not None and self._recall(memo, plan):
                 continue
-            kept = (self.given - set(rule.gives)) | set(rule.inputs)
-            scratch = Store(self.book, {n: self.values[n] for n in kept})
-            scratch.given, scratch.history = self.given, self.history
-            scratch.sources = {n: s for n, s in self.sources.items() if n in kept}
+            if plan.cost > _LONG_SECONDS and (self._scout(plan) or self._foresee(plan)):
+                continue
             try:
-                results = scratch._run(rule, options)
-                if memo is not None:
-                    memo.keep(self, results, self._sources_of(rule), self.history[-1].seconds)
-                scratch.adopt({n: self.values[n] for n in self.given})
-                return scratch.get(name, rivals)
+                results = self._step(plan)
             except Decline as refusal:
-                refusals[rule] = refusal
-            finally:
-                fresh = {n: v for n, v in scratch.values.items() if n not in self.values}
-                self.sources.update({n: scratch.sources[n] for n in fresh})
-                self.values.update(fresh)
+                self._decline(plan.rules[0], refusal)
+            else:
+                if name in results:
+                    if self.arguments and self.times > 1 and plan.cost < _QUICK_SECONDS * self.times:
+                        store.form_habit(plan.rules[0], self.times, self.arguments)
+                    return store.values.get(name, results[name])
+        return store.values[name]
 
-    def _choose(self, name: str, algorithm: str, refusals: dict[Rule, Decline]) -> tuple[Rule, set[Rule]]:
-        """The rule of this algorithm that is nearest to the target, and those that would replace it."""
-        book = self.book
-        if algorithm not in book.algorithms:
-            hint = (
-                suggestion(str(algorithm), book.algorithms)
-                or f"; there are {', '.join(sorted(book.algorithms))}"
-            )
-            raise InputError(f"no algorithm is named {algorithm!r}{hint}")
-        own = [rule for rule in book.rules.values() if rule.algorithm == algorithm]
-        choices: list[tuple[int, float, int, Rule, set[Rule]]] = []
-        for rule in own:
-            steps = distance(book, rule, name)
-            if steps is None or rule in refusals or rule.is_ruled_out(self.values):
+    def _rest_of(self, plan: Plan) -> Plan | None:
+        """A quick plan is followed to its end while it holds, since planning again would cost more."""
+        store, rest = self.store, plan.rules[1:]
+        is_quick = plan.cost < _LONG_SECONDS / 2 and time.perf_counter() - self.started < _NOTICEABLE_SECONDS
+        if not is_quick or self.declined or store.operands or self.arguments:
+            return None
+        while rest and all(name in store.values for name in rest[0].gives):
+            rest = rest[1:]
+        holds = rest and not any(rule.is_ruled_out(store.values) for rule in rest[1:] if rule.when)
+        return Plan(plan.cost, rest, plan.cost) if holds and self._can_run(rest[0]) else None
+
+    def _plan(self) -> Plan:
+        store, targets = self.store, (self.name,)
+        plan = store.plan(targets, self.barred, self.arguments, self.times)
+        if plan is None or not self._can_run(plan.rules[0]):
+            plan = store.planner(self.barred, self.arguments, self.times).plan(*targets)
+        if plan is None:
+            lack = next((e for e in self.declined.values() if isinstance(e, OutOfMemoryError)), None)
+            raise lack or UndefinedError(store.why_not(self.name, self.declined))
+        return plan
+
+    def _can_run(self, rule: Rule) -> bool:
+        """A plan may have been made for another object."""
+        try:
+            tested = self.store.inputs(rule, rule.inputs, self.arguments)
+        except KeyError:
+            return False
+        return rule.when is None or bool(rule.when(*tested[: len(rule.tests)]))
+
+    def _decline(self, rule: Rule, reason: Exception) -> None:
+        self.declined[rule] = reason
+        self.barred |= {rule}
+
+    def _recall(self, cache: Memo, plan: Plan) -> bool:
+        store = self.store
+        for name in [self.name, *(given for rule in reversed(plan.rules) for given in rule.gives)]:
+            if name not in self.recalled and name not in store.values and name not in store.asked:
+                self.recalled.add(name)
+                started = time.perf_counter()
+                if hit := cache.recall(store, name):
+                    store.adopt(*hit)
+                    seconds = time.perf_counter() - started
+                    store.history.append(Step("cache", None, tuple(hit[0]), seconds, "cache hit"))
+                    return True
+        return False
+
+    def _scout(self, plan: Plan) -> bool:
+        """Learn a cheap property that may change the plan, and tell whether anything was learnt."""
+        store, rule = self.store, plan.rules[0]
+        if self.is_aside or plan.first_cost <= _LONG_SECONDS:
+            return False
+        before, barred = store.state, self.barred | store.same_job(rule)
+        scouts = store.book.guide.scouts(store.values, rule.needs, bool(rule.algorithm), plan.first_cost)
+        for name, price, patience in scouts:
+            is_open = name not in store.values and name not in (self.name, *rule.gives)
+            if not is_open or patience < _OVERRUN * store.tried.get(name, 0):
                 continue
-            # A rule that needs its own results, or another algorithm's for them, would be a sham.
-            rivals = {other for given in rule.gives for other in book.givers(given) if other.algorithm}
-            twins = {r for r in book.rules.values() if r.algorithm and {r.gives} & {o.gives for o in own}}
-            if plan := self.planner(rivals | twins).plan(*rule.inputs):
-                choices.append((steps, plan.cost, len(choices), rule, rivals | twins))
-        if choices:
-            return min(choices)[3:]
-        if refusals:
-            raise UndefinedError(self.why_not(name, refusals))
-        raise UndefinedError(
-            f"{algorithm} cannot give {name} for this {book.noun}{book.lacking(self.values)}"
-        )
+            way = store.plan((name,), barred, is_likely=True)
+            if way is not None and way.cost <= price:
+                store.tried[name] = patience
+                self._try(name, barred, patience)
+                if store.state != before:
+                    return True
+        return False
+
+    def _try(self, name: str, barred: frozenset[Rule], seconds: float) -> None:
+        def watch(scouting: Activity) -> None:
+            if scouting.seconds - scouting.warm_since > seconds:
+                raise Stopped(watch)
+
+        try:
+            with activity(f"looking at {name}", watch):
+                _Derivation(self.store, name, barred, is_aside=True).finish()
+        except Stopped as stop:
+            if stop.owner is not watch:
+                raise
+        except (UndefinedError, OutOfMemoryError):
+            pass
+
+    def _foresee(self, plan: Plan) -> bool:
+        """Bar the rules for a property that cannot fit in memory, and tell whether the plan had one."""
+        store = self.store
+        for name in [n for rule in reversed(plan.rules) for n in rule.gives if n not in store.values]:
+            try:
+                store.book.guide.foresee(store.values, name)
+            except OutOfMemoryError as lack:
+                for rule in store.book.givers(name):
+                    self._decline(rule, lack)
+                return True
+        return False
+
+    def _step(self, plan: Plan) -> dict[str, Any]:
+        """Run the first rule of the plan, or whatever overtakes it."""
+        store, rule = self.store, plan.rules[0]
+        contest, place = Contest(plan.first_cost, partial(self._challengers, rule)), len(store.history)
+        try:
+            return self._run(rule, contest)
+        except Stopped as stop:
+            if stop.owner is not contest or contest.winner is None:
+                raise
+            note = f"overtaken by {contest.winner.title}" + (
+                f": {contest.trouble}" if contest.trouble else ""
+            )
+            store.history.insert(place, Step(rule.name, rule.algorithm, (), contest.spent, note))
+            store.floors.update(dict.fromkeys(store.same_job(rule), _OVERRUN * contest.spent))
+            return contest.winner.result
+        finally:
+            for loser in contest.close() if contest.field else ():
+                step = Step(loser.title, None, (), loser.outlook.spent, "tried in turns, and not needed")
+                store.history.insert(place, step)
+
+    def _run(self, rule: Rule, watch: Watch) -> dict[str, Any]:
+        results = self.store.run(rule, NO_ARGUMENTS, self.arguments, watch)
+        if memo is not None:
+            self.store.offer(rule, results, time.perf_counter() - self.started)
+        return results
+
+    def _challengers(self, rule: Rule) -> Iterator[Challenger]:
+        """The other algorithms for the rule's job, and the best plan that does without that job."""
+        store = self.store
+        if rule.algorithm in preferred.get():
+            return
+        planner = store.planner(self.barred, self.arguments, self.times)
+        rivals = [rival for rival in store.rivals(rule) if rival not in self.barred] if rule.algorithm else []
+        for rival in rivals:
+            probe = rival.probe and partial(rival.probe, *store.inputs(rival, rival.needs, self.arguments))
+            yield Challenger(rival.algorithm or "", partial(self._run, rival), planner.cost(rival), probe)
+        # The objects that a rule uses hold contests of their own.
+        if self.is_aside or rule.uses is not None:
+            return
+        barred = self.barred | store.same_job(rule)
+        detour = store.plan((self.name,), barred, self.arguments, self.times, is_likely=True)
+        if detour is not None:
+            title = max(detour.rules, key=planner.cost).name
+            yield Challenger(title, partial(self._detour, title, barred, (self.name,)), detour.cost)
+        if rule.algorithm:
+            yield from self._long_shots(self.name, barred) or self._long_shots(rule.gives[0], barred)
+
+    def _long_shots(self, goal: str, barred: frozenset[Rule]) -> list[Challenger]:
+        """The ways to a property by rules that wait for another. Only their probes can recommend them."""
+        store, found = self.store, []
+        for rule in store.book.givers(goal):
+            wanted, is_ready = rule.waits_for, all(name in store.values for name in rule.probe_needs)
+            if wanted and rule.probe and is_ready and wanted not in store.values:
+                probe = partial(rule.probe, *store.inputs(rule, rule.probe_needs, self.arguments))
+                work = partial(self._detour, wanted, barred, (wanted, goal))
+                found.append(Challenger(wanted, work, math.inf, probe))
+        return found
+
+    def _detour(
+        self, title: str, barred: frozenset[Rule], names: tuple[str, ...], watch: Watch
+    ) -> dict[str, Any]:
+        with activity(title, watch):
+            return {
+                name: _Derivation(
+                    self.store, name, barred, self.arguments, self.times, is_aside=True
+                ).finish()
+                for name in names
+            }

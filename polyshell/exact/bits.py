@@ -6,30 +6,15 @@ Numba turns uint64 mixed with int64 into a float, so kernels combine words only 
 import numpy as np
 from numpy.typing import NDArray
 
-from polyshell.exact.compiled import Instruction, inline
+from polyshell.runtime.compiled import inline
+from polyshell.runtime.instructions import BLOCK as BLOCK
+from polyshell.runtime.instructions import lowest_bit as lowest_bit
+from polyshell.runtime.instructions import popcount as popcount
+from polyshell.runtime.instructions import sharing_block as sharing_block
 
 Bits = NDArray[np.uint64]
 ZERO = np.uint64(0)
 ONE = np.uint64(1)
-BLOCK = 64
-
-
-@Instruction
-def popcount(word: np.uint64) -> int:
-    return int(word).bit_count()
-
-
-@Instruction
-def lowest_bit(word: np.uint64) -> int:
-    """The position of the lowest set bit of a word that is not zero."""
-    return (int(word) & -int(word)).bit_length() - 1
-
-
-@Instruction
-def sharing_block(line: Bits, start: int, word: np.uint64, need: int) -> np.uint64:
-    """A bit for each of `BLOCK` words from `start` on: whether it has `need` bits of `word`."""
-    hits = np.bitwise_count(line[start : start + BLOCK] & word) >= max(need, 0)
-    return np.packbits(hits, bitorder="little").view("<u8")[0]
 
 
 @inline

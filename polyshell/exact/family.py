@@ -11,10 +11,13 @@ from itertools import chain, pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from polyshell.exact.bits import Bits, unpack, words_for
+from polyshell.exact.bits import Bits, pack, unpack, words_for
+from polyshell.runtime.compiled import inline
 
 Indices = NDArray[np.int64]
 _BLOCK_WORDS = 1 << 17
+# So few pairs of a set and an element are quicker to transpose as a table than to sort.
+_FEW_PAIRS = 4096
 
 
 class Family:
@@ -54,6 +57,8 @@ class Family:
 
     @cached_property
     def lists(self) -> tuple[Indices, Indices]:
+        if self.count * self.universe <= _FEW_PAIRS:
+            return _offsets(self.sizes), unpack(self.bits, self.universe).nonzero()[1].copy()
         step = max(1, _BLOCK_WORDS // self.bits.shape[1])
         blocks = (unpack(self.bits[i : i + step], self.universe) for i in range(0, self.count, step))
         members = [np.flatnonzero(block) % max(self.universe, 1) for block in blocks]
@@ -83,12 +88,14 @@ class Family:
     @cached_property
     def sizes(self) -> Indices:
         if "lists" in vars(self):
-            return np.diff(self.offsets)
+            return self.offsets[1:] - self.offsets[:-1]
         return np.bitwise_count(self.bits).sum(axis=1, dtype=np.int64)
 
     @cached_property
     def transposed(self) -> "Family":
         """For each element of the universe, the sets that hold it."""
+        if "bits" in vars(self) and self.count * self.universe <= _FEW_PAIRS:
+            return Family.from_bits(pack(unpack(self.bits, self.universe).T), self.count)
         return Family.from_pairs(self.members, self.owners, self.universe, self.count)
 
     def take(self, chosen: Indices) -> "Family":
@@ -124,5 +131,16 @@ class Family:
         return hash((self.offsets.tobytes(), self.members.tobytes()))
 
 
+@inline
+def first_gap(members: Indices) -> int:
+    """The least number that a rising list of distinct indices lacks."""
+    gap = 0
+    while gap < len(members) and members[gap] == gap:
+        gap += 1
+    return gap
+
+
 def _offsets(sizes: Indices) -> Indices:
-    return np.concatenate([np.zeros(1, np.int64), np.cumsum(sizes)])
+    offsets = np.zeros(len(sizes) + 1, np.int64)
+    np.add.accumulate(sizes, out=offsets[1:])
+    return offsets

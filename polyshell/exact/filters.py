@@ -12,6 +12,8 @@ Floats = NDArray[np.float64]
 UNDERFLOW = 1e-290
 """More than all that underflow can cost in a short formula of numbers no larger than 1."""
 
+_MOST_SCALE_BITS = 900
+
 
 def approximate(matrix: Matrix) -> Floats:
     """Each row over a power of two that brings it within [-1, 1], with a relative error below 2**-52."""
@@ -21,6 +23,22 @@ def approximate(matrix: Matrix) -> Floats:
         floats = matrix.astype(np.float64)
     except OverflowError:
         return np.array([_approximate_row(row) for row in matrix.tolist()])
+    return _normalized(floats)
+
+
+def balanced(matrix: Matrix) -> tuple[Floats, Floats]:
+    """`approximate`, with each column multiplied by the power of two that brings its median near 1.
+
+    Returns these floats and the powers. The largest entry of each row is from 1/2 to 1 in size.
+    """
+    floats = approximate(matrix)
+    sample = np.sort(np.abs(floats[:: 1 + len(floats) // 999]), axis=0)
+    typical = sample[len(sample) - 1 - (sample > 0).sum(axis=0) // 2, np.arange(floats.shape[1])]
+    scales = np.ldexp(1.0, np.minimum(-np.frexp(typical)[1], _MOST_SCALE_BITS))
+    return _normalized(floats * scales), scales
+
+
+def _normalized(floats: Floats) -> Floats:
     with np.errstate(under="ignore"):
         return np.ldexp(floats, -np.frexp(np.abs(floats).max(axis=1, initial=0))[1][:, None])
 

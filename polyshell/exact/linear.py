@@ -4,6 +4,7 @@ FLINT does the large integer jobs. Small ones, and those over a number field, us
 elimination, in which every `//` is an exact division.
 """
 
+import sys
 from typing import Any
 
 import numpy as np
@@ -13,38 +14,58 @@ from polyshell.exact.matrix import (
     Matrix,
     from_entries,
     is_rational,
+    is_tiny,
     narrow,
     nonzero_rows,
     primitive,
     product,
     scaled,
     stack,
+    zeros,
 )
 
 _FLINT_FROM = 200
+_STEPS_TO_IMPORT_FLINT = 100_000
+_plain_steps = 0
+
+
+def _suits_flint(matrix: Matrix) -> bool:
+    """FLINT is imported only once plain Python has been given about as much work as the import takes."""
+    global _plain_steps
+    if matrix.size < _FLINT_FROM or not is_rational(matrix):
+        return False
+    _plain_steps += matrix.size * min(matrix.shape) * (10 if matrix.dtype == object else 1)
+    return _plain_steps > _STEPS_TO_IMPORT_FLINT or "flint" in sys.modules
 
 
 def _eliminate(matrix: Matrix) -> tuple[Matrix, list[int]]:
     """The non-zero rows of the reduced echelon form, times one positive number, and their pivot columns."""
-    if matrix.size >= _FLINT_FROM and is_rational(matrix):
-        from flint import fmpz_mat
+    width = matrix.shape[1]
+    if not _suits_flint(matrix):
+        rows, pivots = bareiss(matrix.tolist())
+        return from_entries(rows, width), pivots
+    from polyshell.exact.flint_types import fmpz_mat
 
-        form, _, rank = fmpz_mat(matrix.tolist()).rref()
-        width = matrix.shape[1]
-        entries = np.array(list(map(int, form.entries()[: rank * width])), object)
-        reduced = narrow(entries.reshape(rank, width))
-    else:
-        reduced = from_entries(_bareiss(matrix.tolist()), matrix.shape[1])
+    form, _, rank = fmpz_mat(matrix.tolist()).rref()
+    entries = np.array(list(map(int, form.entries()[: rank * width])), object)
+    reduced = narrow(entries.reshape(rank, width))
     pivots = np.argmax(reduced != 0, axis=1).tolist() if len(reduced) else []
     return -reduced if pivots and reduced[0, pivots[0]] < 0 else reduced, pivots
 
 
-def _bareiss(rows: list[list[Any]]) -> list[list[Any]]:
-    """Gauss-Jordan elimination in place. Returns the pivot rows."""
-    rank, previous = 0, 1
+def bareiss(rows: list[list[Any]]) -> tuple[list[list[Any]], list[int]]:
+    """Gauss-Jordan elimination on lists, in place.
+
+    It returns the non-zero rows of the reduced echelon form, times one positive number, and their pivots.
+    """
+    pivots: list[int] = []
+    previous = 1
     for column in range(len(rows[0]) if rows else 0):
-        found = next((i for i in range(rank, len(rows)) if rows[i][column] != 0), None)
-        if found is None:
+        rank = len(pivots)
+        for found in range(rank, len(rows)):
+            if rows[found][column] != 0:
+                break
+        else:
             continue
         rows[rank], rows[found] = rows[found], rows[rank]
         lead = rows[rank]
@@ -53,13 +74,36 @@ def _bareiss(rows: list[list[Any]]) -> list[list[Any]]:
             factor = row[column]
             if i != rank and (factor != 0 or pivot != previous):
                 rows[i] = [(pivot * x - factor * y) // previous for x, y in zip(row, lead, strict=True)]
-        rank, previous = rank + 1, pivot
-    return rows[:rank]
+        pivots.append(column)
+        previous = pivot
+    del rows[len(pivots) :]
+    return [[-x for x in row] for row in rows] if previous < 0 else rows, pivots
+
+
+def _first_independent(matrix: Matrix) -> list[int]:
+    """`independent_rows` for a tiny matrix. Each row in turn is reduced, until the rank is full."""
+    width = matrix.shape[1]
+    chosen: list[int] = []
+    steps: list[tuple[int, Any, list[Any]]] = []
+    for index, row in enumerate(matrix.tolist()):
+        if len(chosen) == width:
+            break
+        previous = 1
+        for column, pivot, lead in steps:
+            factor = row.pop(column)
+            row = [(pivot * x - factor * y) // previous for x, y in zip(row, lead, strict=True)]
+            previous = pivot
+        for column, x in enumerate(row):
+            if x != 0:
+                steps.append((column, row.pop(column), row))
+                chosen.append(index)
+                break
+    return chosen
 
 
 def determinant(matrix: Matrix) -> Any:
-    if matrix.size >= _FLINT_FROM and is_rational(matrix):
-        from flint import fmpz_mat
+    if _suits_flint(matrix):
+        from polyshell.exact.flint_types import fmpz_mat
 
         return int(fmpz_mat(matrix.tolist()).det())
     rows, previous, sign = matrix.tolist(), 1, 1
@@ -78,11 +122,16 @@ def determinant(matrix: Matrix) -> Any:
 def inverse(matrix: Matrix) -> Matrix:
     """A positive multiple of the inverse of a regular matrix."""
     size = len(matrix)
+    if is_tiny(matrix):
+        rows = [[*row, *[0] * i, 1, *[0] * (size - 1 - i)] for i, row in enumerate(matrix.tolist())]
+        return from_entries([row[size:] for row in bareiss(rows)[0]], size)
     return narrow(_eliminate(np.hstack([matrix, np.eye(size, dtype=np.int64)]))[0][:, size:])
 
 
 def independent_rows(matrix: Matrix) -> Indices:
     """The rows that do not lie in the span of earlier ones."""
+    if is_tiny(matrix):
+        return np.array(_first_independent(matrix), np.int64)
     width = matrix.shape[1]
     chosen, rest = np.zeros(0, np.int64), np.arange(len(matrix))
     while len(rest):
@@ -97,6 +146,8 @@ def independent_rows(matrix: Matrix) -> Indices:
 def _spanning_rows(matrix: Matrix) -> Matrix:
     """A few rows with the span of all. A scattered sample mostly has it already."""
     count, width = matrix.shape
+    if count > width and is_tiny(matrix):
+        return matrix.take(_first_independent(matrix), axis=0)
     if count <= 3 * width or not width:
         return matrix
     sample = matrix[(np.arange(2 * width) ** 2 * 2654435761 + np.arange(2 * width)) % count]
@@ -110,16 +161,21 @@ def _spanning_rows(matrix: Matrix) -> Matrix:
 
 def _eliminate_backward(matrix: Matrix) -> tuple[Matrix, list[int]]:
     """`_eliminate` with pivots as far right as can be, which spares the homogenising column."""
-    reduced, pivots = _eliminate(_spanning_rows(matrix)[:, ::-1])
-    return reduced[::-1, ::-1], [matrix.shape[1] - 1 - p for p in reversed(pivots)]
+    rows, width = _spanning_rows(matrix), matrix.shape[1]
+    if len(matrix) > width == len(rows) and is_tiny(matrix):
+        return np.identity(width, np.int64), list(range(width))
+    reduced, pivots = _eliminate(rows[:, ::-1])
+    return reduced[::-1, ::-1], [width - 1 - p for p in reversed(pivots)]
 
 
 def rank(matrix: Matrix) -> int:
-    return len(_eliminate_backward(matrix)[1])
+    return len(_first_independent(matrix) if is_tiny(matrix) else _eliminate_backward(matrix)[1])
 
 
 def independent_columns(matrix: Matrix) -> list[int]:
     """The columns that do not lie in the span of earlier ones."""
+    if is_tiny(matrix) and rank(matrix) == matrix.shape[1]:
+        return list(range(matrix.shape[1]))
     return _eliminate(_spanning_rows(matrix))[1]
 
 
@@ -128,6 +184,8 @@ def echelon(matrix: Matrix) -> Matrix:
 
     The last non-zero entry of each row is positive, and is the only one in its column.
     """
+    if not len(matrix):
+        return zeros(*matrix.shape)
     return primitive(narrow(_eliminate_backward(matrix)[0]))
 
 
@@ -140,6 +198,8 @@ def null_space(matrix: Matrix) -> Matrix:
     """Rows that span the solutions of `matrix @ x = 0`: one for each free column, in order."""
     reduced, pivots = _eliminate_backward(matrix)
     free = sorted(set(range(matrix.shape[1])) - set(pivots))
+    if not free:
+        return zeros(0, matrix.shape[1])
     basis = np.zeros((len(free), matrix.shape[1]), reduced.dtype)
     basis[np.arange(len(free)), free] = reduced[0, pivots[0]] if pivots else 1
     basis[:, pivots] = -reduced[:, free].T

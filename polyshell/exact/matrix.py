@@ -1,12 +1,14 @@
 """Packed exact matrices: two-dimensional, C-ordered NumPy arrays that nobody changes.
 
 An array is int64 when every entry is below `LIMIT` in size, so that a sum of two cannot wrap.
-Otherwise it holds Python objects: big integers, and algebraic integers (see `field_element`). Rows
+Otherwise it holds Python objects: big integers, and algebraic integers (see `fields.element`). Rows
 are homogeneous: a positive multiple of a row means the same thing, so denominators never appear.
 """
 
 import math
 from collections.abc import Sequence
+from itertools import chain
+from operator import mul
 from typing import Any
 
 import numpy as np
@@ -18,6 +20,8 @@ from polyshell.exact.numbers import ratio
 Matrix = NDArray[Any]
 LIMIT = 1 << 62
 _MANY = 1000
+# A call of NumPy's costs as much as a few dozen steps of Python's, so tiny matrices are treated as lists.
+_FEW_ENTRIES, _FEW_ROWS, _FEW_COLUMNS = 48, 48, 8
 
 
 def zeros(rows: int, columns: int) -> Matrix:
@@ -26,7 +30,14 @@ def zeros(rows: int, columns: int) -> Matrix:
 
 def unit_row(width: int, index: int = 0) -> Matrix:
     """A matrix of one row. With index 0 it is the origin, and also the inequality 1 >= 0."""
-    return np.eye(1, width, index, np.int64)
+    row = zeros(1, width)
+    row[0, index : index + 1] = 1
+    return row
+
+
+def is_tiny(matrix: Matrix) -> bool:
+    """Whether the matrix is quicker to treat as lists."""
+    return len(matrix) <= _FEW_ROWS and matrix.shape[1] <= _FEW_COLUMNS
 
 
 def is_rational(matrix: Matrix) -> bool:
@@ -36,20 +47,35 @@ def is_rational(matrix: Matrix) -> bool:
 
 def height(matrix: Matrix) -> int:
     """The largest size of an entry of an integer matrix."""
-    return max(int(matrix.max()), -int(matrix.min())) if matrix.size else 0
+    if matrix.size <= _FEW_ENTRIES:
+        return int(max(map(abs, matrix.ravel().tolist()))) if matrix.size else 0
+    return max(int(matrix.max()), -int(matrix.min()))
+
+
+def _fit(entries: list[Any]) -> bool:
+    """Whether these Python objects are all integers below `LIMIT` in size."""
+    for x in entries:  # noqa: SIM110 (a loop is quicker than a generator)
+        if type(x) is not int or not -LIMIT < x < LIMIT:
+            return False
+    return True
 
 
 def narrow(matrix: Matrix) -> Matrix:
     """The same integers or field elements in their packed form."""
-    # The last rows mostly show at once that objects do not fit.
-    parts = [matrix[-4:], matrix] if matrix.dtype == object else [matrix]
-    if all(is_rational(part) and height(part) < LIMIT for part in parts):
-        return np.ascontiguousarray(matrix, np.int64)
-    return np.ascontiguousarray(matrix, object)
+    if matrix.dtype != object:
+        fits = height(matrix) < LIMIT
+    elif matrix.size <= 8 * _FEW_ENTRIES:
+        fits = _fit(matrix.ravel().tolist())
+    else:
+        # The last rows mostly show at once that objects do not fit.
+        fits = _fit(matrix[-4:].ravel().tolist()) and is_rational(matrix) and height(matrix) < LIMIT
+    return np.ascontiguousarray(matrix, np.int64 if fits else object)
 
 
 def from_entries(rows: Sequence[Sequence[Any]], width: int) -> Matrix:
     """A matrix from rows of Python ints or field elements."""
+    if len(rows) * width <= _FEW_ENTRIES and _fit(entries := list(chain(*rows))):
+        return np.array(entries, np.int64).reshape(len(rows), width)
     return narrow(np.array(rows, object).reshape(len(rows), width))
 
 
@@ -58,7 +84,7 @@ def from_fractions(rows: Sequence[Sequence[Any]], width: int) -> Matrix:
     matrix = from_entries([_cleared(row) for row in rows], width)
     if is_rational(matrix):
         return matrix
-    from polyshell.exact.field_element import in_one_field
+    from polyshell.exact.fields.element import in_one_field
 
     return np.array(in_one_field(matrix.flat), object).reshape(matrix.shape)
 
@@ -83,6 +109,10 @@ def product(left: Matrix, right: Matrix) -> Matrix:
 
 def object_product(left: Matrix, right: Matrix) -> Matrix:
     """The product in Python's numbers. NumPy's own crashes if Ctrl-C comes during a multiplication."""
+    if len(left) * right.shape[1] <= _FEW_ENTRIES and len(right) <= _FEW_ROWS:
+        columns = right.T.tolist()
+        sums = [sum(map(mul, row, column)) for row in left.tolist() for column in columns]
+        return np.array(sums, object).reshape(len(left), len(columns))
     left, right = left.astype(object), right.astype(object)
     result = np.zeros((len(left), right.shape[1]), object)
     if len(right) > result.size:
@@ -109,9 +139,14 @@ def scaled(matrix: Matrix, factors: Matrix) -> Matrix:
 def primitive(matrix: Matrix) -> Matrix:
     """Each row as its canonical positive multiple: coprime integers, if it has a rational multiple."""
     if not is_rational(matrix):
-        from polyshell.exact.field_element import canonical_multiple
+        from polyshell.exact.fields.element import canonical_multiple
 
         return from_entries(list(map(canonical_multiple, matrix.tolist())), matrix.shape[1])
+    if is_tiny(matrix):
+        shared = [math.gcd(*row) or 1 for row in matrix.tolist()]
+        if shared.count(1) < len(shared):
+            matrix = matrix // np.array(shared, matrix.dtype)[:, None]
+        return narrow(matrix) if matrix.dtype == object else np.ascontiguousarray(matrix)
     if matrix.dtype == object:
         common = np.array(list(map(math.gcd, *matrix.T.tolist())) if matrix.size else [], object)
         chosen, result = np.flatnonzero(common > 1), matrix.copy()
@@ -137,6 +172,8 @@ def lexicographic_order(matrix: Matrix) -> Indices:
     """The stable permutation that sorts the rows."""
     if len(matrix) < 2 or not matrix.size:
         return np.arange(len(matrix))
+    if is_tiny(matrix):
+        return _order_of_objects(matrix)
     if matrix.dtype != object and (len(matrix) < _MANY or height(matrix[:, 0]) < _MANY):
         return _order_of_integers(matrix)
     if not is_rational(matrix[:, :1]):
@@ -171,6 +208,11 @@ def _order_of_integers(matrix: Matrix) -> Indices:
 
 def point_order(points: Matrix) -> Indices:
     """The permutation that sorts homogeneous points by their coordinates."""
+    if is_tiny(points) and is_rational(points):
+        rows = points.tolist()
+        square = max([row[0] for row in rows], default=1) ** 2
+        keys = [[x * square // (first or 1) for x in rest] for first, *rest in rows]
+        return np.array(sorted(range(len(rows)), key=keys.__getitem__), np.int64)
     denominators, numerators = points[:, :1], points[:, 1:]
     if (denominators == denominators[:1]).all() or not numerators.size:
         return lexicographic_order(points)
@@ -183,6 +225,9 @@ def point_order(points: Matrix) -> Indices:
 
 def distinct(matrix: Matrix) -> Indices:
     """The index of the first copy of each row that is not zero, in lexicographic order of the rows."""
+    if is_tiny(matrix) and is_rational(matrix):
+        first = {tuple(row): index for index, row in reversed(list(enumerate(matrix.tolist()))) if any(row)}
+        return np.array([first[row] for row in sorted(first)], np.int64)
     order = lexicographic_order(matrix)
     rows = matrix[order]
     keep = nonzero_rows(rows)

@@ -1,6 +1,5 @@
 """Numbers on their way in and out. Inside there are only exact values, and nothing is rounded."""
 
-import re
 import sys
 from decimal import Decimal
 from fractions import Fraction
@@ -10,28 +9,31 @@ from typing import Any
 import numpy as np
 
 from polyshell.errors import InputError, excerpt
+from polyshell.exact.rationals import (
+    MAX_DIGITS,
+    MAX_EXPONENT,
+    Irrational,
+    format_rational,
+    from_flint,
+    from_float,
+    parse_integer,
+    parse_number,
+    ratio,
+    whole,
+)
 
-MAX_DIGITS = 1_000_000
-MAX_EXPONENT = 100_000
-
-# Python's own conversions are quadratic, and may be limited to 640 digits.
-_SHORT_DIGITS = 600
-_SHORT = 10**_SHORT_DIGITS
-_DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]+))?")
-
-
-class Irrational:
-    """The base of `field_element.Algebraic`. It lets rational code tell one without loading FLINT."""
-
-    __slots__ = ()
-
-    def symbolic(self) -> Any:
-        """The same number in SymPy."""
-        raise NotImplementedError
-
-    def estimate(self) -> tuple[int, int]:
-        """A numerator and a positive denominator, with a relative error below 2**-64."""
-        raise NotImplementedError
+__all__ = [
+    "MAX_DIGITS",
+    "MAX_EXPONENT",
+    "Irrational",
+    "exact",
+    "format_number",
+    "from_flint",
+    "parse_integer",
+    "parse_number",
+    "public",
+    "ratio",
+]
 
 
 def exact(value: object) -> Any:
@@ -44,11 +46,15 @@ def exact(value: object) -> Any:
     """
     if type(value) is int:
         return value
+    if isinstance(value, float | np.floating):
+        return from_float(value)
+    if type(value) is Fraction and type(value.numerator) is type(value.denominator) is int:
+        return whole(value)
     if isinstance(value, str) and "sqrt(" in value:
         raise InputError(
             f"{excerpt(value)} is text, and not a rational number; use SymPy's sqrt, without quotes"
         )
-    if isinstance(value, str | float | np.floating | Decimal):
+    if isinstance(value, str | Decimal):
         return parse_number(str(value))
     if isinstance(value, int | np.integer | np.bool_):
         return int(value)
@@ -59,96 +65,27 @@ def exact(value: object) -> Any:
     if type(value).__name__ in ("fmpz", "fmpq"):
         return parse_number(str(value))
     if "sympy" in sys.modules and isinstance(value, sys.modules["sympy"].Basic):
-        return _from_sympy(value)
+        from polyshell.exact.fields.symbolic import from_sympy
+
+        return from_sympy(value)
+    if isinstance(value, np.ndarray) and not value.ndim:
+        if hasattr(value, "mask") and value.mask:
+            raise InputError("the entry is masked")
+        return exact(np.asarray(value)[()])
     raise InputError(f"{excerpt(value)} is not a real number")
-
-
-def _from_sympy(value: Any) -> Any:
-    if value.is_Float:
-        return parse_number(str(float(value) if value._prec == 53 and 1e-300 < abs(value) < 1e300 else value))
-    from polyshell.exact.field_sympy import from_sympy
-
-    return from_sympy(value)
-
-
-def parse_number(text: str) -> int | Fraction:
-    """An integer, a decimal with or without an exponent, or a quotient of two of those."""
-    if len(text) > MAX_DIGITS:
-        raise InputError(f"{excerpt(text)} is longer than the limit of {MAX_DIGITS:,} digits")
-    above, slash, below = text.replace("\N{MINUS SIGN}", "-").partition("/")
-    numerator, denominator = _decimal(above, text)
-    if slash:
-        divisor, scale = _decimal(below, text)
-        if divisor == 0:
-            raise InputError(f"{excerpt(text)} has a zero denominator")
-        numerator, denominator = numerator * scale, denominator * divisor
-    return ratio(numerator, denominator)
-
-
-def _decimal(part: str, text: str) -> tuple[int, int]:
-    match = _DECIMAL.fullmatch(part.strip())
-    if match is None:
-        finite = "finite " if part.strip().lstrip("+-").lower() in ("nan", "inf", "infinity") else ""
-        raise InputError(f"{excerpt(text)} is not a {finite}number")
-    sign, whole, decimals, exponent = match.groups("")
-    power = parse_integer(exponent.lstrip("+") or "0")
-    if abs(power) > MAX_EXPONENT:
-        raise InputError(f"the exponent of {excerpt(text)} is beyond the limit of {MAX_EXPONENT:,}")
-    digits = parse_integer(whole + decimals) * (-1 if sign == "-" else 1)
-    power -= len(decimals)
-    return (digits * 10**power, 1) if power >= 0 else (digits, 10**-power)
-
-
-def parse_integer(digits: str) -> int:
-    """`int` for checked digits of any length."""
-    if len(digits) <= _SHORT_DIGITS:
-        return int(digits)
-    from flint import fmpz
-
-    return int(fmpz(digits))
-
-
-def ratio(numerator: Any, denominator: Any) -> Any:
-    """The quotient of two matrix entries, as an int where it is whole."""
-    if denominator == 1:
-        return numerator
-    if isinstance(numerator, Irrational) or isinstance(denominator, Irrational):
-        return numerator / denominator
-    # Dividing a long fraction spares the gcd of its own two parts.
-    quotient = numerator / denominator if type(numerator) is Fraction else Fraction(numerator, denominator)
-    return quotient.numerator if quotient.denominator == 1 else quotient
-
-
-@Rational.register
-class _LowestTerms:
-    """`Fraction` copies a `Rational` as it is. From two ints it would take a gcd, in quadratic time."""
-
-    def __init__(self, numerator: int, denominator: int) -> None:
-        self.numerator, self.denominator = numerator, denominator
-
-
-def from_flint(value: Any) -> Any:
-    """An `fmpq` as an int or a Fraction."""
-    parts: Any = _LowestTerms(int(value.p), int(value.q))
-    return parts.numerator if parts.denominator == 1 else Fraction(parts)
 
 
 def public(value: Any) -> Any:
     """An exact value as users get it: an int where it is whole, and in SymPy where it is irrational."""
+    if type(value) is int:
+        return value
     if isinstance(value, Irrational):
-        return value.symbolic()
-    if isinstance(value, np.integer):
-        return int(value)
-    return value.numerator if isinstance(value, Fraction) and value.denominator == 1 else value
+        from polyshell.exact.fields.symbolic import to_sympy
+
+        return to_sympy(value)
+    return int(value) if isinstance(value, np.integer) else whole(value)
 
 
 def format_number(value: Any) -> str:
-    """`str` for numbers of any length."""
-    if isinstance(value, Fraction):
-        above = format_number(value.numerator)
-        return above if value.denominator == 1 else f"{above}/{format_number(value.denominator)}"
-    if isinstance(value, int) and abs(value) >= _SHORT:
-        from flint import fmpz
-
-        return str(fmpz(value))
-    return str(value)
+    """`str` for exact numbers of any kind and length."""
+    return str(public(value)) if isinstance(value, Irrational) else format_rational(value)

@@ -12,32 +12,38 @@ import numpy as np
 
 from polyshell.errors import InputError, UndefinedError, excerpt
 from polyshell.exact.matrix import Matrix, distinct, is_rational, narrow, scaled, stack, unit_row, zeros
-from polyshell.formats.limits import check_size, count_in, reserve_matrix
-from polyshell.formats.printing import blocks, format_matrix
-from polyshell.formats.scanning import scan
-from polyshell.formats.source import LineError, line_at
+from polyshell.formats import lrs_output
+from polyshell.formats.sized import declared_numbers, listed_rows
 from polyshell.objects.polyhedron import Polyhedron, from_constraints, from_generators
+from polyshell.runtime.parallel import in_order
+from polyshell.text.limits import check_size, count_in, reserve_matrix
+from polyshell.text.printing import blocks, denominators_of, format_matrix
+from polyshell.text.source import LineError, Source, line_at
 
 Side = Literal["H", "V"]
 
-# lrs prints stars for a row count that it does not know yet, and cobases as `V#1 R#0 ...`.
-_COMMENT = r"(?<!\S)(?:[*#%](?!\*+[ \t]+[0-9]+[ \t]+(?:integer|rational|real)\b)|[vf]#)[^\n]*"
+# lrs prints stars for a row count that it does not know yet, cobases as `V#1 R#0 ...`, and slacks.
+_COMMENT = r"(?<!\S)(?:[*#%](?!\*+[ \t]+[0-9]+[ \t]+(?:integer|rational|real)\b)|[vf]#|slack ineq:)[^\n]*"
 _BEGIN = r"begin(?<!\Sbegin)\s+([0-9]+|\*+)\s+([0-9]+)\s+(?:integer|rational|real)(?!\S)"
 _SIDE = r"([hv])[-_ \u2010-\u2014]?representation"
 _LINEARITY = r"(?<!\S)(?:linearity|equality|partial_enum)"
 
 
-def is_cdd(text: str) -> bool:
-    """Whether the text, in lower case, has the keywords that open a matrix."""
+def recognises(source: Source) -> bool:
+    """Whether the text has the keywords that open a matrix."""
+    text = source.text.lower()
     if "begin" not in text:
-        return "representation" in text and bool(re.search(rf"(?m)^\s*{_SIDE}[ \t]*$", text))
+        has_side = "representation" in text and re.search(rf"(?m)^\s*{_SIDE}[ \t]*$", text)
+        return bool(has_side or ("lrs:" in text and re.search(lrs_output.SIGNATURE, text)))
     return bool(re.search(_BEGIN, text) or re.search(r"(?m)^[ \t]*begin[ \t]*(?:$|[*#0-9])", text))
 
 
-def read(text: str) -> Polyhedron:
+def read(source: Source) -> Polyhedron:
     """The polyhedron in the text of a file."""
-    text = text.lower()
-    if any(mark in text for mark in "*#%"):
+    text = commented = source.text.lower()
+    if "*" in text:
+        lrs_output.refuse_partial(text)
+    if any(mark in text for mark in "*#%:"):
         text = re.sub(_COMMENT, "", text)
     begins = list(re.finditer(_BEGIN, text))
     if not begins:
@@ -46,7 +52,11 @@ def read(text: str) -> Polyhedron:
         # cddexec goes on to print the input again, and incidences.
         text, begins = text[: begins[1].start()], begins[:1]
         text = text[: _end(text, begins[0], None)] + "end"
-    side = _side(text[: begins[0].start()])
+    above, below = text[: begins[0].start()], text[_end(text, begins[-1], None) :]
+    side = _side(above, below)
+    if not begins[0][1].startswith("*"):
+        for doubt in _disagreements(source, above, below, side):
+            source.warn(doubt)
     if side == "V" and begins[-1][1].startswith("*") and re.search("(?m)^no feasible solution", text):
         check_size(0, width := count_in(begins[-1][2]), line_at(text, begins[-1].start()))
         return from_generators(zeros(0, width), zeros(0, width))
@@ -61,13 +71,15 @@ def read(text: str) -> Polyhedron:
         marked = np.zeros(len(rows), bool)
         for span in options:
             marked[_linearity(text, *span, len(rows), finished=not following)] = True
-            if side == "H" and _has_option(text[slice(*span)], "nonnegative"):
-                reserve_matrix(rows.shape[1], rows.shape[1])
-                plain.append(np.eye(rows.shape[1], dtype=np.int64)[1:])
         plain.append(rows[~marked] if marked.any() else rows)
         linear.append(rows[marked])
         start = stop
+    if side == "H" and _has_option(above, "nonnegative"):
+        reserve_matrix(rows.shape[1], rows.shape[1])
+        plain.insert(0, np.eye(rows.shape[1], dtype=np.int64)[1:])
     parts = [narrow(stack(*part)) for part in (plain, linear)]
+    if "\n*totals:" in commented:
+        lrs_output.check_totals(source, commented, parts[0], begins[0][1].startswith("*"))
     if begins[0][1].startswith("*"):
         parts = [part[np.sort(distinct(part))] for part in parts]
     return from_constraints(parts[0], parts[1]) if side == "H" else from_homogeneous(*parts)
@@ -89,9 +101,42 @@ def _has_option(text: str, word: str) -> bool:
     )
 
 
-def _side(header: str) -> Side:
-    named = re.findall(rf"(?m)^[ \t]*{_SIDE}[ \t]*$", header) or re.findall(rf"(?<!\S){_SIDE}(?!\w)", header)
-    return "V" if named[-1:] == ["v"] or _has_option(header, "hull") else "H"
+def _side(above: str, below: str) -> Side:
+    """The side, by the text above `begin` and below `end`."""
+    named = re.findall(rf"(?m)^[ \t]*{_SIDE}[ \t]*$", above) or re.findall(rf"(?<!\S){_SIDE}(?!\w)", above)
+    is_hull = _has_option(above, "hull") or (not named and _has_option(below, "hull"))
+    return "V" if named[-1:] == ["v"] or is_hull else "H"
+
+
+def _disagreements(source: Source, above: str, below: str, side: Side) -> Iterator[str]:
+    """A message for each option that cddlib and lrs do not take in the same way, or that both skip."""
+    differ = "cdd and lrs read it differently"
+    reading = f"it is read as {'points' if side == 'V' else 'inequalities'}"
+    settle = f"{reading}; write only {side}-representation before `begin` to settle it"
+    is_named_v = "v" in re.findall(_SIDE, above)
+    if not is_named_v and _has_option(below, "hull"):
+        yield f"{differ}: only cdd obeys `hull` after `end`; {settle}"
+    elif not is_named_v and _has_option(above, "hull"):
+        yield f"{differ}: only lrs obeys `hull` before `begin`; {settle}"
+    elif side == "H" and not re.search(_SIDE, above) and _has_option(below, "v-representation"):
+        yield f"cdd and lrs skip V-representation after `end`, so {reading}; move it before `begin`"
+    if _has_option(above, "nonnegative"):
+        done = "x >= 0 is added; write those rows out to settle it" if side == "H" else "points ignore it"
+        yield f"{differ}: only lrs obeys `nonnegative`; here {done}"
+    elif _has_option(below, "nonnegative"):
+        yield "`nonnegative` stands after `end`; cdd and lrs skip it there, so it is skipped; move it up"
+    if side == "V" and _has_option(below, "voronoi"):
+        yield f"{differ}: lrs makes a Voronoi diagram of it, but here it is the convex hull; drop `voronoi`"
+    if other := re.search(r"(?m)^[ \t]*(equality|partial_enum)\s+[0-9]", above + below):
+        yield f"{differ}: lrs skips `{other[1]}`, which is obeyed here; write `linearity` for both"
+    # cddlib knows no comments above `begin`, and obeys the keywords in them.
+    lines = source.text.split("\n", above.count("\n") + 1)[: above.count("\n")]
+    words = " ".join(lines)
+    if re.findall(r"(?<!\S)([HV])-representation", words)[-1:] == ["V" if side == "H" else "H"]:
+        if not _has_option(above, "hull"):
+            yield f"{differ}: cdd takes the side from a comment or title; {settle}"
+    elif re.search(r"(?m)^[ \t]*[*#%].*\slinearity +[1-9][0-9]* +[0-9]", "\n".join(lines)):
+        yield f"{differ}: cdd obeys `linearity` in a comment, which is skipped here; delete the comment"
 
 
 def _end(text: str, begin: re.Match[str], following: re.Match[str] | None) -> int:
@@ -116,30 +161,15 @@ def _rows(text: str, begin: re.Match[str], stop: int) -> Matrix:
     line = line_at(text, begin.end())
     count = None if begin[1].startswith("*") else count_in(begin[1])
     width = count_in(begin[2])
-    check_size(count or 0, width, line)
-    numbers, lines, lengths = scan(text[begin.end() : stop], line)
-    odd = np.flatnonzero(lengths != width)
-    found, rest = divmod(len(numbers.numerators), width)
-    # Rows may wrap, so an odd line is a fault only if the sum is wrong or each row has its own line.
-    wrong = bool(rest) or count not in (None, found)
-    if len(lengths) == count:
-        ragged = wrong or count < 3 or (lengths[:-1] != lengths[0]).any()
-    else:
-        ragged = wrong and 2 * len(odd) < len(lengths)
-    if ragged and len(odd):
-        problem = f"the row has {lengths[odd[0]]} numbers, but line {line} declares {width}"
-        raise LineError(int(lines[odd[0]]), problem)
-    if wrong:
-        declared = f"rows of {width} numbers" if count is None else f"{count} rows of {width} numbers"
-        there = f"{len(numbers.numerators)} numbers in {len(lines)} lines" if len(odd) else f"{found} rows"
-        raise LineError(line, f"it declares {declared}, but there are {there}")
-    return numbers.matrix(width)
+    return declared_numbers(text[begin.end() : stop], line, count, width).matrix(width)
 
 
 def _linearity(text: str, start: int, stop: int, count: int, finished: bool) -> list[int]:
     """The rows that the options between `start` and `stop` mark, from 0."""
     marked: list[int] = []
-    for option in re.compile(rf"{_LINEARITY}(?!\S)((?:\s+[0-9]+(?!\S))*+)").finditer(text, start, stop):
+    for option in re.compile(rf"{_LINEARITY}(?!\S)((?:[\s,]+[0-9]+(?![^\s,]))*+),?").finditer(
+        text, start, stop
+    ):
         if not re.compile(r"[ \t]*(?:[-+0-9\n]|\Z)").match(text, option.end()):
             continue  # It is a word in a title.
         line = line_at(text, option.start())
@@ -147,13 +177,10 @@ def _linearity(text: str, start: int, stop: int, count: int, finished: bool) -> 
             if not text[text.rfind("\n", 0, option.start()) + 1 : option.start()].strip():
                 raise LineError(line, "linearity needs a count, and then that many row numbers")
             continue
-        declared, *rows = map(count_in, option[1].split())
-        if declared != len(rows):
-            raise LineError(line, f"linearity declares {declared} rows, but lists {len(rows)}")
-        for row in rows:
-            if row < 1 or (row > count and finished):
-                raise LineError(line, f"linearity lists row {row}, but the rows are 1 to {count}")
-        marked += [row - 1 for row in rows if row <= count]
+        # A matrix that lrs left unfinished may lack some of the rows.
+        listed = list(map(count_in, option[1].replace(",", " ").split()))
+        rows = listed_rows(listed, count if finished else max(listed), line, "linearity")
+        marked += [row for row in rows if row < count]
     return marked
 
 
@@ -187,7 +214,7 @@ def format_rows(rows: Matrix, side: Side) -> bytes:
     _require_rational(rows)
     if side == "H":
         return b"".join(map(format_matrix, blocks(rows)))
-    return b"".join(format_matrix(block, np.maximum(block[:, :1], 1)) for block in blocks(rows))
+    return b"".join(format_matrix(block, denominators_of(block)) for block in blocks(rows))
 
 
 def _require_rational(rows: Matrix) -> None:
@@ -197,23 +224,24 @@ def _require_rational(rows: Matrix) -> None:
         )
 
 
-def chunks(polyhedron: Polyhedron, side: Side) -> Iterator[bytes]:
-    """The file of one minimal representation, in pieces. It is computed before the first piece."""
+def chunks(polyhedron: Polyhedron, kind: str) -> Iterator[bytes]:
+    """The file of one minimal representation, in pieces. `kind` is the side, or its suffix."""
+    side: Side = "V" if kind in ("V", ".ext") else "H"
     if side == "V":
-        rows = stack(polyhedron.vertices._matrix, polyhedron.rays._matrix)
-        linear = polyhedron.lines._matrix
+        linear, parts = polyhedron.lines._matrix, [polyhedron.vertices._exact, polyhedron.rays._exact]
     else:
-        rows, linear = polyhedron.facets._matrix, polyhedron.equations._matrix
+        linear, parts = polyhedron.equations._matrix, [polyhedron.facets._exact]
         # lrs takes neither a matrix without rows nor the equation 1 = 0.
-        if not len(rows) and not (linear[:, 1:] != 0).any():
-            rows, linear = unit_row(rows.shape[1]) * (-1 if len(linear) else 1), linear[:0]
-    _require_rational(rows)
-    _require_rational(linear)
+        if not len(parts[0]) and not (linear[:, 1:] != 0).any():
+            linear, parts = linear[:0], [unit_row(linear.shape[1]) * (-1 if len(linear) else 1)]
+    parts.insert(0, linear)
+    for part in parts:
+        _require_rational(part)
 
     def pieces() -> Iterator[bytes]:
-        yield header(side, len(linear) + len(rows), rows.shape[1], len(linear))
-        for block in (*blocks(linear), *blocks(rows)):
-            yield format_rows(block, side)
+        yield header(side, sum(map(len, parts)), linear.shape[1], len(linear))
+        every_block = (block for part in parts for block in blocks(part))
+        yield from in_order(lambda block: format_rows(block, side), every_block)
         yield FOOTER
 
     return pieces()
@@ -235,4 +263,4 @@ def text(polyhedron: Polyhedron, side: Side) -> str:
 
 def other_side(polyhedron: Polyhedron) -> Side:
     """The representation that it was not given by."""
-    return "H" if "v_description" in polyhedron._store.given else "V"
+    return "H" if "v_description" in polyhedron._given else "V"

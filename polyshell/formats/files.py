@@ -1,76 +1,145 @@
-"""`load` chooses a format by the content, and `save` by the suffix. Each format loads at first need."""
+"""`load` chooses a format by the content, and `save` by the suffix."""
 
 import os
-import re
-from collections.abc import Iterable
-from importlib import import_module
-from typing import Any
+import warnings
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack, overload
 
 from polyshell.errors import InputError, excerpt, suggestion
-from polyshell.formats import atomic, cdd
-from polyshell.formats.source import LineError, decoded, parse_json, read_bytes
+from polyshell.formats.registry import FORMATS, format_of
 from polyshell.objects.polyhedron import Polyhedron
+from polyshell.storage import atomic
+from polyshell.text.source import FileWarning, LineError, Source, read_bytes
+
+if TYPE_CHECKING:
+    from polyshell.catalogue.metrics import DistanceMatrix
 
 ROWS = ("points", "inequalities", "distances")
-SUFFIXES = (".json", ".ine", ".ext", ".poly", ".csv")
-_OTHER_TEXT = {
-    r"(?i)\A\s*<(?:\?xml|object|html|!doctype)": "XML; if polymake 3 saved it, save it with polymake 4",
-    r'"_type"\s*:|"format"\s*:\s*"polyshell"': "JSON, but something stands before its first `{`",
-    r"\A\s*OFF\s+[0-9]|\nv .*+\n(?:(?![vf] ).*+\n){0,9}f [0-9]": "a mesh; keep its vertices, as a table",
-}
+_READERS = {entry.name: entry for entry in FORMATS if entry.name}
+_WRITERS = {suffix: entry for entry in FORMATS for suffix in entry.suffixes}
+NAMES, SUFFIXES = tuple(sorted(_READERS)), tuple(_WRITERS)
+
+_Path = str | os.PathLike[str]
 
 
-def load(path: str | os.PathLike[str], rows: str | None = None) -> Any:
-    """The polyhedron in a file: ours, cdd's or lrs's, polymake's, Normaliz's, or a table.
+class _TableOptions(TypedDict, total=False):
+    header: bool | None
+    columns: Sequence[int | str] | None
+    sheet: str | None
 
-    The content tells the format, and it may be packed with gzip. `-` is standard input. `rows` says
-    what the rows of a table are: `"points"` (the default), `"inequalities"` or `"distances"`.
-    Distances, and PHYLIP files, give a labelled matrix for `tight_span`.
+
+@overload
+def load(  # type: ignore[overload-overlap]
+    path: _Path, rows: Literal["distances"], *, format: str | None = None, **options: Unpack[_TableOptions]
+) -> "DistanceMatrix": ...
+@overload
+def load(path: _Path, rows: None = None, *, format: Literal["phylip", "nexus"]) -> "DistanceMatrix": ...  # type: ignore[overload-overlap]
+@overload
+def load(path: _Path, rows: None = None, *, format: Literal["polyshell"]) -> Any: ...
+@overload
+def load(
+    path: _Path,
+    rows: Literal["points", "inequalities"] | None = None,
+    *,
+    format: str | None = None,
+    **options: Unpack[_TableOptions],
+) -> Polyhedron: ...
+@overload
+def load(
+    path: _Path, rows: str | None, *, format: str | None = None, **options: Unpack[_TableOptions]
+) -> "Polyhedron | DistanceMatrix": ...
+def load(
+    path: _Path,
+    rows: str | None = None,
+    *,
+    format: str | None = None,
+    header: bool | None = None,
+    columns: Sequence[int | str] | None = None,
+    sheet: str | None = None,
+) -> Any:
+    """The polyhedron in a file. The content tells the format, unless `format` names it.
+
+    The file may be packed with gzip, and `-` is standard input. A file of distances gives a labelled
+    matrix for `tight_span`. A file that may mean something else gives a `FileWarning`.
+
+    The other arguments are for tables. `rows` says what a row is: `"points"` (the default),
+    `"inequalities"` or `"distances"`. `header` says whether the first row holds names. `columns` lists
+    the columns to take, by name or by index from 0. `sheet` names a sheet of a workbook, or an array
+    of an `.npz` file.
 
     >>> Polyhedron(vertices=[[0, 0], [1, 0], [0, 1]]).save("triangle.ext")
     >>> load("triangle.ext").n_facets
     3
     """
-    if rows is not None and rows not in ROWS:
-        hint = suggestion(str(rows), ROWS) or f"; it may be {', '.join(ROWS)}"
-        raise InputError(f"rows cannot be {excerpt(rows)}{hint}")
-    name = atomic.path_text(path)
-    label = "standard input" if name == "-" else name
+    loaded, doubts = read(path, rows, format, header=header, columns=columns, sheet=sheet)
+    for doubt in doubts:
+        warnings.warn(doubt, FileWarning, stacklevel=2)
+    return loaded
+
+
+def _checked_columns(columns: Any) -> list[int | str] | None:
+    if columns is None:
+        return None
+    if isinstance(columns, str):
+        columns = [name.strip() for name in columns.split(",")]
+    listed = list(columns) if isinstance(columns, Iterable) else []
+    if not listed or any(
+        type(c) is bool or not (isinstance(c, str) or hasattr(c, "__index__")) for c in listed
+    ):
+        raise InputError(f"columns must be a list of names or indices, not {excerpt(columns)}")
+    return [str(column) if isinstance(column, str) else int(column) for column in listed]
+
+
+def read(
+    path: _Path,
+    rows: str | None,
+    format: str | None,
+    *,
+    header: bool | None = None,
+    columns: Sequence[int | str] | None = None,
+    sheet: str | None = None,
+) -> tuple[Any, list[str]]:
+    """The object in a file, and the warnings about it."""
+    for option, value, choices in (("rows", rows, ROWS), ("format", format, NAMES)):
+        if value is not None and value not in choices:
+            hint = suggestion(str(value), choices) or f"; it may be {', '.join(choices)}"
+            raise InputError(f"{option} cannot be {excerpt(value)}{hint}")
+    if not isinstance(header, bool | None):
+        raise InputError(f"header must be True or False, not {excerpt(header)}")
+    if not isinstance(sheet, str | None):
+        raise InputError(f"sheet must be a name, not {excerpt(sheet)}")
+    name, columns = atomic.path_text(path), _checked_columns(columns)
+
+    def placed(problem: InputError) -> str:
+        label = "standard input" if name == "-" else name
+        return f"{label}{',' if isinstance(problem, LineError) else ':'} {problem}"
+
     try:
-        return parse(decoded(read_bytes(name)), rows)
+        source = Source(read_bytes(name), name, rows, header, columns, sheet)
+        return _object_in(source, format), list(map(placed, source.doubts))
     except atomic.FileError:
         raise
-    except LineError as error:
-        raise InputError(f"{label}, {error}") from None
     except InputError as error:
-        raise InputError(f"{label}: {error}") from None
+        raise InputError(placed(error)) from None
 
 
-def _format(name: str) -> Any:
-    return import_module(f"polyshell.formats.{name}")
+def parse(
+    text: str | bytes, rows: str | None = None, *, format: str | None = None, **options: Unpack[_TableOptions]
+) -> Any:
+    """The object in the content of a file."""
+    source = Source(text, "", rows, **options)
+    parsed = _object_in(source, format)
+    for doubt in source.doubts:
+        warnings.warn(str(doubt), FileWarning, stacklevel=2)
+    return parsed
 
 
-def parse(text: str, rows: str | None = None) -> Any:
-    """The object in the text of a file."""
-    if not re.search(r"\S", text):
-        raise InputError("the file is empty")
-    if re.match(r'\s*\{\s*(?:"|\}|\Z)', text):
-        data = parse_json(text)
-        if data.get("format") == "polyshell":
-            return _format("document").read(data)
-        if "_type" in data:
-            return _format("polymake_reader").read(data)
-        raise InputError("this JSON is neither polyshell's nor polymake's")
-    if cdd.is_cdd(text.lower()):
-        return cdd.read(text)
-    for pattern, kind in _OTHER_TEXT.items():
-        if re.search(pattern, text[:100_000]):
-            raise InputError(f"it is {kind}")
-    if _format("normaliz").is_normaliz(text):
-        return _format("normaliz").read(text)
-    if rows == "distances" or (rows is None and _format("distances").is_phylip(text)):
-        return _format("distances").read(text)
-    return _format("tables").read(text, rows)
+def _object_in(source: Source, format: str | None) -> Any:
+    entry = _READERS[format] if format else format_of(source)
+    for option in ("columns", "sheet"):
+        if getattr(source, option) is not None and option not in entry.options and entry.name:
+            raise InputError(f"it is in the format {entry.name}, which has no {option} to choose")
+    return entry.reader().read(source)
 
 
 def suffix_of(path: str | os.PathLike[str]) -> str:
@@ -88,10 +157,6 @@ def save(saved: object, path: str | os.PathLike[str]) -> None:
 
 
 def _chunks(saved: object, suffix: str) -> Iterable[bytes]:
-    if suffix == ".json":
-        return _format("document").chunks(saved)
-    if not isinstance(saved, Polyhedron):
+    if suffix != ".json" and not isinstance(saved, Polyhedron):
         raise InputError(f"{suffix} files hold only polyhedra; save this as .json")
-    if suffix in (".ine", ".ext"):
-        return cdd.chunks(saved, "H" if suffix == ".ine" else "V")
-    return _format("polymake_writer" if suffix == ".poly" else "tables").chunks(saved)
+    return _WRITERS[suffix].chunks(saved, suffix)

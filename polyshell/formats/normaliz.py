@@ -1,197 +1,188 @@
-"""Normaliz's input files, for the input types that describe a polyhedron plainly.
+"""Normaliz's input files, for the input types that describe a rational polyhedron and nothing else.
 
-Its rows have their constant or denominator last. As in Normaliz, equations alone are solved in the
-non-negative orthant, and generators beside constraints mean the intersection.
+Its rows have their constant or denominator last. As in Normaliz, a file without generators and
+inequalities is about the non-negative orthant, and generators beside constraints mean the intersection.
 """
 
 import re
 from collections.abc import Iterator
-from typing import NamedTuple
+from difflib import get_close_matches
 
 import numpy as np
 
 from polyshell.errors import InputError, excerpt, suggestion
 from polyshell.exact.matrix import Matrix, narrow, stack, zeros
-from polyshell.formats.limits import check_size, count_in, reserve_matrix
-from polyshell.formats.scanning import Numbers, scan
-from polyshell.formats.source import LineError, line_at
+from polyshell.formats.normaliz_items import Item, bracketed, constraints, items_in, matrix_entries, vector
+from polyshell.formats.sums import as_matrix, system
 from polyshell.objects.polyhedron import Polyhedron, from_constraints, from_generators
+from polyshell.text.limits import check_size, count_in, reserve_matrix
+from polyshell.text.scanning import reserve_digits
+from polyshell.text.source import LineError, Source
 
-# How many more entries a row has than `amb_space` says.
-_EXTRA = {"vertices": 1, "polytope": -1, "cone": 0, "inequalities": 0, "equations": 0}
-_EXTRA |= {"inhom_inequalities": 1, "inhom_equations": 1}
-_WORD = re.compile(r"[a-z](?<![\w.][a-z])\w*+")
-_MODIFIERS = ("auto", "transpose", "sparse", "unit_matrix")
-_OLD_FORM = re.compile(r"\s*+[0-9]++\s++[0-9]++\s[-0-9\s]*+(?<=\n)[a-z_]++\s*+(?:[0-9]|\Z)")
+# What the rows of a matrix are, and how many more entries they have than `amb_space` says.
+_MATRICES = {
+    "vertices": ("generators", 1),
+    "polytope": ("generators", -1),
+    "cone": ("generators", 0),
+    "integral_closure": ("generators", 0),
+    "extreme_rays": ("generators", 0),
+    "subspace": ("lines", 0),
+    "maximal_subspace": ("lines", 0),
+    "inequalities": ("inequalities", 0),
+    "support_hyperplanes": ("inequalities", 0),
+    "inhom_inequalities": ("inequalities", 1),
+    "equations": ("equations", 0),
+    "inhom_equations": ("equations", 1),
+}
+_VECTORS = ("signs", "dehomogenization", "grading")
+_DIRECTIVES = ("nonnegative", "total_degree", "convert_equations", "no_pos_orth_def")
+_CONSTRAINTS = ("constraints", "hom_constraints")
+_READ = (*_MATRICES, *_VECTORS, *_DIRECTIVES, *_CONSTRAINTS)
+_BESIDE_POLYTOPE = {"polytope", "inequalities", "equations", "signs", "grading", *_DIRECTIVES, *_CONSTRAINTS}
+_PARAMETERS = [
+    "polynomial",
+    "expansion_degree",
+    "nr_coeff_quasipol",
+    "face_codim_bound",
+    "decimal_digits",
+    "block_size_hollow_tri",
+    "gb_degree_bound",
+    "gb_min_degree",
+]
+_REFUSED = {
+    name: reason
+    for reason, names in {
+        "it chooses a lattice": "lattice rational_lattice generated_lattice saturation cone_and_lattice "
+        "normalization offset rational_offset congruences inhom_congruences hilbert_basis_rec_cone",
+        "it leaves out faces, and a polyhedron is closed": "strict_inequalities strict_signs excluded_faces "
+        "inhom_excluded_faces open_facets",
+        "it describes a monoid or an ideal": "rees_algebra lattice_ideal toric_ideal monoid "
+        "normal_toric_ideal",
+        "it is not linear": "polynomial_equations polynomial_inequalities",
+        "only rational numbers are": "number_field",
+        "leave it out, and call projection": "projection_coordinates",
+        "it is from Normaliz 2; use vertices and cone": "polyhedron",
+    }.items()
+    for name in names.split()
+}
+_OLD_TYPES = (*_MATRICES, *_VECTORS, *_REFUSED, "hyperplanes")
+_OLD_START = re.compile(r"\s*+(?:/\*.*?\*/\s*+)?([0-9]++)\s++([0-9]++)\s([-0-9\s]*+)([a-z_]*+)", re.DOTALL)
 
 
-class _Item(NamedTuple):
-    """A keyword, its line, and the text up to the next one."""
+def _is_old(source: Source) -> bool:
+    """In the syntax of Normaliz 2, a matrix has its size before it and its type, or a digit, after it."""
+    start = _OLD_START.match(source.text)
+    if start is None or start[4]:
+        return start is not None and start[4] in _OLD_TYPES
+    if not re.search(r"[0-9][ \t]++[-0-9]++\s*?\n[ \t]*+[0-9]{1,2}\s*+\Z", source.text[-200:]):
+        return False
+    return len(start[3].split()) == count_in(start[1]) * count_in(start[2]) + 1
 
-    name: str
-    line: int
-    body: str
+
+def recognises(source: Source) -> bool:
+    return bool(re.search(r"(?i)(?<![^\s/])amb_space\s", source.head)) or _is_old(source)
 
 
-def is_normaliz(text: str) -> bool:
-    if re.search(r"(?i)(?<![^\s/])amb_space\s", text[:100_000]):
+def _changes_nothing(item: Item) -> bool:
+    """Goals such as HilbertBasis and numerical parameters say what to compute. A slip is no goal."""
+    if item.name in _PARAMETERS:
         return True
-    old = _OLD_FORM.match(text[:100_000])
-    if old and _WORD.findall(old[0])[0] in (*_EXTRA, "integral_closure", "normalization"):
-        raise InputError("it is in the syntax of Normaliz 2; write it with amb_space, as Normaliz 3 takes it")
-    return False
+    if item.body.strip() or "_" in item.name or item.name in _READ or item.name in _REFUSED:
+        return False
+    return not get_close_matches(item.name, ["nonnegative"], cutoff=0.8)
 
 
-def _items(text: str) -> Iterator[_Item]:
-    text = re.sub(r"(?s)/\*.*?(?:\*/|\Z)", _blanked, text.lower())
-    start = re.search(r"(?<!\S)amb_space\s", text)
-    if start is None:
-        raise InputError("there is no amb_space outside the comments")
-    words = [word for word in _WORD.finditer(text, start.start()) if word[0] not in _MODIFIERS]
-    line = line_at(text, start.start())
-    for word, following in zip(words, [*words[1:], None], strict=True):
-        body = text[word.end() : following.start() if following else None]
-        yield _Item(word[0], line, body)
-        line += body.count("\n")
+def _check_types(items: list[Item]) -> None:
+    for name, line, body in items:
+        if name in _REFUSED:
+            raise LineError(line, f"the input type {name!r} of Normaliz is not read: {_REFUSED[name]}")
+        if name not in _READ:
+            hint = suggestion(name, [*_READ, *_REFUSED])
+            raise LineError(line, f"{excerpt(name)} is no input type of Normaliz that is known here{hint}")
+        if name in _DIRECTIVES and body.strip():
+            raise LineError(line, f"{name} takes no numbers, but {excerpt(body.strip())} follows")
 
 
-def _blanked(comment: re.Match[str]) -> str:
-    if not comment[0].endswith("*/"):
-        raise LineError(line_at(comment.string, comment.start()), "the comment is never closed")
-    return " " + "\n" * comment[0].count("\n")
-
-
-def _is_goal(item: _Item) -> bool:
-    """Goals such as HilbertBasis say what to compute, and change nothing."""
-    return not item.body.strip() and "_" not in item.name and item.name not in ("nonnegative", *_EXTRA)
-
-
-def _bracketed(item: _Item) -> list[str] | None:
-    """The rows of a matrix written as [[1, 2], [3, 4]]."""
-    body = item.body.replace("transpose", "").strip()
-    if not body.startswith("["):
-        return None
-    if not re.fullmatch(r"\[[\s,;]*+(?:\[[^\[\]]*+\][\s,;]*+)*+\]", body):
-        raise LineError(item.line, f"the brackets of {item.name} do not match")
-    rows = [re.sub("[,;\n]", " ", row) for row in re.findall(r"\[([^\[\]]*)\]", body[1:-1])]
-    lengths = {len(row.split()) for row in rows}
-    if len(lengths) > 1:
-        raise LineError(item.line, f"{item.name} has rows of {min(lengths)} and of {max(lengths)} numbers")
-    return rows
-
-
-def _dense(item: _Item, sparse: str, count: int, length: int) -> str:
-    """Rows written as `column:value ... ;` in full."""
-    *rows, rest = sparse.split(";")
-    if len(rows) != count or rest.strip():
-        raise LineError(
-            item.line, f"{item.name} declares {count} sparse rows, but {len(rows)} end in a semicolon"
-        )
-    reserve_matrix(count, length)
-    lines = []
-    for row in rows:
-        entries = ["0"] * length
-        for entry in re.sub(r"\s*:\s*", ":", row).split():
-            parts = re.fullmatch(r"([0-9]+)(?:\.\.([0-9]+))?:(.+)", entry)
-            low, high = (count_in(parts[1]), count_in(parts[2] or parts[1])) if parts else (0, 0)
-            if not parts or not 1 <= low <= high <= length:
-                raise LineError(
-                    item.line, f"{excerpt(entry)} is not column:value with a column of 1 to {length}"
-                )
-            entries[low - 1 : high] = [parts[3]] * (high - low + 1)
-        lines.append(" ".join(entries))
-    return " ".join(lines)
-
-
-def _numbers(item: _Item, width: int) -> Numbers:
-    """The entries of an item's matrix, row after row."""
-    transposed = "transpose" in item.body
-    if item.body.strip() == "unit_matrix":
-        reserve_matrix(width, width)
-        return Numbers(np.eye(width, dtype=np.int64).ravel())
-    if (rows := _bracketed(item)) is not None:
-        text, line = " ".join(rows), item.line
-        count = len(rows[0].split()) if rows and transposed else len(rows)
-    elif head := re.match(r"\s*(?:transpose\s+)?([0-9]+)(?!\S)(\s+sparse)?", item.body):
-        count, text, line = count_in(head[1]), item.body[head.end() :], item.line + head[0].count("\n")
-        check_size(count, width, item.line)
-        if head[2]:
-            text = _dense(item, text, *((width, count) if transposed else (count, width)))
-    else:
-        raise LineError(item.line, f"{item.name} needs the number of its rows, or a matrix in brackets")
-    numbers, lines, lengths = scan(text, line)
-    if len(numbers.numerators) != count * width:
-        odd = np.flatnonzero(lengths != width)
-        if len(lengths) == count and len(odd) and not transposed:
-            raise LineError(int(lines[odd[0]]), f"the row has {lengths[odd[0]]} numbers, but needs {width}")
-        there = f"there are {len(numbers.numerators)} numbers"
-        raise LineError(item.line, f"{item.name} declares {count} rows of {width} numbers, but {there}")
-    if transposed:
-        order = np.arange(count * width).reshape(width, count).T.ravel()
-        return Numbers._make(None if part is None else part[order] for part in numbers)
-    return numbers
-
-
-def _space(space: _Item, items: list[_Item]) -> int:
+def _space(space: Item, items: list[Item]) -> int:
     declared = space.body.strip()
     if declared == "auto":
-        rows = _bracketed(items[0])
-        if not rows:
-            raise LineError(items[0].line, "amb_space auto needs a first matrix in brackets")
-        return (len(rows) if "transpose" in items[0].body else len(rows[0].split())) - _EXTRA[items[0].name]
+        first = next((item for item in items if "[" in item.body and item.body.strip("[] \n")), items[0])
+        if first.name in _VECTORS and "[" in first.body:
+            return len(re.findall(r"[^\s,;\[\]]+", first.body))
+        if first.name not in _MATRICES or not (rows := bracketed(first)):
+            raise LineError(first.line, "amb_space auto needs a first matrix in brackets")
+        return (len(rows) if "transpose" in first.body else len(rows[0].split())) - _MATRICES[first.name][1]
     if not re.fullmatch("[0-9]+", declared):
         raise LineError(space.line, f"amb_space needs a dimension or auto, not {excerpt(declared)}")
     return count_in(declared)
 
 
-def _homogeneous(item: _Item, space: int, dim: int) -> Matrix:
-    """An item's rows with the constant first. Beside `polytope`, the last coordinate of the space is 1."""
-    width = space + _EXTRA[item.name]
-    check_size(0, width, item.line)
-    numbers = _numbers(item, width)
-    if width == dim:
-        return numbers.matrix(width, int(item.name == "polytope"))
-    rows = np.roll(numbers.matrix(width), 1, axis=1)
-    if item.name == "vertices" and (rows[:, 0] <= 0).any():
-        raise LineError(
-            item.line, f"vertex {np.argmax(rows[:, 0] <= 0) + 1} needs a positive denominator last"
-        )
-    return rows
+def _parts(item: Item, space: int) -> Iterator[tuple[str, Matrix]]:
+    """What an item adds, by kind. A row has its constant first, then the coordinates of the whole space."""
+    if item.name in _MATRICES:
+        kind, extra = _MATRICES[item.name]
+        check_size(0, space + extra, item.line)
+        numbers = matrix_entries(item, space + extra)
+        if extra == -1:
+            rows = np.insert(np.roll(numbers.matrix(space - 1, 1), -1, axis=1), 0, 0, axis=1)
+        else:
+            rows = np.roll(numbers.matrix(space + 1), 1, axis=1) if extra else numbers.matrix(space, 0)
+        if item.name == "vertices" and (rows[:, 0] <= 0).any():
+            problem = f"vertex {np.argmax(rows[:, 0] <= 0) + 1} needs a positive denominator last"
+            raise LineError(item.line, problem)
+        if len(rows) or kind == "inequalities":  # Even without rows, inequalities lift the default signs.
+            yield kind, rows
+    elif item.name in _CONSTRAINTS:
+        found = constraints(item, space - (item.name == "hom_constraints"))
+        if item.name == "hom_constraints":
+            found = [({column or space: x for column, x in row.items()}, equal) for row, equal in found]
+        both = zip(("inequalities", "equations"), system(found, space + 1), strict=True)
+        yield from ((kind, rows) for kind, rows in both if len(rows))
+    elif item.name in ("signs", "nonnegative"):
+        signs = vector(item, space) if item.name == "signs" else [1] * space
+        if not set(signs) <= {-1, 0, 1}:
+            raise LineError(item.line, "each of the signs must be -1, 0 or 1")
+        if any(signs):
+            yield "inequalities", as_matrix([{i: sign} for i, sign in enumerate(signs, 1) if sign], space + 1)
+    elif item.name == "dehomogenization":
+        yield "equations", as_matrix([dict(enumerate([-1, *vector(item, space)]))], space + 1)
+    elif item.name == "grading":
+        vector(item, space)
+    elif item.name in ("convert_equations", "no_pos_orth_def"):
+        yield "inequalities", zeros(0, space + 1)
 
 
-def read(text: str) -> Polyhedron:
-    """The polyhedron in the text of an input file."""
-    space_item, *items = (item for item in _items(text) if not _is_goal(item))
-    for item in items:
-        if item.name not in _EXTRA:
-            hint = suggestion(item.name, _EXTRA) if item.name != "strict_inequalities" else ""
-            known = hint or f"; those that are read are {', '.join(_EXTRA)}"
-            raise LineError(item.line, f"the input type {excerpt(item.name)} of Normaliz is not read{known}")
+def read(source: Source) -> Polyhedron:
+    if _is_old(source):
+        raise InputError("it is in the syntax of Normaliz 2; write it with amb_space, as Normaliz 3 takes it")
+    space_item, *items = (item for item in items_in(source.text) if not _changes_nothing(item))
+    _check_types(items)
     if not items:
         raise LineError(space_item.line, "no matrix follows amb_space; the file may be cut off")
     space, names = _space(space_item, items), {item.name for item in items}
-    if "polytope" in names and (others := names - {"polytope", "inequalities", "equations"}):
+    if "polytope" in names and (others := names - _BESIDE_POLYTOPE):
         raise InputError(f"polytope cannot stand beside {min(others)}; use vertices")
-    dim = space - ("polytope" in names)
-    check_size(0, dim + 1, space_item.line)
-    matrices = [(item.name, _homogeneous(item, space, dim)) for item in items]
-
-    def joined(*wanted: str) -> Matrix:
-        return narrow(stack(zeros(0, dim + 1), *(rows for name, rows in matrices if name in wanted)))
-
-    inequalities, equations = (
-        joined("inequalities", "inhom_inequalities"),
-        joined("equations", "inhom_equations"),
+    check_size(0, space + ("polytope" not in names), space_item.line)
+    reserve_digits(source.text)
+    parts = [part for item in items for part in _parts(item, space)]
+    if not parts and not names & {*_VECTORS, "total_degree"}:
+        raise InputError("all its matrices are empty, which Normaliz refuses too")
+    if {kind for kind, _ in parts} <= {"equations"}:
+        reserve_matrix(space, space + 1)
+        parts.append(("inequalities", np.eye(space, space + 1, 1, np.int64)))
+    if "polytope" in names:
+        if any(rows[:, 0].any() for _, rows in parts):
+            raise InputError("polytope cannot stand beside inhomogeneous constraints; use vertices")
+        # The points of a polytope have 1 as the last coordinate of the space.
+        parts = [(kind, np.roll(rows[:, 1:], 1, axis=1)) for kind, rows in parts]
+    generators, lines, inequalities, equations = (
+        narrow(stack(parts[0][1][:0], *(rows for kind, rows in parts if kind == wanted)))
+        for wanted in ("generators", "lines", "inequalities", "equations")
     )
-    if names & {"vertices", "polytope", "cone"}:
-        hull = from_generators(joined("vertices", "polytope", "cone"), zeros(0, dim + 1))
+    if len(generators) or len(lines):
+        hull = from_generators(generators, lines)
         if not len(inequalities) and not len(equations):
             return hull
-        inequalities, equations = (
-            stack(hull.facets._matrix, inequalities),
-            stack(hull.equations._matrix, equations),
-        )
-    elif not names & {"inequalities", "inhom_inequalities"}:
-        reserve_matrix(dim, dim + 1)
-        inequalities = np.eye(dim, dim + 1, 1, np.int64)
+        inequalities = narrow(stack(hull.facets._matrix, inequalities))
+        equations = narrow(stack(hull.equations._matrix, equations))
     return from_constraints(inequalities, equations)

@@ -1,7 +1,7 @@
 """Polyhedra as polymake's JSON.
 
-polymake trusts what it loads, so the rows keep its conventions: they describe the cone over the
-polyhedron, with the rays among the vertices and, where it is one, the facet at infinity.
+polymake trusts what it loads, so the rows must follow its conventions. They describe the cone over the
+polyhedron: the rays are listed among the vertices, and 1 >= 0 is listed if it is a facet of that cone.
 """
 
 import json
@@ -16,18 +16,18 @@ from polyshell.errors import UndefinedError
 from polyshell.exact.linear import echelon
 from polyshell.exact.matrix import Matrix, is_rational, stack, unit_row
 from polyshell.exact.numbers import Irrational, format_number, ratio
-from polyshell.formats.printing import blocks, format_matrix
 from polyshell.objects.polyhedron import Polyhedron, has_coordinates
+from polyshell.text.printing import blocks, format_matrix
 
 _NAMESPACE = {"polymake": ["https://polymake.org", "4.6"]}
 
 
-def chunks(polyhedron: Polyhedron) -> Iterator[bytes]:
+def chunks(polyhedron: Polyhedron, suffix: str) -> Iterator[bytes]:
     """The file, in pieces. All is computed before the first piece."""
-    if not has_coordinates(polyhedron._store.values):
+    if not has_coordinates(polyhedron._known):
         return _document("Rational", _combinatorics(polyhedron), {})
     width = polyhedron.ambient_dim + 1
-    facts = {"CONE_AMBIENT_DIM": width, "FEASIBLE": not polyhedron.is_empty}
+    facts: dict[str, Any] = {"CONE_AMBIENT_DIM": width, "FEASIBLE": not polyhedron.is_empty}
     matrices = {"INEQUALITIES": -unit_row(width)} if polyhedron.is_empty else _matrices(polyhedron)
     if all(map(is_rational, matrices.values())):
         return _document("Rational", facts, {name: _rational_rows(m, name) for name, m in matrices.items()})
@@ -53,7 +53,7 @@ def _matrices(polyhedron: Polyhedron) -> dict[str, Matrix]:
 
 def _combinatorics(polyhedron: Polyhedron) -> dict[str, Any]:
     count = polyhedron.n_vertices + polyhedron.n_rays
-    sets = polyhedron._store.get("combinatorics").closure.tolist() if count > 1 else [[]] * count
+    sets = polyhedron._get("combinatorics").closure.tolist() if count > 1 else [[]] * count
     facts: dict[str, Any] = {"VERTICES_IN_FACETS": [*sets, {"cols": count}]}
     return facts | ({"FAR_FACE": list(range(polyhedron.n_vertices, count))} if polyhedron.n_rays else {})
 
@@ -86,7 +86,7 @@ class _Surds:
     def _triple(self, number: Any) -> tuple[Any, Any, int]:
         if not isinstance(number, Irrational):
             return number, 0, 0
-        from polyshell.exact.field_element import quadratic
+        from polyshell.exact.fields.element import quadratic
 
         middle = number.mean()  # type: ignore[attr-defined]
         surd = number - middle

@@ -1,24 +1,36 @@
-"""The bounded faces of a polyhedron as a polytopal complex, and the same with labelled points on it."""
+"""The one type of polyhedral complex, and the same with labelled points on it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 from types import MappingProxyType
-from typing import Any
+from typing import TYPE_CHECKING, Any, SupportsIndex
 
 import numpy as np
 
+from polyshell.algorithms.faces.boxes import Boxes, rough
+from polyshell.algorithms.faces.descent import chained, ranks
 from polyshell.algorithms.unbounded.ascent import Level
 from polyshell.engine.storable import storable
-from polyshell.errors import UndefinedError
+from polyshell.errors import InputError, UndefinedError, excerpt
 from polyshell.exact.family import Family, Indices
+from polyshell.exact.matrix import Matrix, nonzero_rows
+from polyshell.objects.arguments import point_row
 from polyshell.objects.face import Face, Frame
 from polyshell.objects.face_lattice import FacePoset, frozen_graph
-from polyshell.objects.rows import Rows
+from polyshell.objects.generator_frame import CellFrame, GeneratorFrame
+from polyshell.objects.polyhedron import Polyhedron
+from polyshell.objects.rows import Rows, Sets
+
+if TYPE_CHECKING:
+    import networkx
 
 
 @storable("bounded_subcomplex")
-class BoundedSubcomplex(FacePoset):
-    """Bounded faces as a read-only sequence, by dimension and then by their vertices. The first is empty.
+class PolyhedralComplex(FacePoset):
+    """Polyhedra that meet in common faces, such as a bounded subcomplex, a fan or a subdivision.
+
+    The complex is a read-only sequence of all its faces, by dimension and then by their vertices and
+    rays. The first face is empty. The faces that lie in no other are called the `cells`.
 
     >>> B = Polyhedron(vertices=[[0, 1], [1, 0]], rays=[[0, 1], [1, 0]]).bounded_subcomplex
     >>> B
@@ -28,7 +40,7 @@ class BoundedSubcomplex(FacePoset):
     """
 
     @classmethod
-    def _of_levels(cls, frame: Frame, levels: list[Level]) -> "BoundedSubcomplex":
+    def _of_levels(cls, frame: Any, levels: list[Level]) -> "PolyhedralComplex":
         counts = [1, *(len(level.vertices) for level in levels)]
         starts = np.cumsum([0, *counts])
         sizes = np.concatenate([np.zeros(2, np.int64), *(level.vertices.sizes for level in levels)])
@@ -37,7 +49,7 @@ class BoundedSubcomplex(FacePoset):
         for k, level in enumerate(levels):
             above = level.below.transposed
             arcs.append(np.column_stack([above.owners + starts[k], above.members + starts[k + 1]]))
-        faces = Family.from_lists(np.cumsum(sizes), members, frame.incidences.universe)
+        faces = Family.from_lists(np.cumsum(sizes), members, frame.n_generators)
         return cls(frame, faces, np.repeat(np.arange(-1, len(levels)), counts), np.concatenate(arcs))
 
     @property
@@ -55,27 +67,132 @@ class BoundedSubcomplex(FacePoset):
         """The largest dimension of a face; -1 if there is only the empty one."""
         return int(self._dims[-1])
 
+    @cached_property
+    def _generators(self) -> GeneratorFrame:
+        frame = self._frame
+        if frame.vertices is None or frame.rays is None or frame.lines is None:
+            raise UndefinedError("the complex has no coordinates, since only incidences were given")
+        if isinstance(frame, CellFrame):
+            return frame
+        # These are the bounded faces of a polyhedron.
+        vertices = frame.vertices if self.dim >= 0 else frame.vertices[:0]
+        return GeneratorFrame(vertices, frame.rays[:0], frame.lines[:0])
+
+    @property
+    def ambient_dim(self) -> int:
+        """The dimension of the space in which the complex lies."""
+        return self.vertices.shape[1]
+
     @property
     def vertices(self) -> Rows:
         """The coordinates of the vertices, which faces and `graph` name by index."""
-        if self._frame.vertices is None:
-            raise UndefinedError("the complex has no coordinates, since only incidences were given")
-        return self._frame.vertices if self.dim >= 0 else self._frame.vertices._take(np.arange(0))
+        return self._generators.vertices
+
+    @property
+    def rays(self) -> Rows:
+        """The directions in which cells are unbounded, which faces name by index."""
+        return self._generators.rays
+
+    @property
+    def lines(self) -> Rows:
+        """A basis of the lines that all faces contain. `vertices` and `rays` are taken modulo these."""
+        return self._generators.lines
+
+    @cached_property
+    def _maximal(self) -> Indices:
+        return np.flatnonzero(np.bincount(self._arcs[:, 0], minlength=len(self)) == 0)
+
+    @cached_property
+    def _cells(self) -> Family:
+        """Each cell as indices into vertices-then-rays."""
+        return self._members.take(self._maximal[self._maximal > 0])
+
+    @property
+    def cells(self) -> Sets:
+        """The maximal cells, as sets of indices into `vertices` followed by `rays`."""
+        return Sets(self._cells)
+
+    def cell(self, index: SupportsIndex) -> Polyhedron:
+        """The cell `cells[index]` as a polyhedron.
+
+        >>> polytopes.cube(2).normal_fan.cell(0).rays
+        (-1,  0)
+        ( 0, -1)
+        """
+        count = len(self._cells)
+        if not hasattr(index, "__index__") or not -count <= index.__index__() < count:
+            raise InputError(f"there is no index {excerpt(index)} among {count:,} cells")
+        return self._generators.hull(self._cells[index.__index__() % count])
+
+    @cached_property
+    def _boxes(self) -> Boxes:
+        points = rough(self.vertices._matrix)
+        points[:, nonzero_rows(self.lines._matrix[:, 1:].T)] = np.nan
+        return Boxes.around(self._cells, points, self.rays._matrix)
+
+    def _holding(self, point: Matrix) -> Iterator[int]:
+        """The cells that hold a homogeneous point."""
+        for index in self._boxes.near(rough(point)).tolist():
+            if Rows(point, "points")[0] in self.cell(index):
+                yield index
+
+    def _point(self, x: Any) -> Matrix:
+        return point_row(x, self.ambient_dim, self.vertices._variables)
+
+    def cells_containing(self, x: Any) -> tuple[int, ...]:
+        """The indices of all `cells` that contain the point x.
+
+        >>> polytopes.cube(2).normal_fan.cells_containing([1, 0])
+        (2, 3)
+        """
+        return tuple(self._holding(self._point(x)))
+
+    def locate(self, x: Any) -> Face | None:
+        """The least face that contains the point x, or None if x lies outside the complex.
+
+        >>> polytopes.cube(2).normal_fan.locate([5, 0]).rays
+        (1, 0)
+        """
+        point = self._point(x)
+        for index in self._holding(point):
+            members = self._generators.carrier(self._cells[index], point)
+            return Face._from(self._frame, members, self._generators.dimension(members))
+        return None
+
+    @cached_property
+    def _dual_graph(self) -> Any:
+        cells = self._cells
+        places = ranks(chained(cells, self._members.take(self._maximal)))
+        faces = np.zeros(len(places), np.int64)
+        faces[places[len(cells) :]] = self._maximal
+        faces = faces[places[: len(cells)]]
+        facets = Family.from_pairs(self._arcs[:, 1], self._arcs[:, 0], len(self), len(self)).take(faces)
+        # Set k has the cells that face k is a facet of. The empty face joins none.
+        around = facets.transposed
+        partners = around.take(around.owners)
+        low, high = around.members[partners.owners], partners.members
+        joined = (low < high) & (faces[low] != faces[high]) & (around.owners[partners.owners] > 0)
+        return frozen_graph(len(cells), np.column_stack([low, high])[joined])
+
+    @property
+    def dual_graph(self) -> "networkx.Graph":
+        """A frozen `networkx.Graph` on the indices of `cells`, which joins those that have a common facet."""
+        return self._dual_graph
 
     @property
     def maximal_faces(self) -> tuple[Face, ...]:
         """The faces that lie in no other. They need not all have the same dimension."""
-        covers = np.bincount(self._arcs[:, 0], minlength=len(self))
-        return tuple(map(self.__getitem__, np.flatnonzero(covers == 0).tolist()))
+        return tuple(map(self.__getitem__, self._maximal.tolist()))
 
     @cached_property
     def _graph(self) -> Any:
-        edges = self._members.take(np.flatnonzero(self._dims == 1)).members.reshape(-1, 2)
-        return frozen_graph(int((self._dims == 0).sum()), edges)
+        count, lowest = int(np.count_nonzero(self._arcs[:, 0] == 0)), self._dims[1:2].sum()
+        edges = self._members.take(np.flatnonzero(self._dims == lowest + 1)).members.reshape(-1, 2)
+        return frozen_graph(count, edges[edges[:, 1] < count])
 
     @property
-    def graph(self) -> Any:
-        """The vertex indices and the edges, as a frozen `networkx.Graph`."""
+    def graph(self) -> "networkx.Graph":
+        """The vertex indices and the bounded edges, as a frozen `networkx.Graph`."""
         return self._graph
 
     def __repr__(self) -> str:
@@ -87,8 +204,8 @@ class BoundedSubcomplex(FacePoset):
 
 
 @storable("labelled_complex")
-class LabelledComplex(BoundedSubcomplex):
-    """A complex that is spanned by labelled points, each of which is one of its vertices.
+class LabelledComplex(PolyhedralComplex):
+    """A complex that is spanned by labelled points. Each is one of its vertices, unless it lies at infinity.
 
     >>> T = tight_span([[0, 3], [3, 0]], labels=["cat", "dog"])
     >>> T.labels, T.vertices[T.vertex_of["dog"]]
@@ -97,7 +214,7 @@ class LabelledComplex(BoundedSubcomplex):
 
     def __init__(
         self, frame: Frame, members: Family, dims: Indices, arcs: Indices,
-        labels: tuple[Any, ...], places: tuple[int, ...],
+        labels: tuple[Any, ...], places: tuple[int | None, ...],
     ) -> None:  # fmt: skip
         super().__init__(frame, members, dims, arcs)
         self._labels = labels
@@ -105,11 +222,11 @@ class LabelledComplex(BoundedSubcomplex):
 
     @classmethod
     def _around(
-        cls, bare: BoundedSubcomplex, frame: Frame, points: Mapping[Any, tuple[Any, ...]]
+        cls, bare: PolyhedralComplex, frame: Any, points: Mapping[Any, tuple[Any, ...] | None]
     ) -> "LabelledComplex":
         """The faces of `bare` with the coordinates of `frame`. `points` has those of each label."""
         index = {vertex: i for i, vertex in enumerate(frame.vertices or ())}
-        places = tuple(index[point] for point in points.values())
+        places = tuple(None if point is None else index[point] for point in points.values())
         return cls(frame, bare._members, bare._dims, bare._arcs, tuple(points), places)
 
     def _parts(self) -> dict[str, Any]:
@@ -122,8 +239,9 @@ class LabelledComplex(BoundedSubcomplex):
 
     @property
     def vertex_of(self) -> Mapping[Any, int]:
-        """For each label, the index of its vertex."""
-        return MappingProxyType(dict(zip(self._labels, self._places, strict=True)))
+        """For each label, the index of its vertex. A point at infinity has none."""
+        pairs = zip(self._labels, self._places, strict=True)
+        return MappingProxyType({label: place for label, place in pairs if place is not None})
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, FacePoset):

@@ -8,9 +8,20 @@ from typing import Any
 from polyshell.algorithms.hull.cone import Description
 from polyshell.errors import InputError, excerpt
 from polyshell.exact.matrix import Matrix, from_fractions
-from polyshell.exact.memory import reserve
 from polyshell.exact.numbers import exact
-from polyshell.objects.linear_forms import CONSTANT, MAX_NESTING, STRICT, UNEQUAL, Constraint, Form, Parser
+from polyshell.objects.linear_forms import (
+    CONSTANT,
+    MAX_NESTING,
+    STRICT,
+    UNEQUAL,
+    Constraint,
+    Form,
+    Parser,
+    unknown_variable,
+)
+from polyshell.objects.number_table import is_frame
+from polyshell.objects.row_text import default_names
+from polyshell.runtime.memory import reserve
 
 
 def natural_order(names: Iterable[str]) -> tuple[str, ...]:
@@ -42,16 +53,32 @@ def parse_constraints(
             raise InputError('no constraint mentions a variable; name them, as in variables="x y"')
     columns = {name: column for column, name in enumerate(names, 1)} | {CONSTANT: 0}
     for parser in parsers:
-        for name, token in parser.exponents.items():
-            if name in columns:
-                parser.fail(
-                    f"{excerpt(token.text)} may be a number or a multiple of {name}; use * or ^", token
-                )
+        parser.refuse_ambiguous_numbers(columns)
     reserve(24 * len(found) * len(columns), "the matrix of the constraints", "use fewer variables")
     inequalities = [form for form, is_equation in found if not is_equation]
     equations = [form for form, is_equation in found if is_equation]
     width = len(names) + 1
     return Description(_matrix(inequalities, columns, width), _matrix(equations, columns, width)), names
+
+
+def constraints_for(ambient_dim: int, variables: tuple[str, ...] | None, constraints: Any) -> Description:
+    """Text or SymPy relations, read in a polyhedron's variables, or in x, y, z if it has none."""
+    return parse_constraints([constraints], variables or default_names(ambient_dim))[0]
+
+
+def parse_expression(expression: Any, names: tuple[str, ...]) -> list[Any]:
+    """The constant term and the coefficients of a linear expression, given as text or in SymPy."""
+    declared = frozenset(names)
+    if isinstance(expression, str):
+        parser = Parser(expression, declared)
+        form = parser.expression()
+        parser.refuse_ambiguous_numbers(declared)
+    else:
+        try:
+            form = _linear_form(expression, sys.modules["sympy"].S.Zero, declared)
+        except InputError as error:
+            raise InputError(f"{excerpt(expression, 60)}: {error}") from None
+    return [exact(form.get(name, 0)) for name in (CONSTANT, *names)]
 
 
 def _matrix(forms: list[Form], columns: Mapping[str, int], width: int) -> Matrix:
@@ -80,12 +107,13 @@ def _flattened(items: Iterable[Any], depth: int) -> Iterator[Any]:
             isinstance(item, Iterable)
             and not isinstance(item, bytes | Mapping)
             and getattr(item, "ndim", None) != 0
+            and not (is_frame(item) or hasattr(item, "tocoo"))
         ):
             yield from _flattened(item, depth + 1)
         elif sympy and isinstance(item, sympy.Basic) and not item.is_number:
             yield item
         else:
-            advice = "rows of numbers go in vertices= or inequalities="
+            advice = "points go in vertices=, and rows of coefficients in inequalities= or A= and b="
             raise InputError(f"a constraint is text or a SymPy relation, not {excerpt(item)}; {advice}")
 
 
@@ -99,15 +127,13 @@ def _from_sympy(relation: Any, declared: Collection[str] | None) -> Constraint:
             reasons = {"<": STRICT, ">": STRICT, "!=": UNEQUAL, None: "expected <=, >=, Eq or And"}
             raise InputError(reasons[operator])
         large, small = relation.args if operator == ">=" else relation.args[::-1]
-        form = _linear_form(large, small)
-        for name in natural_order(form.keys() - {CONSTANT, *(form if declared is None else declared)}):
-            raise InputError(f"{excerpt(name)} is not among the variables")
+        form = _linear_form(large, small, declared)
     except InputError as error:
         raise InputError(f"{excerpt(relation, 60)}: {error}") from None
     return Constraint(form, operator == "==")
 
 
-def _linear_form(large: Any, small: Any) -> Form:
+def _linear_form(large: Any, small: Any, declared: Collection[str] | None) -> Form:
     """The coefficients of `large - small`. Floats become exact before any arithmetic."""
     sympy = sys.modules["sympy"]
     if not all(isinstance(side, sympy.Expr) and not side.is_Matrix for side in (large, small)):
@@ -128,4 +154,6 @@ def _linear_form(large: Any, small: Any) -> Form:
             terms.append((varying[0], sympy.Mul(scale, *(x for x in term.args if x.is_number))))
         else:
             raise InputError(f"{excerpt(term)} is not linear")
+    if declared is not None and (unknown := [name for name in form if name and name not in declared]):
+        raise InputError(unknown_variable(natural_order(unknown)[0], declared))
     return {name: exact(value) for name, value in form.items()}

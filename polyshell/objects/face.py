@@ -4,11 +4,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from polyshell.algorithms.faces.combinatorics import Combinatorics, common, height, intersection
+from polyshell.algorithms.faces.combinatorics import Combinatorics, common, face_dimension, intersection
 from polyshell.engine.storable import storable
 from polyshell.errors import InputError, UndefinedError, excerpt
 from polyshell.exact.family import Family, Indices
-from polyshell.exact.matrix import stack
+from polyshell.exact.linear import null_space
+from polyshell.exact.matrix import Matrix, stack, unit_row
 from polyshell.objects.polyhedron import Polyhedron, from_generators
 from polyshell.objects.rows import Rows, Sets
 
@@ -28,12 +29,36 @@ class Frame(NamedTuple):
     facets: Rows | None = None
 
     @property
+    def n_generators(self) -> int:
+        """The number of vertices and rays."""
+        return self.incidences.universe
+
+    @property
     def n_lines(self) -> int:
+        """The dimension of the lineality space."""
         return 0 if self.lines is None else len(self.lines)
 
+    def closure(self, members: Indices) -> Indices:
+        """The members of the least face that holds these vertices and rays."""
+        return common(self.incidences, common(self.incidences.transposed, members))
 
+    def dimension(self, members: Indices) -> int:
+        """The dimension of the face with these members."""
+        return face_dimension(self.incidences, members) + self.n_lines
+
+
+@storable("face_by_facets", in_files=False)
+class FaceByFacets(NamedTuple):
+    """A face as the facets that contain it, with nothing known of its vertices."""
+
+    dim: int
+    facet_indices: tuple[int, ...]
+    is_bounded: bool
+
+
+@storable("face", in_files=False)
 class Face:
-    """A face of a polyhedron, from `faces(k)` or a face lattice. `<=` is containment.
+    """A face of a polyhedron or of a complex, from `faces(k)` or a face lattice. `<=` is containment.
 
     >>> square = Polyhedron(vertices=[[0, 0], [0, 1], [1, 0], [1, 1]])
     >>> edge = next(square.faces(1))
@@ -58,6 +83,11 @@ class Face:
         face = cls.__new__(cls)
         face._frame, face._members, face._dim = frame, members, dim
         return face
+
+    _from_parts = _from
+
+    def _parts(self) -> dict[str, Any]:
+        return {"frame": self._frame, "members": self._members, "dim": self._dim}
 
     @property
     def dim(self) -> int:
@@ -105,6 +135,24 @@ class Face:
         """Whether it has no rays or lines."""
         return self._dim < 0 or not (self.ray_indices or self._frame.n_lines)
 
+    @property
+    def normal_cone(self) -> Polyhedron:
+        """The cone of all objectives that are greatest on the whole face. Outer normals of facets span it.
+
+        >>> polytopes.cube(2).faces(0)[0].normal_cone.rays
+        (-1,  0)
+        ( 0, -1)
+        """
+        if self._dim < 0:
+            raise UndefinedError("the empty face has no normal cone")
+        facets, frame = self.facets, self._frame
+        assert frame.vertices is not None and frame.rays is not None and frame.lines is not None
+        if facets.shape[1] != frame.vertices.shape[1] + 1:
+            raise UndefinedError("a face of a tropical polytope has no normal cone")
+        equations = null_space(stack(frame.vertices._matrix, frame.rays._matrix, frame.lines._matrix))
+        rays = stack(unit_row(equations.shape[1]), outer_normals(facets._matrix))
+        return from_generators(rays, outer_normals(equations), facets._variables)
+
     def meet(self, other: "Face") -> "Face":
         """The intersection of two faces; also `&`.
 
@@ -121,21 +169,21 @@ class Face:
         >>> left.join(right)
         <1-dimensional face, vertices (0, 1)>
         """
-        sets, members = self._frame.incidences, np.union1d(self._members, self._sibling(other)._members)
-        return self._spanned(common(sets, common(sets.transposed, members)) if len(members) else members)
+        members = np.union1d(self._members, self._sibling(other)._members)
+        return self._spanned(self._frame.closure(members) if len(members) else members)
 
     __and__ = meet
     __or__ = join
 
     def as_polyhedron(self) -> Polyhedron:
-        """The face as a polyhedron of its own, whose vertices and rays are in the same order.
+        """The face as a polyhedron of its own, whose vertices and rays are sorted.
 
         >>> next(Polyhedron(rays=[[1, 0], [0, 1]]).faces(1)).as_polyhedron().rays
         (1, 0)
         """
-        if self._frame.facets is not None:
+        if self._frame.vertices is not None:
             rows = stack(self.vertices._matrix, self.rays._matrix)
-            return from_generators(rows, self.lines._matrix, self._frame.facets._variables)
+            return from_generators(rows, self.lines._matrix, self._frame.vertices._variables)
         count, size = len(self.vertex_indices), len(self._members)
         facets = Combinatorics(self._frame.incidences, self._frame.n_vertices, self._dim).facets_of(
             self._members
@@ -146,7 +194,7 @@ class Face:
         frame = self._frame
         if not len(members) or members[0] >= frame.n_vertices:
             return Face._from(frame, members[:0], -1)
-        return Face._from(frame, members, height(frame.incidences, members) + frame.n_lines)
+        return Face._from(frame, members, frame.dimension(members))
 
     def _sibling(self, other: object) -> "Face":
         if not isinstance(other, Face):
@@ -178,6 +226,13 @@ class Face:
             return "<empty face>"
         rays = f", rays {excerpt(self.ray_indices)}" if self.ray_indices else ""
         return f"<{self._dim}-dimensional face, vertices {excerpt(self.vertex_indices)}{rays}>"
+
+
+def outer_normals(constraints: Matrix) -> Matrix:
+    """For each row `b + a.x >= 0`, the homogeneous direction -a."""
+    normals = -constraints
+    normals[:, 0] = 0
+    return normals
 
 
 def _chosen(rows: Rows | None, indices: tuple[int, ...], instead: str) -> Rows:

@@ -2,34 +2,39 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any, SupportsIndex, overload
 
 import numpy as np
 
 from polyshell.engine.storable import storable
 from polyshell.errors import excerpt
 from polyshell.exact.family import Family, Indices
-from polyshell.exact.memory import reserve
 from polyshell.objects.arguments import natural
 from polyshell.objects.face import Face, Frame
-from polyshell.progress import library, report
+from polyshell.objects.face_stream import FaceStream
+from polyshell.objects.output import Plottable, Saveable
+from polyshell.runtime.memory import reserve
+from polyshell.runtime.progress import library, report
+
+if TYPE_CHECKING:
+    import networkx
 
 _BLOCK = 1 << 16
 
 
 def frozen_graph(count: int, pairs: Indices, directed: bool = False) -> Any:
     """The read-only NetworkX graph on range(count) with these edges."""
-    networkx = library("networkx")
+    graphs = library("networkx")
     reserve(600 * count + 250 * len(pairs), "the graph", "faces(k) and iter_edges need little")
-    graph = networkx.DiGraph() if directed else networkx.Graph()
+    graph = graphs.DiGraph() if directed else graphs.Graph()
     graph.add_nodes_from(range(count))
     for start in range(0, len(pairs), _BLOCK):
         report(start, len(pairs))
         graph.add_edges_from(zip(*pairs[start : start + _BLOCK].T.tolist(), strict=True))
-    return networkx.freeze(graph)
+    return graphs.freeze(graph)
 
 
-class FacePoset(Sequence[Face]):
+class FacePoset(Sequence[Face], Saveable, Plottable):
     """A read-only sequence of faces, by dimension and then by their vertices. The first is empty.
 
     `members` has each face's indices into vertices-then-rays, `dims` its dimension, and `arcs` the
@@ -45,26 +50,28 @@ class FacePoset(Sequence[Face]):
     def _parts(self) -> dict[str, Any]:
         return {"frame": self._frame, "members": self._members, "dims": self._dims, "arcs": self._arcs}
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {f"_{name}": part for name, part in self._parts().items()}
-
     def __len__(self) -> int:
         return len(self._dims)
 
+    @overload
+    def __getitem__(self, index: SupportsIndex) -> Face: ...
+    @overload
+    def __getitem__(self, index: slice) -> tuple[Face, ...]: ...
     def __getitem__(self, index: Any) -> Any:
         chosen = range(len(self))[index]
         if isinstance(chosen, range):
             return tuple(map(self.__getitem__, chosen))
         return Face._from(self._frame, self._members[chosen], int(self._dims[chosen]))
 
-    def faces(self, k: int) -> Iterator[Face]:
-        """The faces of dimension k.
+    def faces(self, k: int) -> FaceStream:
+        """The faces of dimension k, as an iterator that also has a length and can be indexed.
 
         >>> list(Polyhedron(vertices=[[0], [1]]).face_lattice.faces(0))
         [<0-dimensional face, vertices (0,)>, <0-dimensional face, vertices (1,)>]
         """
         dim = min(natural(k, "k", -1), int(self._dims[-1]) + 1)
-        return map(self.__getitem__, range(*np.searchsorted(self._dims, [dim, dim + 1])))
+        places = range(*np.searchsorted(self._dims, [dim, dim + 1]))
+        return FaceStream(k, lambda: map(self.__getitem__, places), lambda: len(places))
 
     @cached_property
     def _diagram(self) -> Any:
@@ -74,7 +81,7 @@ class FacePoset(Sequence[Face]):
         return diagram
 
     @property
-    def hasse_diagram(self) -> Any:
+    def hasse_diagram(self) -> "networkx.DiGraph":
         """A frozen `networkx.DiGraph` with an arc from each face up to each that covers it.
 
         Node i stands for face i of this sequence, and has the attribute `dim`.

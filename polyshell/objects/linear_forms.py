@@ -16,9 +16,17 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Any, NamedTuple, NoReturn
 
-from polyshell.errors import InputError, excerpt
-from polyshell.exact.numbers import MAX_DIGITS, MAX_EXPONENT, exact, parse_number, public, ratio
-from polyshell.progress import library
+from polyshell.errors import InputError, excerpt, suggestion
+from polyshell.exact.numbers import (
+    MAX_DIGITS,
+    MAX_EXPONENT,
+    exact,
+    format_number,
+    parse_number,
+    public,
+    ratio,
+)
+from polyshell.runtime.progress import library
 
 MAX_NESTING = 100
 CONSTANT = ""
@@ -72,6 +80,11 @@ def _tokens(text: str) -> Iterator[_Token]:
     yield _Token("end", "", len(text))
 
 
+def unknown_variable(name: str, declared: Collection[str]) -> str:
+    advice = suggestion(name, declared) or f" {excerpt(' '.join(sorted(declared)), 60)}"
+    return f"{excerpt(name)} is not among the variables{advice}"
+
+
 def _is_constant(form: Form) -> bool:
     return all(name == CONSTANT or value == 0 for name, value in form.items())
 
@@ -79,7 +92,7 @@ def _is_constant(form: Form) -> bool:
 def _bits(value: Any) -> int:
     if isinstance(value, int | Fraction):
         return max(value.numerator.bit_length(), value.denominator.bit_length())
-    return 4 * len(str(value))
+    return 4 * len(format_number(value))
 
 
 class Parser:
@@ -88,7 +101,7 @@ class Parser:
     def __init__(self, text: str, declared: Collection[str] | None) -> None:
         self.text = text
         self.declared = declared
-        self.exponents: dict[str, _Token] = {}
+        self._exponents: dict[str, _Token] = {}
         """Numbers such as 2e1, under the variable that their end could be mistaken for."""
         self._tokens = _tokens(text)
         self._next = self._last = next(self._tokens)
@@ -128,6 +141,19 @@ class Parser:
             for (left, right), relation in zip(pairwise(sides), relations, strict=True):
                 small, large = (right, left) if relation == ">=" else (left, right)
                 yield Constraint(self._add(dict(large), small, -1), relation == "=")
+
+    def expression(self) -> Form:
+        """The whole text as one sum."""
+        form = self._sum()
+        if self._next.kind != "end":
+            self.fail(f"expected +, - or the end of the expression, but found {excerpt(self._next.text)}")
+        return form
+
+    def refuse_ambiguous_numbers(self, names: Collection[str]) -> None:
+        """Refuse a number such as 2e1 in the text that has been read, if e1 is among these variables."""
+        for name, token in self._exponents.items():
+            if name in names:
+                self.fail(f"{excerpt(token.text)} may be a number or a multiple of {name}; use * or ^", token)
 
     def _chain(self) -> tuple[list[Form], list[str]]:
         sides, relations = [self._sum()], []
@@ -224,7 +250,7 @@ class Parser:
 
     def _number(self, token: _Token) -> Any:
         if mistakable := re.search("[eE][0-9]*", token.text):
-            self.exponents.setdefault(mistakable[0], token)
+            self._exponents.setdefault(mistakable[0], token)
         try:
             return parse_number(token.text)
         except InputError as error:
@@ -246,7 +272,7 @@ class Parser:
         name = token.text
         if self.declared is not None:
             if name not in self.declared:
-                self.fail(f"{excerpt(name)} is not among the variables", token)
+                self.fail(unknown_variable(name, self.declared), token)
         elif name.lower() in _NOT_VARIABLES:
             self.fail(f"{name} is no exact, finite number; if it is a variable, name it in variables", token)
         elif not name.partition("[")[0].translate(_SUBSCRIPTS).isidentifier():

@@ -1,45 +1,67 @@
-"""The Polyhedron class: its constructor and its rulebook.
+"""The Polyhedron class: every public property and method, with its type and its help.
 
-Properties are declared beside their rules, and methods are free functions that their topic's
-module attaches with `method`, so this class stays small and imports run one way.
+A property has no body, because the rules in `rules/` and the formulas in `operations/` derive it.
+A method calls a free function, and imports it at that moment, so that start-up stays quick.
 """
 
-from collections.abc import Mapping
-from typing import Any
+# mypy: disable-error-code="empty-body"
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, Any, Literal, Never, overload
 
 from polyshell.algorithms.hull.cone import Description
 from polyshell.engine.declarations import Rulebook
-from polyshell.engine.lazy import Lazy
+from polyshell.engine.lazy import Lazy, derived, uncached
 from polyshell.engine.storable import storable
-from polyshell.errors import InputError
-from polyshell.exact.matrix import Matrix, stack, unit_row, zeros
-from polyshell.objects.arguments import common_dimension, from_system, homogeneous, natural, variable_names
-from polyshell.objects.sizes import Sizes
+from polyshell.exact.matrix import Matrix
+from polyshell.objects.arguments import point_row
+from polyshell.objects.construction import given_by, given_by_rows
+from polyshell.objects.guide import PolyhedronGuide
+from polyshell.objects.guide import has_coordinates as has_coordinates
+from polyshell.objects.headline import headline
+from polyshell.objects.output import Plottable, Saveable, Summarised
+
+if TYPE_CHECKING:
+    import networkx
+    import numpy as np
+    import sympy
+    from numpy.typing import NDArray
+    from sympy.combinatorics import PermutationGroup
+
+    from polyshell.objects.annotations import Number, Point
+    from polyshell.objects.arrays import Arrays
+    from polyshell.objects.complex import PolyhedralComplex
+    from polyshell.objects.face import Face, FaceByFacets
+    from polyshell.objects.face_lattice import FaceLattice, FlagVector
+    from polyshell.objects.face_stream import FaceStream
+    from polyshell.objects.integer_result import IntegerResult
+    from polyshell.objects.objective import Objective
+    from polyshell.objects.optimization_result import LPResult
+    from polyshell.objects.orbits import Orbits
+    from polyshell.objects.projective_map import ProjectiveMap
+    from polyshell.objects.quasipolynomial import QuasiPolynomial
+    from polyshell.objects.rows import Rows, Sets
+    from polyshell.objects.shapes import Ball, Box
+    from polyshell.objects.tiling import Fan
 
 storable("description")(Description)
 
 
-def has_coordinates(known: Mapping[str, Any]) -> bool:
-    return "ambient_dim" in known
-
-
-def _lacking(known: Mapping[str, Any]) -> str:
-    if has_coordinates(known):
-        return ""
-    return ": it needs coordinates (vertices or inequalities), and only incidences were given"
-
-
-class Polyhedron(Lazy):
+class Polyhedron(Lazy, Saveable, Plottable, Summarised):
     """A convex polyhedron that derives its properties on demand, exactly.
 
     Give one of:
 
     - `vertices`, `rays`, `lines`: their convex hull. Rays or lines alone imply the origin.
     - `inequalities` (or `ieqs`), `equations` (or `eqns`): rows `(b, a1, ..., ad)` for `b + a.x >= 0`
-      or `= 0`; `A`, `b`, `A_eq`, `b_eq` for `A x <= b`; constraints as text or SymPy relations.
+      or `= 0`; constraints as text or SymPy relations; `A` (or `A_ub`), `b` (or `b_ub`), `A_eq`, `b_eq`
+      and `bounds` as in SciPy's `linprog`, except that the variables are free unless bounds are given.
     - `incidences`: for each facet, the indices on it. Those in `far_face` are rays.
 
-    `ambient_dim` is needed where no row tells it. `variables` names the coordinates.
+    `ambient_dim` is needed where no row tells it. `variables` names the coordinates, as do the
+    columns of a pandas frame.
 
     >>> P = Polyhedron(inequalities=[[0, 1, 0], [0, 0, 1], [-1, 1, 1]])
     >>> P.vertices
@@ -49,7 +71,7 @@ class Polyhedron(Lazy):
     False
     """
 
-    _book = Rulebook("polyhedron", Sizes, _lacking)
+    _book = Rulebook("polyhedron", PolyhedronGuide())
 
     def __init__(
         self,
@@ -63,123 +85,1430 @@ class Polyhedron(Lazy):
         eqns: Any = None,
         A: Any = None,
         b: Any = None,
+        A_ub: Any = None,
+        b_ub: Any = None,
         A_eq: Any = None,
         b_eq: Any = None,
+        bounds: Any = None,
         incidences: Any = None,
         far_face: Any = None,
         variables: Any = None,
         ambient_dim: int | None = None,
+        **unknown: Never,
     ) -> None:
-        side = _only_side(
-            V={"vertices": vertices, "rays": rays, "lines": lines},
-            H={"constraints": constraints or None, "inequalities": inequalities, "equations": equations}
-            | {"ieqs": ieqs, "eqns": eqns, "A": A, "b": b, "A_eq": A_eq, "b_eq": b_eq},
-            C={"incidences": incidences, "far_face": far_face},
+        given = given_by(
+            constraints,
+            vertices=vertices,
+            rays=rays,
+            lines=lines,
+            inequalities=inequalities,
+            equations=equations,
+            ieqs=ieqs,
+            eqns=eqns,
+            A=A,
+            b=b,
+            A_ub=A_ub,
+            b_ub=b_ub,
+            A_eq=A_eq,
+            b_eq=b_eq,
+            bounds=bounds,
+            incidences=incidences,
+            far_face=far_face,
+            variables=variables,
+            ambient_dim=ambient_dim,
+            **unknown,
         )
-        if side == "C":
-            if variables is not None or ambient_dim is not None:
-                raise InputError("incidences have no coordinates, so take neither variables nor ambient_dim")
-            from polyshell.objects.incidence_input import given_by_incidences
+        self._define(**given)
 
-            self._define(**given_by_incidences(incidences, far_face))
-            return
-        names = None if variables is None else variable_names(variables)
-        if side == "V":
-            plain = {"vertices": homogeneous(vertices, "vertices", 1), "rays": homogeneous(rays, "rays", 0)}
-            linear = {"lines": homogeneous(lines, "lines", 0)}
-        else:
-            plain = {
-                "inequalities": homogeneous(inequalities, "inequalities"),
-                "ieqs": homogeneous(ieqs, "ieqs"),
-            }
-            linear = {"equations": homogeneous(equations, "equations"), "eqns": homogeneous(eqns, "eqns")}
-            plain["A"] = from_system(A, b, ("A", "b"))
-            linear["A_eq"] = from_system(A_eq, b_eq, ("A_eq", "b_eq"))
-        if constraints:
-            from polyshell.objects.constraints import parse_constraints
+    # The space and the two representations
 
-            (plain["the constraints"], linear["the constraints"]), names = parse_constraints(
-                constraints, names
-            )
-        dimensions = {name: m.shape[1] - 1 for name, m in (plain | linear).items() if m is not None}
-        if names is not None:
-            dimensions["variables"] = len(names)
-        if ambient_dim is not None:
-            dimensions["ambient_dim"] = natural(ambient_dim, "ambient_dim")
-        width = common_dimension(dimensions) + 1
-        description = Description(_joined(plain, width), _joined(linear, width))
-        self._define(**_given(side, description, names))
+    @derived
+    def ambient_dim(self) -> int:
+        """The dimension of the space around it.
+
+        >>> Polyhedron(vertices=[[0, 0, 0], [1, 1, 1]]).ambient_dim
+        3
+        """
+
+    @derived
+    def variables(self) -> tuple[str, ...] | None:
+        """The names of the coordinates, or None if they have none.
+
+        >>> Polyhedron("0 <= wheat <= 6", "0 <= rye <= 1").variables
+        ('rye', 'wheat')
+        """
+
+    @derived
+    def vertices(self) -> Rows:
+        """The vertices, in lexicographic order.
+
+        With lines, there is one point for each minimal face: the one that is zero in the last
+        non-zero coordinate of each row of `lines`.
+
+        >>> Polyhedron(vertices=[[2], [1], [0]]).vertices
+        (0)
+        (2)
+        """
+
+    @derived
+    def rays(self) -> Rows:
+        """The extreme rays as primitive integer vectors, in lexicographic order.
+
+        With lines, they are reduced like `vertices`.
+
+        >>> Polyhedron(rays=[[2, 0], [1, 1], [0, 3]]).rays
+        (0, 1)
+        (1, 0)
+        """
+
+    @derived
+    def lines(self) -> Rows:
+        """A basis of the lineality space, as primitive integer vectors.
+
+        The last non-zero entry of each is positive, and the others are zero there.
+
+        >>> Polyhedron(inequalities=[[0, 1, 1]]).lines
+        (-1, 1)
+        """
+
+    @derived
+    def facets(self) -> Rows:
+        """The facets as primitive integer rows (b, a...) for b + a.x >= 0, in lexicographic order.
+
+        The facet at infinity is never one, and a point has none. With equations, a facet is zero in
+        the last non-zero column of each.
+
+        >>> list(Polyhedron(vertices=[[0, 0], [1, 0], [0, 1]]).facets)
+        [(0, 0, 1), (0, 1, 0), (1, -1, -1)]
+        """
+
+    @derived
+    def equations(self) -> Rows:
+        """A basis of the equations, as primitive integer rows (b, a...) for b + a.x = 0.
+
+        The last non-zero entry of each is positive, and the others are zero there. The empty set has
+        the one equation 1 = 0.
+
+        >>> list(Polyhedron(vertices=[[1, 0], [0, 1]]).equations)
+        [(-1, 1, 1)]
+        """
+
+    @derived
+    def incidences(self) -> Sets:
+        """For each facet, the frozenset of indices into vertices-then-rays that lie on it.
+
+        >>> Polyhedron(rays=[[1, 0], [0, 1]]).incidences
+        {0, 2}
+        {0, 1}
+        """
+
+    @uncached
+    def incidence_matrix(self) -> NDArray[np.bool_]:
+        """A read-only array that is True where a vertex or a ray lies on a facet.
+
+        As in Sage, it has a row for each vertex and then each ray, and a column for each facet.
+
+        >>> Polyhedron(rays=[[1, 0], [0, 1]]).incidence_matrix.tolist()
+        [[True, True], [False, True], [True, False]]
+        """
+
+    @uncached
+    def slack_matrix(self) -> NDArray[Any]:
+        """A read-only array of the exact value of each facet at each vertex and ray.
+
+        Its shape is that of `incidence_matrix`. For the facet b + a.x >= 0, a vertex x has the entry
+        b + a.x, and a ray x has a.x.
+
+        >>> Polyhedron(vertices=[[0], [3]]).slack_matrix.tolist()
+        [[0, 3], [3, 0]]
+        """
+
+    def as_arrays(self) -> Arrays:
+        """The minimal system `A x <= b`, `A_eq x = b_eq` as a named tuple of four float arrays.
+
+        Each row of `A` and `A_eq` has length 1, so long exact integers cause no overflow. The rows are
+        in the order of `facets` and `equations`. The empty set gives x1 <= -1 and -x1 <= -1.
+
+        >>> A, b, A_eq, b_eq = Polyhedron("3x + 4y <= 10").as_arrays()
+        >>> A.tolist(), b.tolist(), A_eq.shape
+        ([[0.6, 0.8]], [2.0], (0, 2))
+        """
+        from polyshell.objects.arrays import as_arrays
+
+        return as_arrays(self.facets, self.equations)
+
+    @uncached
+    def redundant_rows(self) -> tuple[int, ...]:
+        """The indices of the given inequalities, or vertices-then-rays, that can be dropped together.
+
+        No further row can then be dropped. Of rows that say the same, the first is kept. Equations and
+        lines are neither counted nor dropped.
+
+        >>> Polyhedron(vertices=[[0], [1], [2], [0]]).redundant_rows
+        (1, 3)
+        """
+
+    @derived
+    def n_vertices(self) -> int:
+        """The number of vertices.
+
+        >>> Polyhedron(vertices=[[0, 0], [1, 0]], lines=[[0, 1]]).n_vertices
+        2
+        """
+
+    @derived
+    def n_rays(self) -> int:
+        """The number of rays.
+
+        >>> Polyhedron(vertices=[[0, 0], [1, 0]], lines=[[0, 1]]).n_rays
+        0
+        """
+
+    @derived
+    def n_lines(self) -> int:
+        """The number of lines.
+
+        >>> Polyhedron(vertices=[[0, 0], [1, 0]], lines=[[0, 1]]).n_lines
+        1
+        """
+
+    @derived
+    def n_facets(self) -> int:
+        """The number of facets.
+
+        >>> Polyhedron(vertices=[[0, 0], [1, 0]], lines=[[0, 1]]).n_facets
+        2
+        """
+
+    @derived
+    def n_equations(self) -> int:
+        """The number of equations.
+
+        >>> Polyhedron(vertices=[[0, 0], [1, 0]], lines=[[0, 1]]).n_equations
+        0
+        """
+
+    def iter_vertices(self) -> Iterator[Point]:
+        """Each row of `vertices` once, in no promised order. From inequalities, none of them is kept.
+
+        A short trial chooses the search, unless `prefer` names one. Only `primal_dual` keeps its rows.
+
+        >>> next(polytopes.cube(40).iter_vertices()) in polytopes.cube(40)
+        True
+        """
+        from polyshell.rules.streams import iter_vertices
+
+        return iter_vertices(self)
+
+    def iter_facets(self) -> Iterator[Point]:
+        """Each row of `facets` once, in no promised order. From generators, none of them is kept.
+
+        The search is chosen as for `iter_vertices`.
+
+        >>> sorted(Polyhedron(vertices=[[0], [1], [2]]).iter_facets())
+        [(0, 1), (2, -1)]
+        """
+        from polyshell.rules.streams import iter_facets
+
+        return iter_facets(self)
+
+    def iter_edges(self) -> Iterator[tuple[Point, Point]]:
+        """Each edge of `graph` once, as its two vertices, the lesser first; in no promised order.
+
+        From inequalities, nothing is kept. From generators, the facets are computed first.
+
+        >>> sorted(Polyhedron(inequalities=[[0, 1, 0], [0, 0, 1], [1, -1, -1]]).iter_edges())
+        [((0, 0), (0, 1)), ((0, 0), (1, 0)), ((0, 1), (1, 0))]
+        """
+        from polyshell.rules.streams import iter_edges
+
+        return iter_edges(self)
+
+    # Dimension and shape
+
+    @derived
+    def dim(self) -> int:
+        """The dimension. That of the empty set is -1.
+
+        >>> Polyhedron(vertices=[[0, 0], [1, 0]], lines=[[0, 1]]).dim
+        2
+        """
+
+    @derived
+    def is_empty(self) -> bool:
+        """Whether it has no point.
+
+        >>> Polyhedron(vertices=[[0, 0], [1, 0]], lines=[[0, 1]]).is_empty
+        False
+        """
+
+    @derived
+    def is_bounded(self) -> bool:
+        """Whether it has no rays or lines. The empty set is bounded.
+
+        >>> Polyhedron(vertices=[[0, 0], [1, 0]], lines=[[0, 1]]).is_bounded
+        False
+        """
+
+    @derived
+    def is_pointed(self) -> bool:
+        """Whether it contains no line. The empty set is pointed.
+
+        >>> Polyhedron(vertices=[[0, 0], [1, 0]], lines=[[0, 1]]).is_pointed
+        False
+        """
+
+    @derived
+    def is_full_dimensional(self) -> bool:
+        """Whether `dim` is `ambient_dim`.
+
+        >>> Polyhedron(vertices=[[0, 0], [1, 0]], lines=[[0, 1]]).is_full_dimensional
+        True
+        """
+
+    @derived
+    def interior_point(self) -> Point:
+        """A point of the relative interior. It depends on the point set alone.
+
+        Each coordinate in turn is a short number near the middle of the range that is left to it.
+
+        >>> Polyhedron(inequalities=[[0, 1, 0], [0, 0, 1], [4, -1, -1]]).interior_point
+        (2, 1)
+        """
+
+    @derived
+    def recession_cone(self) -> Polyhedron:
+        """The cone of the directions in which it is unbounded.
+
+        That of a polytope, even of an empty one, is the origin.
+
+        >>> Polyhedron(inequalities=[[0, 1, 0], [1, -1, 0], [5, 0, 1]]).recession_cone.rays
+        (0, 1)
+        """
+
+    @derived
+    def pointed_part(self) -> Polyhedron:
+        """The polyhedron with the same `vertices` and `rays`, and no lines.
+
+        It is the slice on which the last non-zero coordinate of each row of `lines` is zero.
+
+        >>> Polyhedron(inequalities=[[0, 1, 0], [1, -1, 0]]).pointed_part.vertices
+        (0, 0)
+        (1, 0)
+        """
+
+    # Points and distances
+
+    def contains(self, x: Any, tolerance: Any = 0, interior: bool = False) -> Any:
+        """Whether a point lies in the polyhedron: a bool for one point, and a bool array for rows of points.
+
+        With a `tolerance`, a point counts if its Euclidean distance from the polyhedron is at most that.
+        `interior=True` asks for the relative interior. With both, a point must be within the tolerance of
+        the affine hull, and within the hull further than that from each facet. Every answer is exact.
+
+        >>> square = polytopes.cube(2)
+        >>> square.contains([[0, 0], [1, 0], [1.001, 0]]).tolist()
+        [True, True, False]
+        >>> square.contains([1.001, 0], tolerance=0.001), square.contains([1, 0], interior=True)
+        (True, False)
+        """
+        from polyshell.rules.distances import contains
+
+        return contains(self, x, tolerance, interior)
+
+    def nearest_point(self, x: Any) -> Point:
+        """The point of the polyhedron with the least Euclidean distance from x, exactly.
+
+        >>> Polyhedron("x + y <= 1").nearest_point([1, 1])
+        (Fraction(1, 2), Fraction(1, 2))
+        """
+        from polyshell.rules.distances import nearest_point
+
+        return nearest_point(self, x)
+
+    @derived
+    def bounding_box(self) -> Box:
+        """The `lower` and the `upper` corner of the least box around a polyhedron that is not empty.
+
+        A coordinate without a bound has `-math.inf` or `math.inf` there.
+
+        >>> Polyhedron("x >= 0", "y >= 0", "x + 2y <= 4").bounding_box
+        Box(lower=(0, 0), upper=(4, 2))
+        """
+
+    @derived
+    def chebyshev_ball(self) -> Ball:
+        """The `center` and the `radius` of a largest ball inside, as rational numbers.
+
+        The ball is proved to lie inside, and its radius falls short of the largest by a share below 1e-12.
+        Below full dimension the radius is 0, and the centre is `interior_point`. It is undefined for the
+        empty set, and for a polyhedron that holds balls of every radius.
+
+        >>> Polyhedron(vertices=[[0, 0], [4, 0], [0, 3]]).chebyshev_ball
+        Ball(center=(1, 1), radius=1)
+        """
+
+    def snap(self, tolerance: Any) -> Polyhedron:
+        """A polyhedron with short numbers and without the noise of floats, within the tolerance of this one.
+
+        Directions thinner than the tolerance become equations, and nearly equal facets or vertices merge.
+        It is checked exactly that each point x of either polyhedron is within the tolerance of the other;
+        if they are unbounded, within `tolerance * max(1, |x|)`. It needs the vertices and the facets.
+
+        >>> P = Polyhedron(vertices=[[0.1 + 0.2, 0.7], [1, 0], [0, 1]])
+        >>> P.dim, P.snap(1e-9).dim
+        (2, 1)
+        >>> P.snap(1e-9).equations
+        x + y = 1
+        """
+        from polyshell.operations.snapping import snap
+
+        return snap(self, tolerance)
+
+    # Linear programs
+
+    @derived
+    def objective(self) -> Objective | None:
+        """The objective from an LP or MPS file, with `sense`, `coefficients` and `constant`; or None.
+
+        >>> polytopes.cube(2).objective is None
+        True
+        """
+
+    @derived
+    def integer_variables(self) -> tuple[int, ...]:
+        """The indices of the coordinates that an LP or MPS file declared to be integers.
+
+        They do not change the polyhedron, which is the linear relaxation of the file's model.
+
+        >>> polytopes.cube(2).integer_variables
+        ()
+        """
+
+    @overload
+    def maximize(self, c: Any, *, integer: Literal[False] = False, pivot_rule: str = ...) -> LPResult: ...
+    @overload
+    def maximize(self, c: Any, *, integer: Literal[True] | Iterable[Any]) -> IntegerResult: ...
+    def maximize(
+        self, c: Any, *, integer: Any = False, pivot_rule: str = "lexicographic"
+    ) -> LPResult | IntegerResult:
+        """The greatest value of c.x, exactly: `status`, `value`, `point`, `face` and `certificate`.
+
+        `c` is a vector, or text, a dict or a Series in the `variables`. `status` is "optimal", "unbounded"
+        or "infeasible". Of a bounded optimal face, `point` is the lexicographically least vertex.
+
+        The default `pivot_rule` lets floats find the basis, and then proves it. "bland" and "criss_cross"
+        make every pivot exactly. The rule changes the time and not the result.
+
+        >>> best = Polyhedron(inequalities=[[0, 1, 0], [0, 0, 1], [4, -1, -2]]).maximize([1, 3])
+        >>> best.value, best.point
+        (6, (0, 2))
+        >>> best.certificate
+        (Fraction(1, 2), 0, Fraction(3, 2))
+
+        `integer=True` allows only integer points. A list of names or indices asks that of those variables.
+
+        >>> Polyhedron("2x + 2y <= 7", "x >= 0", "y >= 0").maximize("2x + y", integer=["x"])
+        <optimal: 13/2 at (3, 1/2)>
+        """
+        if integer is not False:
+            from polyshell.rules.integer_programs import optimize
+
+            return optimize(self, c, 1, integer)
+        from polyshell.rules.optimization import maximize
+
+        return maximize(self, c, pivot_rule)
+
+    @overload
+    def minimize(self, c: Any, *, integer: Literal[False] = False, pivot_rule: str = ...) -> LPResult: ...
+    @overload
+    def minimize(self, c: Any, *, integer: Literal[True] | Iterable[Any]) -> IntegerResult: ...
+    def minimize(
+        self, c: Any, *, integer: Any = False, pivot_rule: str = "lexicographic"
+    ) -> LPResult | IntegerResult:
+        """The least value of c.x, exactly; otherwise like `maximize`.
+
+        >>> Polyhedron(rays=[[1, 0], [0, 1]]).minimize([1, -1])
+        <unbounded: from (0, 0) along (0, 1)>
+        """
+        if integer is not False:
+            from polyshell.rules.integer_programs import optimize
+
+            return optimize(self, c, -1, integer)
+        from polyshell.rules.optimization import minimize
+
+        return minimize(self, c, pivot_rule)
+
+    # Faces
+
+    @derived
+    def f_vector(self) -> tuple[int, ...]:
+        """The numbers of faces of dimensions 0 to `dim - 1`, unbounded ones included.
+
+        A point and the empty set have `()`. With lines, the first entries are zero.
+
+        >>> polytopes.cube(3).f_vector
+        (8, 12, 6)
+        >>> Polyhedron(rays=[[1, 0], [0, 1]]).f_vector
+        (1, 2)
+        """
+
+    @derived
+    def h_vector(self) -> tuple[int, ...]:
+        """The numbers (h_0, ..., h_dim) of a simplicial polytope; for a simple one, those of its polar.
+
+        >>> polytopes.cyclic(4, 7).h_vector
+        (1, 3, 6, 3, 1)
+        """
+
+    @derived
+    def g_vector(self) -> tuple[int, ...]:
+        """The numbers g_0 = 1 and g_k = h_k - h_(k-1) for k up to `dim // 2`, where h is the `h_vector`.
+
+        >>> polytopes.cyclic(4, 7).g_vector
+        (1, 2, 3)
+        """
+
+    @derived
+    def gale_transform(self) -> Rows:
+        """For each of the n vertices of a polytope, a vector with `n - dim - 1` entries.
+
+        The columns are a basis of the affine dependencies among the vertices. Some vertices are those of
+        a proper face exactly if the origin is in the relative interior of the hull of the others' vectors.
+
+        >>> list(polytopes.cube(2).gale_transform)
+        [(1,), (-1,), (-1,), (1,)]
+        """
+
+    @derived
+    def flag_vector(self) -> FlagVector:
+        """For each rising tuple of dimensions below `dim`, the number of a polytope's chains of such faces.
+
+        >>> polytopes.cube(3).flag_vector[0, 2]
+        24
+        """
+
+    @derived
+    def face_lattice(self) -> FaceLattice:
+        """All faces, from the empty one to the polyhedron itself, as a sequence with a `hasse_diagram`.
+
+        The faces are ordered by dimension, and then by their vertices and rays.
+
+        >>> lattice = polytopes.cube(3).face_lattice
+        >>> len(lattice), lattice.hasse_diagram.number_of_edges()
+        (28, 62)
+        >>> lattice[9]
+        <1-dimensional face, vertices (0, 1)>
+        """
+
+    def faces(self, k: int) -> FaceStream:
+        """The faces of dimension k as a stream, in an order that depends on the point set alone.
+
+        It builds no lattice. Vertices and facets come in their own order. The stream also has a length,
+        and can be indexed.
+
+        >>> [face.vertex_indices for face in polytopes.simplex(2).faces(1)]
+        [(0, 2), (0, 1), (1, 2)]
+        >>> len(polytopes.cube(3).faces(2)), polytopes.cube(3).faces(2)[0]
+        (6, <2-dimensional face, vertices (4, 5, 6, 7)>)
+        """
+        from polyshell.rules.faces import faces
+
+        return faces(self, k)
+
+    def iter_faces(self) -> Iterator[FaceByFacets]:
+        """Each face but the empty one, with `dim`, `facet_indices` and `is_bounded`, by linear programming.
+
+        It needs no vertices, and little memory. The polyhedron itself comes first. Where the vertices
+        can be listed, `faces(k)` is much quicker.
+
+        >>> [face.facet_indices for face in Polyhedron(inequalities=[[0, 1, 0], [0, 0, 1]]).iter_faces()]
+        [(), (0,), (0, 1), (1,)]
+        """
+        from polyshell.rules.backtracking import iter_faces
+
+        return iter_faces(self)
+
+    @uncached
+    def graph(self) -> networkx.Graph:
+        """The vertex indices and the bounded edges, as a frozen `networkx.Graph`.
+
+        With lines, it is the graph of the polyhedron modulo its lines.
+
+        >>> list(Polyhedron(vertices=[[0, 0], [0, 1], [1, 0], [1, 1]]).graph.edges)
+        [(0, 1), (0, 2), (1, 3), (2, 3)]
+        """
+
+    def vertex_digraph(self, f: Any, increasing: bool = True) -> networkx.DiGraph:
+        """`graph` with each edge directed toward the greater value of the objective `f`, or else the lesser.
+
+        `f` is given as for `maximize`. An edge on which it is constant gets both arcs. The result is a
+        frozen `networkx.DiGraph`, whose nodes have the attribute `value`.
+
+        >>> list(polytopes.cube(2).vertex_digraph([2, -1]).edges)
+        [(0, 2), (1, 0), (1, 3), (3, 2)]
+        """
+        from polyshell.rules.graphs import vertex_digraph
+
+        return vertex_digraph(self, f, increasing)
+
+    @uncached
+    def dual_graph(self) -> networkx.Graph:
+        """The facet indices, joined where two facets share a ridge, as a frozen `networkx.Graph`.
+
+        The two ends of a segment share the empty face. Facets that meet only at infinity are not joined.
+
+        >>> list(Polyhedron(vertices=[[0, 0], [1, 0]], rays=[[0, 1]]).dual_graph.edges)
+        [(0, 1), (0, 2)]
+        """
+
+    @derived
+    def n_edges(self) -> int:
+        """The number of edges of `graph`. Unbounded edges count only in `f_vector`.
+
+        >>> Polyhedron(vertices=[[0, 0], [1, 0]], rays=[[0, 1]]).n_edges
+        1
+        """
+
+    @derived
+    def diameter(self) -> int:
+        """The greatest distance between two vertices in `graph`, counted in edges.
+
+        >>> polytopes.cube(4).diameter
+        4
+        """
+
+    @derived
+    def is_simple(self) -> bool:
+        """Whether each vertex lies on exactly `dim - n_lines` facets. Unbounded polyhedra may be simple.
+
+        >>> Polyhedron(rays=[[1, 0], [0, 1]]).is_simple
+        True
+        """
+
+    @derived
+    def is_simplex(self) -> bool:
+        """Whether it is a polytope with `dim + 1` vertices. A point and the empty set are simplices.
+
+        >>> polytopes.simplex(3).is_simplex, polytopes.cube(2).is_simplex
+        (True, False)
+        """
+
+    @derived
+    def is_simplicial(self) -> bool:
+        """Whether each facet of a polytope is a simplex. It is undefined for unbounded polyhedra.
+
+        >>> polytopes.cross_polytope(3).is_simplicial
+        True
+        """
+
+    @derived
+    def neighborliness(self) -> int:
+        """The largest k for which any k vertices of a polytope are those of a face.
+
+        For a simplex it is the number of vertices.
+
+        >>> polytopes.cyclic(6, 9).neighborliness
+        3
+        """
+
+    @derived
+    def is_neighborly(self) -> bool:
+        """Whether the `neighborliness` of a polytope is at least `dim // 2`.
+
+        >>> polytopes.cyclic(4, 7).is_neighborly, polytopes.cube(4).is_neighborly
+        (True, False)
+        """
+
+    def is_combinatorially_isomorphic(self, other: Polyhedron) -> bool:
+        """Whether two polytopes have isomorphic face lattices. Neither needs coordinates.
+
+        >>> polytopes.cube(2).is_combinatorially_isomorphic(polytopes.cross_polytope(2))
+        True
+        >>> polytopes.cube(3).is_combinatorially_isomorphic(polytopes.cross_polytope(3))
+        False
+        """
+        from polyshell.rules.combinatorial_type import is_combinatorially_isomorphic
+
+        return is_combinatorially_isomorphic(self, other)
+
+    # Symmetry
+
+    @uncached
+    def automorphism_group(self) -> PermutationGroup:
+        """The permutations of vertices-then-rays that affine maps of the polyhedron onto itself induce.
+
+        Such a map may stretch a ray. For a cone they are the linear maps.
+
+        >>> Polyhedron(vertices=[[0, 0], [2, 0], [3, 1], [1, 1]]).automorphism_group.order()
+        8
+        """
+
+    @uncached
+    def facet_automorphism_group(self) -> PermutationGroup:
+        """The group of `automorphism_group` as it permutes the indices of `facets`. It needs no vertices.
+
+        >>> polytopes.cube(3).facet_automorphism_group.degree
+        6
+        """
+
+    @derived
+    def n_automorphisms(self) -> int:
+        """The order of `automorphism_group`, from whichever representation is at hand.
+
+        >>> polytopes.cube(12).n_automorphisms
+        1961990553600
+        """
+
+    def automorphism_matrix(self, permutation: Any) -> sympy.ImmutableMatrix:
+        """The affine map of an element of `automorphism_group`: the matrix that takes (1, x) to (1, image).
+
+        The map fixes the lines, and the directions that are orthogonal to the polyhedron.
+
+        >>> Polyhedron(vertices=[[0], [3]]).automorphism_matrix([1, 0]).tolist()
+        [[1, 0], [3, -1]]
+        """
+        from polyshell.rules.symmetry import automorphism_matrix
+
+        return automorphism_matrix(self, permutation)
+
+    @uncached
+    def combinatorial_automorphism_group(self) -> PermutationGroup:
+        """The permutations of the vertices, and of the rays, that permute the sets of `incidences`.
+
+        >>> Polyhedron(vertices=[[0, 0], [1, 0], [0, 1], [2, 3]]).combinatorial_automorphism_group.order()
+        8
+        """
+
+    @derived
+    def canonical_form(self) -> tuple[Point, ...]:
+        """The sorted vertices of an affine copy of a polytope. Just the equivalent polytopes share it.
+
+        >>> Polyhedron(vertices=[[1, 1, 1], [2, 0, 5], [0, 7, 3]]).canonical_form
+        ((0, 0), (0, 1), (1, 0))
+        """
+
+    @derived
+    def combinatorial_canonical_form(self) -> tuple[tuple[int, ...], ...]:
+        """The `incidences` of a polytope under new indices. Just the isomorphic polytopes share it.
+
+        >>> polytopes.simplex(2).combinatorial_canonical_form
+        ((0, 1), (0, 2), (1, 2))
+        """
+
+    def is_affinely_equivalent(self, other: Polyhedron) -> bool:
+        """Whether an affine map takes one polytope one-to-one onto the other. Their spaces may differ.
+
+        >>> polytopes.cube(2).is_affinely_equivalent(polytopes.cross_polytope(2))
+        True
+        >>> polytopes.cube(2).is_affinely_equivalent(Polyhedron(vertices=[[0, 0], [1, 0], [0, 1], [2, 2]]))
+        False
+        """
+        from polyshell.rules.symmetry import is_affinely_equivalent
+
+        return is_affinely_equivalent(self, other)
+
+    @derived
+    def vertex_orbits(self) -> Orbits:
+        """The orbits of the vertices under `automorphism_group`, each with `representative` and `size`.
+
+        Iterating over an orbit streams its members. From inequalities, the vertices are not listed.
+
+        >>> polytopes.metric_polytope(5).vertex_orbits.sizes
+        (16, 16)
+        """
+
+    @derived
+    def ray_orbits(self) -> Orbits:
+        """The orbits of the rays, like `vertex_orbits`.
+
+        >>> Polyhedron(rays=[[1, 0], [1, 2]]).ray_orbits
+        2 like (1, 0)
+        """
+
+    @derived
+    def facet_orbits(self) -> Orbits:
+        """The orbits of the facets under `automorphism_group`, each with `representative` and `size`.
+
+        Iterating over an orbit streams its members. From generators, the facets are not listed.
+
+        >>> polytopes.cross_polytope(3).facet_orbits
+        8 like x + y + z <= 1
+        """
+
+    def vertex_orbits_under(self, group: Any) -> Orbits:
+        """`vertex_orbits` under a subgroup, which is checked.
+
+        `group` is a SymPy group on vertices-then-rays, or a list of generators. A generator is a permutation
+        of vertices-then-rays, or a matrix like those of `automorphism_matrix`.
+
+        >>> polytopes.cube(2).vertex_orbits_under([[0, 2, 1, 3]]).sizes
+        (1, 2, 1)
+        """
+        from polyshell.rules.orbits import orbits_under
+
+        return orbits_under(self, group, "vertices")
+
+    def ray_orbits_under(self, group: Any) -> Orbits:
+        """`ray_orbits` under a subgroup, which is checked.
+
+        `group` is a SymPy group on vertices-then-rays, or a list of generators. A generator is a permutation
+        of vertices-then-rays, or a matrix like those of `automorphism_matrix`.
+
+        >>> Polyhedron(rays=[[1, 0], [0, 1]]).ray_orbits_under([]).sizes
+        (1, 1)
+        """
+        from polyshell.rules.orbits import orbits_under
+
+        return orbits_under(self, group, "rays")
+
+    def facet_orbits_under(self, group: Any) -> Orbits:
+        """`facet_orbits` under a subgroup, which is checked.
+
+        `group` is a SymPy group on vertices-then-rays, or a list of generators. A generator is a permutation
+        of vertices-then-rays, or a matrix like those of `automorphism_matrix`.
+
+        >>> polytopes.cube(2).facet_orbits_under([[[1, 0, 0], [0, -1, 0], [0, 0, 1]]]).sizes
+        (2, 1, 1)
+        """
+        from polyshell.rules.orbits import orbits_under
+
+        return orbits_under(self, group, "facets")
+
+    # Unbounded polyhedra
+
+    @derived
+    def projective_closure(self) -> Polyhedron:
+        """A polytope that is projectively equivalent to a pointed polyhedron; an equal one, if it is bounded.
+
+        The closure of an unbounded polyhedron lies in the standard simplex, and `far_face` is where
+        its coordinates add up to 1. It depends on the point set alone.
+
+        >>> P = Polyhedron(inequalities=[[0, 1, 0], [0, 0, 1], [-1, 1, 1]])
+        >>> P.projective_closure.f_vector
+        (4, 4)
+        """
+
+    @derived
+    def far_face(self) -> frozenset[int]:
+        """The frozenset of the indices of the vertices of `projective_closure` that lie at infinity.
+
+        >>> P = Polyhedron(inequalities=[[0, 1, 0], [0, 0, 1], [-1, 1, 1]])
+        >>> sorted(P.far_face)
+        [2, 3]
+        """
+
+    @derived
+    def projective_map(self) -> ProjectiveMap:
+        """The map onto `projective_closure`.
+
+        Call it on a point. It also has `inverse`, `matrix` and `homogeneous`.
+
+        >>> P = Polyhedron(inequalities=[[0, 1, 0], [0, 0, 1], [-1, 1, 1]])
+        >>> P.projective_map([1, 1])
+        (Fraction(1, 3), Fraction(1, 3))
+        >>> P.projective_map.inverse(["1/3", "1/3"])
+        (1, 1)
+        """
+
+    @derived
+    def bounded_subcomplex(self) -> PolyhedralComplex:
+        """The bounded faces, as a sequence with a `hasse_diagram`.
+
+        It also has `f_vector` (top dimension included), `n_faces` (empty face included), `dim`,
+        `faces(k)`, `maximal_faces`, `graph` and `vertices`. With lines, only the empty face is bounded.
+
+        >>> B = Polyhedron(inequalities=[[0, 1, 0], [0, 0, 1], [-1, 1, 1]]).bounded_subcomplex
+        >>> B.f_vector, B.n_faces
+        ((2, 1), 4)
+        """
+
+    @derived
+    def bounded_f_vector(self) -> tuple[int, ...]:
+        """The numbers of bounded faces from dimension 0 up, without listing them where a theorem allows.
+
+        >>> Polyhedron(inequalities=[[0, 1, 0], [0, 0, 1], [-1, 1, 1]]).bounded_f_vector
+        (2, 1)
+        """
+
+    def bounded_skeleton(self, k: int, algorithm: str | None = None) -> PolyhedralComplex:
+        """The bounded faces of dimension at most k, as a complex. No higher face is visited.
+
+        `algorithm` is "selective_generation", "moebius" or "lp_skeleton". The last needs no facets.
+
+        >>> polytopes.cube(10).bounded_skeleton(2).f_vector
+        (1024, 5120, 11520)
+        """
+        from polyshell.rules.bounded import bounded_skeleton
+
+        return bounded_skeleton(self, k, algorithm)
+
+    # Fans
+
+    @uncached
+    def normal_fan(self) -> Fan:
+        """The complex of the normal cones of all faces, which the outer normals of the facets span.
+
+        Its `cell(i)` holds the objectives that are greatest at vertex i.
+
+        >>> polytopes.cube(3).normal_fan.f_vector
+        (1, 6, 12, 8)
+        """
+
+    @uncached
+    def face_fan(self) -> Fan:
+        """The complex of the cones over the proper faces of a polytope that has the origin inside.
+
+        Its `cell(i)` is the cone over facet i.
+
+        >>> polytopes.cube(3).face_fan.f_vector
+        (1, 8, 12, 6)
+        """
+
+    # Measures
+
+    @derived
+    def volume(self) -> Number | float:
+        """The Euclidean volume: 0 below full dimension, and otherwise `math.inf` if unbounded.
+
+        >>> polytopes.simplex(3).volume
+        Fraction(1, 6)
+        """
+
+    @derived
+    def relative_volume(self) -> Number | float:
+        """The Euclidean volume within the affine hull: the length of a segment, or the area of a polygon.
+
+        A point has 1, the empty set 0, and an unbounded polyhedron `math.inf`.
+
+        >>> Polyhedron(vertices=[[1, 0, 0], [0, 1, 0], [0, 0, 1]]).relative_volume
+        sqrt(3)/2
+        """
+
+    @derived
+    def normalized_volume(self) -> Number | float:
+        """The volume within the affine hull, in units of the smallest simplex that its lattice spans.
+
+        In full dimension it is `dim!` times `volume`. A point has 1, and an unbounded polyhedron `math.inf`.
+
+        >>> Polyhedron(vertices=[[0, 0], [6, 4]]).normalized_volume
+        2
+        """
+
+    @derived
+    def centroid(self) -> Point:
+        """The centre of mass of a polytope that is not empty, taken within its affine hull.
+
+        >>> Polyhedron(vertices=[[0, 0], [3, 0], [0, 1]]).centroid
+        (1, Fraction(1, 3))
+        """
+
+    @derived
+    def triangulation(self) -> Sets:
+        """The simplices of a triangulation of a polytope, as frozensets of vertex indices.
+
+        It is the pulling triangulation for the order of `vertices`, so it depends on the point set alone.
+
+        >>> polytopes.cube(2).triangulation
+        {0, 1, 3}
+        {0, 2, 3}
+        """
+
+    # Lattice points
+
+    @derived
+    def lattice_points(self) -> Rows:
+        """The points with integer coordinates, in lexicographic order. There must be finitely many.
+
+        >>> list(Polyhedron(vertices=[[0, 0], [4, 2]]).lattice_points)
+        [(0, 0), (2, 1), (4, 2)]
+        """
+
+    @derived
+    def n_lattice_points(self) -> int | float:
+        """The number of points with integer coordinates, found without storing them.
+
+        For an unbounded polyhedron it is 0 or `math.inf`.
+
+        >>> Polyhedron(vertices=[[0, 0], [10**12, 0], [0, 10**12 + 1]]).n_lattice_points
+        500000000001500000000002
+        """
+
+    @derived
+    def interior_lattice_points(self) -> Rows:
+        """The lattice points of the relative interior, in lexicographic order. There must be finitely many.
+
+        >>> list(Polyhedron(vertices=[[0, 0], [4, 2]]).interior_lattice_points)
+        [(2, 1)]
+        """
+
+    @derived
+    def n_interior_lattice_points(self) -> int | float:
+        """The number of lattice points in the relative interior, found without storing them.
+
+        >>> (10 * polytopes.cube(3)).n_interior_lattice_points
+        6859
+        """
+
+    @derived
+    def integer_hull(self) -> Polyhedron:
+        """The convex hull of the lattice points. Unless it is empty, it has the same rays and lines.
+
+        >>> list(Polyhedron("2x + 2y >= 3", "x >= 0", "y >= 0").integer_hull.vertices)
+        [(0, 2), (2, 0)]
+        """
+
+    @derived
+    def hilbert_basis(self) -> Rows:
+        """The integer vectors of a pointed cone that are no sums of two others, in lexicographic order.
+
+        Each integer vector of the cone is a sum of these. The apex must be the origin.
+
+        >>> list(Polyhedron(rays=[[1, 0], [2, 5]]).hilbert_basis)
+        [(1, 0), (1, 1), (1, 2), (2, 5)]
+        """
+
+    @derived
+    def lattice_width(self) -> Number | float:
+        """The least range `max c.x - min c.x` for an integer vector c that is not zero.
+
+        It is 0 for a lower-dimensional polyhedron, and `math.inf` if no such range is finite.
+
+        >>> Polyhedron(vertices=[[0, 0], [10, 11], [11, 10]]).lattice_width
+        2
+        """
+
+    @derived
+    def is_lattice_polytope(self) -> bool:
+        """Whether it is bounded and all its vertices have integer coordinates.
+
+        >>> Polyhedron(vertices=[[0], ["1/2"]]).is_lattice_polytope
+        False
+        """
+
+    @derived
+    def is_reflexive(self) -> bool:
+        """Whether it and its polar are both lattice polytopes. The origin must be inside; nothing is moved.
+
+        >>> polytopes.cube(3).is_reflexive, polytopes.simplex(3).is_reflexive
+        (True, False)
+        """
+
+    @derived
+    def is_normal(self) -> bool:
+        """Whether it is a lattice polytope P, and each lattice point of each k * P is a sum of k of P's.
+
+        This is also called the integer decomposition property.
+
+        >>> Polyhedron(vertices=[[0, 0, 0], [1, 1, 0], [1, 0, 1], [0, 1, 1]]).is_normal
+        False
+        """
+
+    @derived
+    def is_smooth(self) -> bool:
+        """Whether it is a lattice polytope whose primitive edge vectors at each vertex are a lattice basis.
+
+        The lattice is that of the affine hull.
+
+        >>> polytopes.cube(3).is_smooth, polytopes.cross_polytope(2).is_smooth
+        (True, False)
+        """
+
+    @derived
+    def ehrhart_quasipolynomial(self) -> QuasiPolynomial:
+        """The number of lattice points in t times a rational polytope, with `period` and `constituents`.
+
+        >>> count = Polyhedron(vertices=[[0, 0], [1, 0], [0, "1/2"]]).ehrhart_quasipolynomial
+        >>> count.period, count.constituents[1], count(100)
+        (2, t**2/4 + t + 3/4, 2601)
+        """
+
+    @uncached
+    def ehrhart_polynomial(self) -> sympy.Expr:
+        """The number of lattice points in t times a lattice polytope, as a SymPy expression in `t`.
+
+        >>> polytopes.cube(2).ehrhart_polynomial
+        4*t**2 + 4*t + 1
+        >>> polytopes.cube(2).ehrhart_polynomial.subs("t", 2)
+        25
+        """
+
+    @derived
+    def h_star_vector(self) -> tuple[int, ...]:
+        """The coefficients of the numerator of a lattice polytope's Ehrhart series, without final zeros.
+
+        >>> polytopes.cube(3).h_star_vector
+        (1, 23, 23, 1)
+        """
+
+    # Maps
+
+    def translation(self, vector: Any) -> Polyhedron:
+        """The polyhedron moved by a vector; also `P + vector`.
+
+        >>> Polyhedron("0 <= x <= 1").translation([2]).facets
+        x >= 2
+        x <= 3
+        """
+        from polyshell.operations.maps import translation
+
+        return translation(self, vector)
+
+    def dilation(self, factor: Any) -> Polyhedron:
+        """The polyhedron scaled about the origin by any number; also `factor * P`.
+
+        >>> polytopes.cube(3).dilation("1/2").volume
+        1
+        """
+        from polyshell.operations.maps import dilation
+
+        return dilation(self, factor)
+
+    def affine_image(self, A: Any, b: Any = None) -> Polyhedron:
+        """The image under x -> A x + b. The matrix may have any shape and rank. `A @ P` leaves b out.
+
+        >>> polytopes.cube(3).affine_image([[1, 1, 1]], [3]).vertices
+        (0)
+        (6)
+        """
+        from polyshell.operations.maps import affine_image
+
+        return affine_image(self, A, b)
+
+    def affine_preimage(self, A: Any, b: Any = None) -> Polyhedron:
+        """The points x for which A x + b lies in the polyhedron.
+
+        >>> Polyhedron("0 <= t <= 1").affine_preimage([[1, 1]]).facets
+        x + y >= 0
+        x + y <= 1
+        """
+        from polyshell.operations.maps import affine_preimage
+
+        return affine_preimage(self, A, b)
+
+    def projection(self, coordinates: Any) -> Polyhedron:
+        """The image on these coordinates, in this order: indices from 0, or names of variables.
+
+        Where the vertices are too many to list, the other variables are eliminated instead.
+
+        >>> Polyhedron("x + y + z <= 1", "x >= 0", "y >= 0", "z >= 0").projection("x z").facets
+            z >= 0
+        x     >= 0
+        x + z <= 1
+        >>> polytopes.cube(50).projection([0, 1, 2]).f_vector
+        (8, 12, 6)
+        """
+        from polyshell.operations.maps import projection
+
+        return projection(self, coordinates)
+
+    def affine_hull_projection(self) -> Polyhedron:
+        """An affinely equivalent, full-dimensional polyhedron, on the first coordinates that are independent.
+
+        Lengths and the lattice are not kept. It computes `equations` at once. The empty set goes to R^0.
+
+        >>> polytopes.permutahedron(3).affine_hull_projection().ambient_dim
+        2
+        """
+        from polyshell.operations.maps import affine_hull_projection
+
+        return affine_hull_projection(self)
+
+    def polar(self) -> Polyhedron:
+        """The points y with x.y <= 1 for all x in the polyhedron. Nothing is recentred.
+
+        It is bounded exactly if the origin is an interior point; `P - P.interior_point` moves it there.
+
+        >>> polytopes.cube(3).polar() == polytopes.cross_polytope(3)
+        True
+        >>> polytopes.simplex(2).polar().is_bounded
+        False
+        """
+        from polyshell.operations.polarity import polar
+
+        return polar(self)
+
+    # Operations on several polyhedra
+
+    def intersection(self, *others: Any) -> Polyhedron:
+        """The points that all have in common; also `P & Q`.
+
+        An operand may also be a constraint as text, which is read in the variables of this polyhedron.
+
+        >>> (polytopes.cube(2) & Polyhedron("x + y <= 0")).n_vertices
+        3
+        """
+        from polyshell.operations.sums import intersection
+
+        return intersection(self, *others)
+
+    def convex_hull(self, *others: Polyhedron) -> Polyhedron:
+        """The least polyhedron that contains all: the closure of the convex hull of their union.
+
+        >>> polytopes.cube(2).convex_hull(Polyhedron(vertices=[[0, 2]])).n_vertices
+        5
+        """
+        from polyshell.operations.sums import convex_hull
+
+        return convex_hull(self, *others)
+
+    def minkowski_sum(self, other: Polyhedron) -> Polyhedron:
+        """The sums of a point of each; also `P + Q`.
+
+        >>> (polytopes.cube(2) + polytopes.cross_polytope(2)).n_vertices
+        8
+        """
+        from polyshell.operations.sums import minkowski_sum
+
+        return minkowski_sum(self, other)
+
+    def minkowski_difference(self, other: Polyhedron) -> Polyhedron:
+        """The points x for which `x + other` lies in the polyhedron; also `P - Q`. It undoes a bounded sum.
+
+        >>> (3 * polytopes.cube(2) - polytopes.cross_polytope(2)).volume
+        16
+        """
+        from polyshell.operations.sums import minkowski_difference
+
+        return minkowski_difference(self, other)
+
+    def product(self, other: Polyhedron) -> Polyhedron:
+        """The Cartesian product; also `P * Q`.
+
+        >>> (polytopes.simplex(2) * polytopes.simplex(2)).f_vector
+        (9, 18, 15, 6)
+        """
+        from polyshell.operations.products import product
+
+        return product(self, other)
+
+    def prism(self) -> Polyhedron:
+        """The product with the segment [0, 1], in a new last coordinate.
+
+        >>> polytopes.simplex(2).prism().f_vector
+        (6, 9, 5)
+        """
+        from polyshell.operations.products import prism
+
+        return prism(self)
+
+    def join(self, other: Polyhedron) -> Polyhedron:
+        """The closed convex hull of the points (x, 0, 0) and (0, y, 1), for x in it and y in the other.
+
+        >>> polytopes.cube(1).join(polytopes.cube(1)).f_vector
+        (4, 6, 4)
+        """
+        from polyshell.operations.products import join
+
+        return join(self, other)
+
+    def pyramid(self) -> Polyhedron:
+        """The closed convex hull of the polyhedron at height 0 and the apex (0, ..., 0, 1).
+
+        >>> polytopes.cube(2).pyramid().f_vector
+        (5, 8, 5)
+        """
+        from polyshell.operations.products import pyramid
+
+        return pyramid(self)
+
+    def direct_sum(self, other: Polyhedron) -> Polyhedron:
+        """The free sum: the closed convex hull of the points (x, q) and (p, y).
+
+        Here p and q are the `interior_point` of each operand, or the origin for an empty one.
+
+        >>> polytopes.cube(2).direct_sum(polytopes.simplex(2)).f_vector
+        (7, 19, 24, 12)
+        """
+        from polyshell.operations.products import direct_sum
+
+        return direct_sum(self, other)
+
+    def bipyramid(self) -> Polyhedron:
+        """The closed convex hull of the polyhedron at height 0 and its `interior_point` at heights -1 and 1.
+
+        >>> polytopes.cube(2).bipyramid().f_vector
+        (6, 12, 8)
+        """
+        from polyshell.operations.products import bipyramid
+
+        return bipyramid(self)
+
+    # Operations at a face
+
+    def truncation(self, cut_frac: Any = "1/3") -> Polyhedron:
+        """Cut off every vertex: the convex hull of the points at `cut_frac` of each edge from each end.
+
+        0 < `cut_frac` <= 1/2. An unbounded edge is cut at that multiple of its row of `rays`. Rays and
+        lines stay, and so does a polyhedron without edges.
+
+        >>> polytopes.cube(3).truncation().f_vector
+        (24, 36, 14)
+        """
+        from polyshell.operations.cuts import truncation
+
+        return truncation(self, cut_frac)
+
+    def face_truncation(self, face: Face, cut_frac: Any = "1/3") -> Polyhedron:
+        """Cut off one face by a hyperplane, `cut_frac` of the way to the nearest other vertex.
+
+        0 < `cut_frac` < 1. The hyperplane is parallel to the sum of the facets that contain the face.
+
+        >>> P = polytopes.cube(3)
+        >>> P.face_truncation(next(P.faces(0))).f_vector
+        (10, 15, 7)
+        """
+        from polyshell.operations.cuts import face_truncation
+
+        return face_truncation(self, face, cut_frac)
+
+    def vertex_figure(self, vertex: Any) -> Polyhedron:
+        """The section by a hyperplane that separates one vertex from the others, in the same space.
+
+        `vertex` is an index into `vertices`, or a face with one vertex and no rays. The hyperplane is
+        that of `face_truncation` with `cut_frac` 1/2.
+
+        >>> polytopes.cross_polytope(3).vertex_figure(0).f_vector
+        (4, 4)
+        """
+        from polyshell.operations.cuts import vertex_figure
+
+        return vertex_figure(self, vertex)
+
+    def wedge(self, face: Any) -> Polyhedron:
+        """The points (x, t) with x in the polyhedron and |t| at most the sum of the facets at a face.
+
+        `face` comes from `faces(k)`, or is an index into `facets`.
+
+        >>> polytopes.cube(2).wedge(0).f_vector
+        (6, 9, 5)
+        """
+        from polyshell.operations.cuts import wedge
+
+        return wedge(self, face)
+
+    def stack(self, face: Any, position: Any = 1) -> Polyhedron:
+        """The convex hull with a new vertex that lies beyond exactly those facets that contain a face.
+
+        `face` comes from `faces(k)`, or is an index into `facets`. The distance of the new vertex from the
+        middle of the face is proportional to `position`. Any positive value below 2 is allowed, and a
+        greater one as long as the vertex stays beneath the other facets.
+
+        >>> polytopes.cube(3).stack(0).f_vector
+        (9, 16, 9)
+        """
+        from polyshell.operations.cuts import stacked
+
+        return stacked(self, face, position)
+
+    # Operators
+
+    # NumPy, SymPy and pandas then leave `array + P` and `array @ P` to the methods below.
+    __array_ufunc__ = None
+    _op_priority = 100
+    __pandas_priority__ = 5000
+
+    def __contains__(self, point: Any) -> bool:
+        """`x in P`: whether the point lies in the polyhedron."""
+        row = point_row(point, self._get("ambient_dim"), self._get("variables"))
+        return bool(self._ask("membership", generators=row)[0])
+
+    def __eq__(self, other: object) -> bool:
+        """`P == Q`: whether they have the same points."""
+        from polyshell.rules.comparison import are_equal
+
+        return are_equal(self, other) if isinstance(other, Polyhedron) else NotImplemented
+
+    def __hash__(self) -> int:
+        """Polyhedra with the same points have the same hash."""
+        from polyshell.rules.comparison import hash_of
+
+        return hash_of(self)
+
+    def __le__(self, other: Polyhedron) -> bool:
+        """`P <= Q`: whether P lies in Q."""
+        from polyshell.rules.comparison import is_subset
+
+        return is_subset(self, other) if isinstance(other, Polyhedron) else NotImplemented
+
+    def __lt__(self, other: Polyhedron) -> bool:
+        """`P < Q`: whether P lies in Q and is not all of it."""
+        from polyshell.rules.comparison import is_proper_subset
+
+        return is_proper_subset(self, other) if isinstance(other, Polyhedron) else NotImplemented
+
+    def __and__(self, other: Any) -> Polyhedron:
+        """`P & Q`: the `intersection`."""
+        from polyshell.operations.sums import intersection
+
+        return intersection(self, other)
+
+    def __rand__(self, other: Any) -> Polyhedron:
+        """`"x <= 1" & P`: the `intersection` with a constraint."""
+        return self.intersection(other)
+
+    def __add__(self, other: Any) -> Polyhedron:
+        """`P + Q`: the `minkowski_sum`, or the `translation` by a vector."""
+        from polyshell.operations.operators import plus
+
+        return plus(self, other)
+
+    def __radd__(self, other: Any) -> Polyhedron:
+        """`vector + P`: the `translation`."""
+        from polyshell.operations.operators import added_to
+
+        return added_to(self, other)
+
+    def __sub__(self, other: Any) -> Polyhedron:
+        """`P - Q`: the `minkowski_difference`, or the `translation` by the negative of a vector."""
+        from polyshell.operations.operators import minus
+
+        return minus(self, other)
+
+    def __mul__(self, other: Any) -> Polyhedron:
+        """`P * Q`: the `product`, or the `dilation` by a number."""
+        from polyshell.operations.operators import times
+
+        return times(self, other)
+
+    def __rmul__(self, other: Any) -> Polyhedron:
+        """`t * P`: the `dilation` by a number, or the `affine_image` under a matrix."""
+        from polyshell.operations.operators import multiplied_by
+
+        return multiplied_by(self, other)
+
+    def __truediv__(self, other: Any) -> Polyhedron:
+        """`P / t`: the `dilation` by 1 / t."""
+        from polyshell.operations.operators import divided_by
+
+        return divided_by(self, other)
+
+    def __rsub__(self, other: Any) -> Polyhedron:
+        """`vector - P`: the `translation` of `-P`."""
+        return self.dilation(-1).translation(other)
+
+    def __neg__(self) -> Polyhedron:
+        """`-P`: the reflection in the origin."""
+        return self.dilation(-1)
+
+    def __rmatmul__(self, other: Any) -> Polyhedron:
+        """`A @ P`: the `affine_image` under a matrix."""
+        return self.affine_image(other)
 
     def __repr__(self) -> str:
-        known = self._store.values
-        if known.get("is_empty") or known.get("dim") == -1:
-            title = "empty polyhedron"
-        else:
-            title = "polytope" if known.get("is_bounded") else "polyhedron"
-            title = f"{known['dim']}-dimensional {title}" if "dim" in known else title
-        place = f"in R^{known['ambient_dim']}" if has_coordinates(known) else "without coordinates"
-        return f"<{title} {place}{''.join(', ' + count for count in _counts(known))}>"
-
-
-def _counts(known: Mapping[str, Any]) -> list[str]:
-    """What is known of the numbers of rows, in words."""
-
-    def phrase(count: int, one: str, many: str) -> list[str]:
-        return [f"{count:,} {one if count == 1 else many}"] if count else []
-
-    counts = []
-    for many, one in [("vertices", "vertex"), ("rays", "ray"), ("lines", "line"), ("facets", "facet")]:
-        counts += phrase(len(known[many]) if many in known else known.get(f"n_{many}", 0), one, many)
-    if not counts and "v_description" in known:
-        counts = [
-            "from " + c for c in phrase(sum(map(len, known["v_description"])), "generator", "generators")
-        ]
-    if not counts and "h_description" in known:
-        counts = [
-            "from " + c for c in phrase(sum(map(len, known["h_description"])), "constraint", "constraints")
-        ]
-    return counts
-
-
-def _only_side(**sides: Mapping[str, Any]) -> str:
-    """Which kind of description the arguments give."""
-    used = {
-        side: name
-        for side, group in sides.items()
-        for name in reversed(list(group))
-        if group[name] is not None
-    }
-    if len(used) > 1:
-        raise InputError("give one description of the polyhedron, not both {} and {}".format(*used.values()))
-    if not used:
-        raise InputError(
-            "give vertices, inequalities or incidences; vertices=[] with ambient_dim is the empty set"
-        )
-    return next(iter(used))
-
-
-def _joined(parts: Mapping[str, Matrix | None], width: int) -> Matrix:
-    return stack(zeros(0, width), *(matrix for matrix in parts.values() if matrix is not None))
-
-
-def _given(side: str, description: Description, variables: tuple[str, ...] | None) -> dict[str, Any]:
-    rows, linear = description
-    if side == "V" and len(rows) + len(linear) and not (rows[:, 0] != 0).any():
-        description = Description(stack(rows, unit_row(rows.shape[1])), linear)
-    name = "v_description" if side == "V" else "h_description"
-    return {name: description, "ambient_dim": rows.shape[1] - 1, "variables": variables}
+        return headline(self._known)
 
 
 def from_generators(rows: Matrix, lines: Matrix, variables: tuple[str, ...] | None = None) -> Polyhedron:
     """The polyhedron with these homogeneous points and rays, and lines. Directions imply the origin."""
-    return Polyhedron._from(**_given("V", Description(rows, lines), variables))
+    return Polyhedron._from(**given_by_rows("V", Description(rows, lines), variables))
 
 
 def from_constraints(rows: Matrix, equations: Matrix, variables: tuple[str, ...] | None = None) -> Polyhedron:
     """The polyhedron with these packed inequalities and equations."""
-    return Polyhedron._from(**_given("H", Description(rows, equations), variables))
+    return Polyhedron._from(**given_by_rows("H", Description(rows, equations), variables))
 
 
 declare = Polyhedron._book.declare
+declare_query = Polyhedron._book.declare_query
 rule = Polyhedron._book.rule
-method = Polyhedron._method

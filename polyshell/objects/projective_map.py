@@ -6,6 +6,7 @@ from polyshell.engine.storable import storable
 from polyshell.errors import UndefinedError
 from polyshell.exact.linear import inverse
 from polyshell.exact.matrix import Matrix, from_fractions, primitive, product
+from polyshell.objects.annotations import Point
 from polyshell.objects.arguments import exact_vector
 from polyshell.objects.rows import Rows, as_tuples
 
@@ -38,14 +39,15 @@ class ProjectiveMap:
     def _images(self, rows: Matrix) -> Matrix:
         return primitive(product(rows, self._matrix.T))
 
-    def __call__(self, point: Any) -> tuple[Any, ...]:
+    def __call__(self, point: Any) -> Point:
+        """The image of a point."""
         width = len(self._matrix)
         image = self._images(from_fractions([[1, *exact_vector(point, "the point", width - 1)]], width))
         if image[0, 0] == 0:
             raise UndefinedError("the point goes to infinity; homogeneous((1, *point)) gives the direction")
         return as_tuples(image, "points")[0]
 
-    def homogeneous(self, vector: Any) -> tuple[Any, ...]:
+    def homogeneous(self, vector: Any) -> Point:
         """The image of homogeneous coordinates, as a primitive vector. It takes rays and gives them.
 
         >>> to_closure = Polyhedron(rays=[[1]]).projective_map

@@ -25,11 +25,32 @@ def shortened(cells: list[str], limit: int | None) -> list[str]:
     return [*cells[:head], f"... {len(cells) - head - tail:,} more ...", *cells[-tail:]]
 
 
-def tuple_lines(rows: Sequence[Sequence[Any]], limit: int | None = None) -> list[str]:
-    """One tuple a line. Of more than `limit` entries only the ends are shown."""
+def shown_names(variables: tuple[str, ...] | None) -> tuple[str, ...] | None:
+    """The names to print beside coordinates. Those that every reader assumes are left out."""
+    return variables if variables and variables != default_names(len(variables)) else None
+
+
+def tuple_lines(
+    rows: Sequence[Sequence[Any]], limit: int | None = None, names: Sequence[str] | None = None
+) -> list[str]:
+    """One tuple a line, below the names if there are any. Of more than `limit` entries the ends are shown."""
     cells = [shortened([format_number(x) for x in row], limit) for row in rows]
-    widths = _widths(cells)
-    return ["(" + ", ".join(map(str.rjust, row, widths)) + ")" for row in cells]
+    header = [shortened(list(names), limit)] if names else []
+    widths = _widths(header + cells)
+    lines = [" " + "  ".join(map(str.rjust, row, widths)) for row in header]
+    return lines + ["(" + ", ".join(map(str.rjust, row, widths)) + ")" for row in cells]
+
+
+def point_text(entries: Sequence[Any], variables: tuple[str, ...] | None) -> str:
+    """One point on one line.
+
+    >>> point_text([6, 0], ("wheat", "rye")), point_text([6, 0], ("x", "y"))
+    ('(wheat=6, rye=0)', '(6, 0)')
+    """
+    cells = list(map(format_number, entries))
+    if names := shown_names(variables):
+        cells = [f"{name}={cell}" for name, cell in zip(names, cells, strict=True)]
+    return f"({', '.join(cells)})"
 
 
 def _term(size: Any, name: str) -> str:
@@ -39,7 +60,7 @@ def _term(size: Any, name: str) -> str:
     if not isinstance(size, int | Fraction):
         return f"({text})*{name}" if " " in text else f"{text}*{name}"
     # 2e1 would be a number.
-    return text + name if name[:1].isalpha() and name[0] not in "eE" else f"{text}*{name}"
+    return text + name if name[:1].isalpha() and name[0] not in "eE" and " " not in name else f"{text}*{name}"
 
 
 def _sides(row: Sequence[Any], names: Sequence[str], is_equation: bool) -> tuple[list[str], str, str]:

@@ -32,8 +32,16 @@ class Sizes:
 
     @cached_property
     def dim(self) -> int:
+        """The dimension, or the most that the numbers of rows leave it."""
         known = self.known
-        return max(1, known.get("dim", known.get("ambient_dim", 4)))
+        if "dim" in known:
+            return max(1, known["dim"])
+        most = known.get("ambient_dim", 4)
+        if "v_description" in known:
+            most = min(most, sum(map(len, known["v_description"])) - 1)
+        elif "h_description" in known and len(known["h_description"].linear) < most:
+            most -= len(known["h_description"].linear)
+        return max(1, most)
 
     def _count(self, lists: tuple[str, ...], description: str) -> float | None:
         known = self.known
@@ -73,8 +81,8 @@ class Sizes:
         matrices: list[Matrix] = [
             m for n in ("h_description", "v_description") for m in self.known.get(n, ())
         ]
-        matrices += [self.known[name]._matrix for name in ("vertices", "facets") if name in self.known]
-        return any(matrix.dtype == object for matrix in matrices)
+        matrices += [self.known[name]._exact for name in ("vertices", "facets") if name in self.known]
+        return any(matrix.dtype != np.int64 for matrix in matrices)
 
     @cached_property
     def has_long_results(self) -> bool:

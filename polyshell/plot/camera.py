@@ -1,15 +1,13 @@
 """A scene as flat strokes in the order of painting, for the formats that have no depth."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
-from polyshell.plot.scene import FILL, INK, WIDTH, Part, Points, Scene, extent, normal, unit
-
-View = tuple[float, float]
-"""Azimuth and elevation in degrees."""
+from polyshell.plot.looks import INK, WIDTH, channels, from_channels
+from polyshell.plot.scene import Part, Points, Scene, View, extent, normal, unit
 
 _LIGHT = unit(np.array([-0.45, 0.65, 0.6]))
 _SAMPLE = 60
@@ -41,12 +39,14 @@ def basis(view: View) -> Points:
 
 
 def best_view(scene: Scene) -> View:
-    """A view that keeps vertices off one another and off edges, and has the marked faces in front."""
+    """A view that keeps vertices off one another and off edges, and has highlighted faces in front."""
     points = scene.points / extent(scene.points)
     ends = np.array([part.corners for part in (scene.segments + scene.arrows)[:_SAMPLE]], int).reshape(-1, 2)
     spots = np.unique(ends)
     apart = (spots[:, None] != ends[:, 0]) & (spots[:, None] != ends[:, 1])
     normals = np.array([normal(scene.at(part)) for part in scene.polygons[:_SAMPLE]]).reshape(-1, 3)
+    lit = [i for part in scene.polygons + scene.segments if part.role == "highlight" for i in part.corners]
+    toward = unit((points[lit].mean(axis=0) - points.mean(axis=0)).round(9)) if lit else np.zeros(3)
     recession = unit(
         unit(np.diff(points[[a.corners for a in scene.arrows] or [(0, 0)]], axis=1)).sum(axis=(0, 1))
     )
@@ -59,7 +59,8 @@ def best_view(scene: Scene) -> View:
         clutter = np.exp(-abs(offsets - nearest)[apart] / 0.03).sum() / max(1, len(spots))
         edge_on = np.exp(-abs(normals @ frame[:, 2]) / 0.12).sum() / max(1, len(normals))
         unusual = abs(view[0] - 28) / 900 + abs(view[1] - 20) / 250 + 0.3 * (abs(frame[:, 2]).min() < 0.2)
-        return -clutter - 2 * edge_on - unusual - abs(recession @ frame[:, 2] + 0.5)
+        behind = 3 * max(0, 0.4 - float(toward @ frame[:, 2]))
+        return -clutter - 2 * edge_on - unusual - behind - abs(recession @ frame[:, 2] + 0.5)
 
     return max(product(range(-152, 208, 9), (-35, -20, 13, 20, 27, 35)), key=merit)
 
@@ -67,13 +68,13 @@ def best_view(scene: Scene) -> View:
 def _shaded(colour: str, facing: Points) -> str:
     """The colour of a face with this normal: darker away from the light, paler toward it."""
     light = float(facing @ _LIGHT)
-    rgb = np.array(list(bytes.fromhex(colour[1:])), float)
+    rgb = channels(colour)
     rgb = (
         rgb + (255 - rgb) * (light - 0.55) * 1.2
         if light > 0.55
         else rgb - (290 - rgb) * 0.36 * (0.55 - light)
     )
-    return "#" + bytes(rgb.clip(0, 255).astype(np.uint8)).hex()
+    return from_channels(rgb)
 
 
 def label_directions(scene: Scene, flat: Points) -> dict[int, Points]:
@@ -122,12 +123,14 @@ class _Painter:
         return bool(((spokes.conj() * np.roll(spokes, -1)).imag >= 0).all())
 
     def polygon(self, part: Part, is_front: bool) -> Stroke:
-        colour, opacity = FILL[part.role], 0.16 if part.role == "faint" else 0.5
-        if self.scene.dim == 3:
+        scene, look = self.scene, self.scene.look
+        colour, opacity = look.fill(part.role), look.cover(part.role)
+        if scene.dim == 3:
             facing = self.normals[part]
             colour = _shaded(colour, facing if facing[2] > 0 else -facing)
-            opacity = (0.74 if is_front else 0.35) if self.scene.solid else 0.65 * opacity
-            opacity += 0.1 * (part.role == "marked")
+            opacity = look.cover(part.role, 0.74 if scene.solid else 0.325)
+            opacity *= 1 if is_front or part.role == "highlight" else 0.47
+            opacity += 0.1 * (part.role == "marked" and look.opacity is None)
         return Stroke("polygon", self.flat[list(part.corners)], colour, opacity)
 
     def mark(self, kind: str, part: Part, hidden: bool) -> Stroke:
@@ -139,27 +142,46 @@ class _Painter:
         # Without a surface to hide it, what is far away fades.
         nearness = (self.depth(part) - self.far) / self.deep if self.deep and not self.scene.solid else 1
         opacity = 1 if kind == "dot" else min(1, 0.25 + 1.1 * nearness)
-        return Stroke(kind, self.flat[list(part.corners)], INK[part.role], opacity, size * self.scale, hidden)
+        colour = self.scene.look.ink(part.role)
+        return Stroke(kind, self.flat[list(part.corners)], colour, opacity, size * self.scale, hidden)
 
-    def strokes(self) -> Iterator[Stroke]:
+    def layers(self) -> tuple[list[Stroke], list[Stroke], list[Stroke]]:
+        """What lies behind the front of a solid, the polygons in front, and the marks on those."""
         scene, front = self.scene, set(self.front)
-        groups = {"segment": scene.segments, "arrow": scene.arrows, "dot": scene.dots}
+        groups = {"segment": scene.segments, "arrow": scene.arrows, "dot": scene.dots + scene.spots}
+        order = {"faint": 0, "highlight": 2}
         marks = [
             self.mark(kind, part, self.is_hidden(part))
             for kind, parts in groups.items()
-            for part in sorted(parts, key=lambda part: (part.role != "faint", self.depth(part)))
+            for part in sorted(parts, key=lambda part: (order.get(part.role, 1), self.depth(part)))
             if not (scene.boxed and kind == "dot" and part.corners[0] in scene.labels)
         ]
         polygons = sorted(scene.polygons, key=self.depth)
-        yield from (self.polygon(part, False) for part in polygons if part not in front)
-        yield from (mark for mark in marks if mark.dashed)
-        yield from (self.polygon(part, True) for part in polygons if part in front)
-        yield from (mark for mark in marks if not mark.dashed)
-        roles = {dot.corners[0]: dot.role for dot in scene.dots}
+        return (
+            [self.polygon(part, False) for part in polygons if part not in front]
+            + [mark for mark in marks if mark.dashed],
+            [self.polygon(part, True) for part in polygons if part in front],
+            [mark for mark in marks if not mark.dashed],
+        )
+
+    def labels(self) -> list[Stroke]:
+        scene, written = self.scene, []
         for i, direction in label_directions(scene, self.flat).items():
-            kind, colour = ("box", INK[roles[i]]) if scene.boxed else ("label", INK["plain"])
-            yield Stroke(kind, np.array([self.flat[i], direction]), colour, text=scene.labels[i])
+            kind, colour = (
+                ("box", scene.look.ink(scene.dots[i].role)) if scene.boxed else ("label", INK["plain"])
+            )
+            written.append(Stroke(kind, np.array([self.flat[i], direction]), colour, text=scene.labels[i]))
+        return written
 
 
-def strokes(scene: Scene, view: View) -> list[Stroke]:
-    return list(_Painter(scene, view).strokes()) if len(scene.points) else []
+def strokes(scenes: Sequence[Scene], view: View) -> list[Stroke]:
+    """In space, the object that comes nearest to the eye is painted around the others, as if it held them."""
+    painters = [_Painter(scene, view) for scene in scenes if len(scene.points)]
+    painters.sort(key=lambda painter: painter.far + painter.deep)
+    layers = [painter.layers() for painter in painters]
+    runs = [behind for behind, _, _ in layers[::-1]]
+    if scenes[0].dim == 2:
+        runs += [polygons for _, polygons, _ in layers] + [marks for _, _, marks in layers]
+    else:
+        runs += [polygons + marks for _, polygons, marks in layers]
+    return [stroke for run in runs + [painter.labels() for painter in painters] for stroke in run]

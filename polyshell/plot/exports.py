@@ -2,22 +2,18 @@
 
 import numpy as np
 
-from polyshell.plot.camera import Stroke, View, strokes
-from polyshell.plot.scene import Scene, extent
+from polyshell.plot.camera import Stroke, strokes
+from polyshell.plot.latex import latex
+from polyshell.plot.looks import INK
+from polyshell.plot.scene import Sheet, extent, joined
 
-_LATEX = {character: f"\\{character}" for character in "#$%&_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "∅": r"$\emptyset$",
-}
-
-
-def _latex(text: str) -> str:
-    return "".join(_LATEX.get(character, character) for character in text)
+_CM_PER_INCH = 2.54
+# The class `standalone` crops the page, but a basic installation of LaTeX lacks it.
+_HEAD = r"""\IfFileExists{standalone.cls}
+  {\documentclass[tikz, border=4pt]{standalone}}
+  {\documentclass{article}\usepackage{tikz}\pagestyle{empty}}
+\begin{document}
+"""
 
 
 def _command(stroke: Stroke, places: list[str], colour: str) -> str:
@@ -27,41 +23,66 @@ def _command(stroke: Stroke, places: list[str], colour: str) -> str:
         return rf"\fill[{colour}] {places[0]} circle[radius={0.35 * stroke.size:.2f}pt];"
     if stroke.kind == "box":
         look = r"draw, fill=white, rounded corners=2pt, inner sep=2pt, font=\scriptsize"
-        return rf"\node[{colour}, {look}] at {places[0]} {{{_latex(stroke.text)}}};"
+        return rf"\node[{colour}, {look}] at {places[0]} {{{latex(stroke.text)}}};"
     if stroke.kind == "label":
         anchor = np.degrees(np.arctan2(*-stroke.points[1][::-1]))
         return (
-            rf"\node[{colour}, anchor={anchor:.0f}, inner sep=4pt] at {places[0]} {{{_latex(stroke.text)}}};"
+            rf"\node[{colour}, anchor={anchor:.0f}, inner sep=4pt] at {places[0]} {{{latex(stroke.text)}}};"
         )
     look = ", dashed" * stroke.dashed + ", -stealth" * (stroke.kind == "arrow")
     look += f", opacity={stroke.opacity:.2f}" * bool(stroke.opacity < 1)
     return rf"\draw[{colour}, line width={0.7 * stroke.size:.2f}pt{look}] {' -- '.join(places)};"
 
 
-def tikz(scene: Scene, view: View) -> str:
+def _legend(sheet: Sheet, names: dict[str, str]) -> list[str]:
+    """A column of samples and texts, to the right of all that has been drawn."""
+    listed = [scene for scene in sheet.scenes if scene.look.label]
+    lines = [r"\coordinate (legend) at (current bounding box.north east);"] * bool(listed)
+    for row, scene in enumerate(listed):
+        look, place = scene.look, f"([shift={{(0.6, {-0.2 - 0.5 * row:.1f})}}]legend)"
+        ink, fill = names[look.ink()], names[look.fill()]
+        style = f"draw={ink}, fill={fill}, fill opacity={look.cover('plain'):.2f}, inner sep=4pt"
+        style = style if scene.polygons else f"circle, fill={ink}, inner sep=1.5pt"
+        lines += [
+            rf"\node[{style}] at {place} {{}};",
+            rf"\node[right=6pt] at {place} {{{latex(look.label)}}};",
+        ]
+    return lines
+
+
+def tikz(sheet: Sheet) -> str:
     """A `tikzpicture` of a size that fits a page, since TeX cannot compute with large numbers."""
-    painted = strokes(scene, view)
+    painted, first = strokes(sheet.scenes, sheet.view), sheet.first
     drawn = [s.points[:1] if s.kind in ("label", "box") else s.points for s in painted]
     everything = np.vstack(drawn or [np.zeros((1, 2))])
-    origin, scale = everything.min(axis=0), (14 if scene.boxed else 7) / extent(everything)
-    names = {colour: f"poly{i}" for i, colour in enumerate(dict.fromkeys(s.colour for s in painted))}
+    room = np.array(sheet.size) * _CM_PER_INCH if sheet.size else np.full(2, 14 if first.boxed else 7)
+    origin, scale = everything.min(axis=0), room / np.ptp(everything, axis=0).clip(1e-3 * extent(everything))
+    if not (first.dim == 2 and first.distortion and first.distortion.fills):
+        scale = scale.min()
+    colours = [s.colour for s in painted] + [INK["faint"]] * bool(first.caption)
+    colours += [c for s in sheet.scenes if s.look.label for c in (s.look.ink(), s.look.fill())]
+    names = {colour: f"poly{i}" for i, colour in enumerate(dict.fromkeys(colours))}
     lines = [rf"\definecolor{{{name}}}{{HTML}}{{{colour[1:].upper()}}}" for colour, name in names.items()]
     for stroke, points in zip(painted, drawn, strict=True):
         places = [f"({x:.3f}, {y:.3f})" for x, y in (points - origin) * scale]
         lines.append(_command(stroke, places, names[stroke.colour]))
-    if scene.title:
-        lines.append(rf"\node[above=6pt] at (current bounding box.north) {{{_latex(scene.title)}}};")
+    if first.caption:
+        look = rf"{names[INK['faint']]}, below=4pt, font=\scriptsize"
+        lines.append(rf"\node[{look}] at (current bounding box.south) {{{latex(first.caption)}}};")
+    lines += _legend(sheet, names)
+    if sheet.title:
+        lines.append(rf"\node[above=6pt] at (current bounding box.north) {{{latex(sheet.title)}}};")
     body = "".join(f"  {line}\n" for line in lines)
     return f"\\begin{{tikzpicture}}[line join=round, line cap=round]\n{body}\\end{{tikzpicture}}\n"
 
 
-def latex_document(scene: Scene, view: View) -> str:
-    head = "\\documentclass[tikz, border=4pt]{standalone}\n\\begin{document}\n"
-    return f"{head}{tikz(scene, view)}\\end{{document}}\n"
+def latex_document(sheet: Sheet) -> str:
+    return f"{_HEAD}{tikz(sheet)}\\end{{document}}\n"
 
 
-def off(scene: Scene, view: View) -> str:
+def off(sheet: Sheet) -> str:
     """Geomview's format. An edge that is in no polygon is a face with two corners."""
+    scene = joined(sheet.scenes)
     faces = [polygon.corners for polygon in scene.polygons]
     sides = {frozenset((face[i - 1], face[i])) for face in faces for i in range(len(face))}
     loose = [segment.corners for segment in scene.segments if frozenset(segment.corners) not in sides]

@@ -7,9 +7,9 @@ import numpy as np
 from polyshell.errors import UndefinedError
 from polyshell.objects.face import Face
 from polyshell.objects.face_lattice import FacePoset
-from polyshell.plot.charts import flattened, positions, vertex_notes
-from polyshell.plot.scene import Part, Points, Scene, cycle, extent, neighbours_of
-from polyshell.progress import library, report
+from polyshell.plot.charts import flattened, positions
+from polyshell.plot.scene import Part, Points, Roles, Scene
+from polyshell.runtime.progress import library, report
 
 MOST_NODES = 2000
 _LABELLED_ROW = 24
@@ -41,7 +41,7 @@ def spread(distances: Points, dim: int) -> Points:
     return flattened(points, dim)
 
 
-def graph(subject: Any) -> Scene:
+def graph(subject: Any, roles: Roles) -> Scene:
     """The vertices and bounded edges, placed by their distances along edges."""
     edges, count = subject.graph.edges, len(subject.graph)
     require_few(count, "vertices")
@@ -50,42 +50,16 @@ def graph(subject: Any) -> Scene:
         report(start, count)
         distances[start, list(lengths)] = list(lengths.values())
     points = spread(distances, 2 if subject.dim <= 2 else 3)
-    return Scene(points, segments=list(map(Part, edges)), dots=[Part((i,)) for i in range(count)])
+    dots = [Part((i,), roles([i], "plain")) for i in range(count)]
+    return Scene(points, segments=[Part(edge, roles(edge, "plain")) for edge in edges], dots=dots)
 
 
-def _placed(complex_: Any) -> Scene:
-    """Its own coordinates if they are few, and else places that keep the distances in the maximum norm."""
-    points, is_own = positions(complex_.vertices)
-    is_labelled = hasattr(complex_, "labels")
-    # No coordinate of a tight span is constant, unless it is a point.
-    is_tropical = is_labelled and points.shape[1] > 1 and not any(v[0] for v in complex_.vertices)
-    first = int(is_tropical)
-    width = points.shape[1] - first
-    if width <= 3 and (is_tropical or not is_labelled):
-        names = [f"x{i + 1} - x0" for i in range(width)] if is_tropical else "xyz"[:width]
-        axes = (*names, "", "")[: max(width, 2)] if is_own else None
-        return Scene(points[:, first:] @ np.eye(width, max(width, 2)), axes=axes)
-    dim = 2 if complex_.dim <= 2 else 3
-    rank = np.linalg.matrix_rank((points - points[0]) / extent(points), 1e-9)
-    if rank <= 3 and not is_labelled:
-        return Scene(flattened(points, max(rank, 2)))
-    require_few(len(points), "vertices")
-    return Scene(spread(np.array([abs(points - point).max(axis=1) for point in points]), dim))
-
-
-def cells(complex_: Any) -> Scene:
-    """A bounded subcomplex, tight span or tropical polytope, with the points that span it marked."""
-    scene = _placed(complex_)
-    scene.notes = vertex_notes(complex_.vertices)
-    names: dict[int, list[str]] = {}
-    for label, vertex in getattr(complex_, "vertex_of", {}).items():
-        names.setdefault(vertex, []).append(str(label))
-    scene.labels = {vertex: ", ".join(texts) for vertex, texts in names.items()}
-    scene.dots = [Part((i,), "marked" if i in names else "plain") for i in range(len(scene.points))]
-    scene.segments = [Part(edge.vertex_indices) for edge in complex_.faces(1)]
-    neighbours = neighbours_of(segment.corners for segment in scene.segments)
-    scene.polygons = [Part(cycle(face.vertex_indices, neighbours)) for face in complex_.faces(2)]
-    return scene
+def by_distances(complex_: Any) -> Points:
+    """Places for the vertices of a complex that roughly keep their distances in the maximum norm."""
+    require_few(len(complex_.vertices), "vertices")
+    points = positions(complex_.vertices)
+    distances = np.array([abs(points - point).max(axis=1, initial=0) for point in points])
+    return spread(distances, 2 if complex_.dim <= 2 else 3)
 
 
 def _name(face: Face) -> str:
@@ -107,7 +81,7 @@ def _untangled(levels: list[Any], arcs: Any) -> Points:
     return places
 
 
-def hasse(poset: FacePoset) -> Scene:
+def hasse(poset: FacePoset, roles: Roles) -> Scene:
     """The faces by dimension, named by their vertices and rays. Among unbounded ones, the rest are marked."""
     require_few(len(poset), "faces")
     levels = [np.flatnonzero(poset._dims == dim) for dim in np.unique(poset._dims)]
@@ -119,8 +93,13 @@ def hasse(poset: FacePoset) -> Scene:
         points[level, 1] = height * max(1, 0.7 * widest / len(levels))
     marked = [face.is_bounded and not poset[-1].is_bounded for face in poset]
     scene = Scene(points, notes=names, boxed=True)
-    scene.dots = [Part((i,), "marked" if mark else "plain") for i, mark in enumerate(marked)]
-    scene.segments = [Part((a, b), "marked" if marked[b] else "faint") for a, b in poset._arcs.tolist()]
+    members = [face._members.tolist() for face in poset]
+    scene.dots = [
+        Part((i,), roles(members[i], "marked" if mark else "plain")) for i, mark in enumerate(marked)
+    ]
+    scene.segments = [
+        Part((a, b), roles(members[b], "marked" if marked[b] else "faint")) for a, b in poset._arcs.tolist()
+    ]
     if widest <= _LABELLED_ROW and all(
         sum(len(names[i]) + 3 for i in level.tolist()) <= 130 for level in levels
     ):

@@ -1,14 +1,16 @@
 """A web page that holds all that it needs, through Plotly. Space turns under the mouse."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from html import escape
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 from plotly.io import to_html
 
-from polyshell.plot.camera import View, basis, label_directions
-from polyshell.plot.scene import FILL, INK, WIDTH, Part, Scene, extent, unit
+from polyshell.plot.camera import basis, label_directions
+from polyshell.plot.looks import INK, WIDTH, Role
+from polyshell.plot.scene import Part, Scene, Sheet, View, extent, unit
 
 _PAGE = """<!DOCTYPE html>
 <html lang="en">
@@ -35,11 +37,17 @@ def _paths(scene: Scene, parts: list[Part]) -> Json:
     return _columns(np.array(rows, object)) | {"mode": "lines", "hoverinfo": "skip"}
 
 
-def _surface(scene: Scene, polygons: list[Part], role: str) -> Json:
+def _surface(scene: Scene, polygons: list[Part], role: Role) -> Json:
     if scene.dim == 2:
-        opacity = 0.16 if role == "faint" else 0.5
-        look = {"fill": "toself", "fillcolor": FILL[role], "opacity": opacity, "line": {"width": 0}}
+        opacity = scene.look.cover(role)
+        look = {
+            "fill": "toself",
+            "fillcolor": scene.look.fill(role),
+            "opacity": opacity,
+            "line": {"width": 0},
+        }
         return _paths(scene, polygons) | look
+    opacity = scene.look.cover(role, 1 if scene.solid else 0.35)
     triangles = [
         (p.corners[0], *p.corners[i : i + 2]) for p in polygons for i in range(1, len(p.corners) - 1)
     ]
@@ -47,13 +55,13 @@ def _surface(scene: Scene, polygons: list[Part], role: str) -> Json:
         **_columns(scene.points),
         **_columns(triangles, "ijk"),
         "type": "mesh3d",
-        "color": FILL[role],
+        "color": scene.look.fill(role),
         # Plotly sorts no translucent faces by depth, so only opaque ones are shaded.
-        "opacity": 1 if scene.solid else 0.12 if role == "faint" else 0.35,
+        "opacity": opacity,
         "flatshading": True,
         "lighting": {
-            "ambient": 0.9 if scene.solid else 1,
-            "diffuse": 0.25 * scene.solid,
+            "ambient": 0.9 if opacity == 1 else 1,
+            "diffuse": 0.25 * (opacity == 1),
             "specular": 0,
             "facenormalsepsilon": 0,
         },
@@ -61,10 +69,15 @@ def _surface(scene: Scene, polygons: list[Part], role: str) -> Json:
     }
 
 
-def _heads(scene: Scene, arrows: list[Part], role: str) -> Iterator[Json]:
+def _heads(scene: Scene, arrows: list[Part], role: Role) -> Iterator[Json]:
     for start, tip in map(scene.at, arrows):
         if scene.dim == 2:
-            marker = {"symbol": "arrow", "angleref": "previous", "size": [0, 14], "color": INK[role]}
+            marker = {
+                "symbol": "arrow",
+                "angleref": "previous",
+                "size": [0, 14],
+                "color": scene.look.ink(role),
+            }
             yield _columns([start, tip]) | {"mode": "markers", "marker": marker, "hoverinfo": "skip"}
             continue
         yield {
@@ -74,7 +87,7 @@ def _heads(scene: Scene, arrows: list[Part], role: str) -> Iterator[Json]:
             "anchor": "center",
             "sizemode": "absolute",
             "sizeref": 0.05 * extent(scene.points),
-            "colorscale": [[0, INK[role]], [1, INK[role]]],
+            "colorscale": [[0, scene.look.ink(role)], [1, scene.look.ink(role)]],
             "showscale": False,
             "hoverinfo": "skip",
         }
@@ -83,14 +96,16 @@ def _heads(scene: Scene, arrows: list[Part], role: str) -> Iterator[Json]:
 def _traces(scene: Scene) -> Iterator[Json]:
     scale = scene.crowding * (3.5 if scene.solid else 2.5 if scene.dim == 3 else 1 if scene.boxed else 1.4)
     layers = {"polygons": scene.polygons, "lines": scene.segments + scene.arrows, "heads": scene.arrows}
-    for layer, everything in (layers | {"dots": scene.dots}).items():
-        for role in ("faint", "plain", "marked"):
+    for layer, everything in (layers | {"dots": scene.dots + scene.spots}).items():
+        for role in get_args(Role):
             if not (parts := [part for part in everything if part.role == role]):
                 continue
             if layer == "polygons":
                 yield _surface(scene, parts, role)
             elif layer == "lines":
-                yield _paths(scene, parts) | {"line": {"color": INK[role], "width": WIDTH[role] * scale}}
+                yield _paths(scene, parts) | {
+                    "line": {"color": scene.look.ink(role), "width": WIDTH[role] * scale}
+                }
             elif layer == "heads":
                 yield from _heads(scene, parts, role)
             else:
@@ -98,10 +113,21 @@ def _traces(scene: Scene) -> Iterator[Json]:
                 size = (3 + 2 * WIDTH[role]) * scene.crowding * (0.8 if scene.dim == 3 else 1.5)
                 yield _columns(scene.points[indices]) | {
                     "mode": "markers",
-                    "marker": {"color": INK[role], "size": size},
+                    "marker": {"color": scene.look.ink(role), "size": size},
                     "hovertext": [_text(scene.notes.get(i, str(i))) for i in indices],
                     "hoverinfo": "text",
                 }
+
+
+def _listed_traces(scene: Scene, index: int) -> Iterator[Json]:
+    """The first trace of a scene stands for it in the legend, where a click hides them all."""
+    common = {"type": "scatter3d" if scene.dim == 3 else "scatter", "legendgroup": str(index)}
+    for place, trace in enumerate(_traces(scene)):
+        yield (
+            common
+            | trace
+            | {"name": _text(scene.look.label), "showlegend": bool(scene.look.label and not place)}
+        )
 
 
 def _labels(scene: Scene, view: View) -> Iterator[Json]:
@@ -109,13 +135,19 @@ def _labels(scene: Scene, view: View) -> Iterator[Json]:
     for i, direction in label_directions(scene, flat).items() if scene.labels else ():
         label = _columns(scene.points[i]) | {"text": _text(scene.labels[i]), "showarrow": False}
         if scene.boxed:
-            yield label | {"bgcolor": "white", "bordercolor": INK[scene.dots[i].role], "borderpad": 3}
+            yield label | {
+                "bgcolor": "white",
+                "bordercolor": scene.look.ink(scene.dots[i].role),
+                "borderpad": 3,
+            }
         else:
             side = "left" if direction[0] > 0.5 else "right" if direction[0] < -0.5 else "center"
             yield label | {"xanchor": side, "xshift": 9 * direction[0], "yshift": 16 * direction[1]}
 
 
-def _layout(scene: Scene, view: View) -> Json:
+def _layout(sheet: Sheet, scenes: list[Scene]) -> Json:
+    """The `scenes` are those of the sheet, in the coordinates that the axes show."""
+    scene, view, factors = sheet.first, sheet.view, sheet.factors
     axes: Json = {
         f"{letter}axis": {"visible": bool(scene.axes), "gridcolor": "#e3e8ee", "zerolinecolor": "#c5cfda"}
         | {
@@ -125,35 +157,45 @@ def _layout(scene: Scene, view: View) -> Json:
         }
         for letter, name in zip("xyz", scene.axes or [""] * scene.dim, strict=False)
     }
-    axes["annotations"] = list(_labels(scene, view))
+    axes["annotations"] = [label for each in scenes for label in _labels(each, view)]
     if scene.dim == 3:
-        sides = np.ptp(scene.points, axis=0) / extent(scene.points)
+        sides = np.ptp(sheet.points, axis=0) / extent(sheet.points)
         axes |= {"aspectmode": "data" if sides.min() > 0.01 else "cube", "dragmode": "orbit"}
+        if (factors != 1).any():
+            axes |= {"aspectmode": "manual", "aspectratio": _columns(sides.clip(0.01))}
         axes = {"scene": axes | {"camera": {"eye": _columns((2.4 if scene.axes else 2) * basis(view)[:, 2])}}}
-    elif not scene.boxed:
-        axes["yaxis"]["scaleanchor"] = "x"
+    elif not scene.boxed and not (scene.distortion and scene.distortion.fills):
+        axes["yaxis"] |= {"scaleanchor": "x", "scaleratio": factors[1] / factors[0]}
     if scene.window is not None:
-        for letter, span in _columns(scene.window).items():
+        for letter, span in _columns(np.array(scene.window) / factors).items():
             axes[f"{letter}axis"] |= {"range": span, "constrain": "domain"}
+    if scene.caption and not scene.axes:
+        place = {"x": 0.5, "y": 0, "xref": "paper", "yref": "paper", "showarrow": False}
+        axes.setdefault("annotations", []).append(place | {"text": _text(scene.caption)})
     margin = 50 if scene.dim == 2 else 0
     return axes | {
-        "title": {"text": _text(scene.title), "x": 0.5},
+        "title": {"text": _text(sheet.title), "x": 0.5},
         "font": {"color": INK["plain"], "size": 14},
         "margin": dict.fromkeys("lrb", margin) | {"t": 50},
-        "showlegend": False,
+        "showlegend": any(each.look.label for each in scenes),
         "hovermode": "closest",
     }
 
 
-def page(scene: Scene, view: View) -> str:
-    default = {"type": "scatter3d" if scene.dim == 3 else "scatter"}
+def page(sheet: Sheet) -> str:
+    scenes = [replace(scene, points=scene.points / sheet.factors) for scene in sheet.scenes]
+    traces = [trace for index, scene in enumerate(scenes) for trace in _listed_traces(scene, index)]
+    width, height = (
+        [f"{side * (sheet.dpi or 96):.0f}px" for side in sheet.size] if sheet.size else ("100%", "100vh")
+    )
     figure = to_html(
-        {"data": [default | trace for trace in _traces(scene)], "layout": _layout(scene, view)},
+        {"data": traces, "layout": _layout(sheet, scenes)},
         config={"displaylogo": False, "showSendToCloud": False},
         include_plotlyjs=True,
         full_html=False,
-        default_height="100vh",
+        default_width=width,
+        default_height=height,
         validate=False,
         div_id="picture",
     )
-    return _PAGE.format(title=escape(scene.title or "polyshell"), figure=figure)
+    return _PAGE.format(title=escape(sheet.title or "polyshell"), figure=figure)

@@ -2,26 +2,55 @@
 
 import math
 import os
+import sys
 from collections.abc import Iterable, Mapping
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from polyshell.errors import InputError, PolyshellError, UndefinedError, excerpt, suggestion
-from polyshell.formats import atomic
 from polyshell.objects.face_lattice import FaceLattice, FacePoset
 from polyshell.objects.polyhedron import Polyhedron, has_coordinates
 from polyshell.plot import KINDS, exports, layouts
-from polyshell.plot.camera import View, best_view
-from polyshell.plot.scene import Scene
+from polyshell.plot.aspect import checked_aspect
+from polyshell.plot.bodies import body_of
+from polyshell.plot.camera import best_view
+from polyshell.plot.charts import Framing
+from polyshell.plot.highlights import highlighted
+from polyshell.plot.looks import PALETTE, Look, one_line
+from polyshell.plot.scene import Distortion, Roles, Scene, Sheet, View, joined, unchanged
 from polyshell.plot.schlegel import schlegel
-from polyshell.plot.shapes import shape
-from polyshell.progress import activity, library
+from polyshell.plot.shapes import shapes
+from polyshell.runtime.progress import activity, library
+from polyshell.storage import atomic
 
 _LIBRARIES = {".png": "matplotlib", ".svg": "matplotlib", ".pdf": "matplotlib", ".html": "plotly"}
 _EXPORTS = {".tex": exports.latex_document, ".tikz": exports.tikz, ".off": exports.off}
+_DPI = 150
+_MOST_INCHES, _MOST_PIXELS = 200, 200_000_000
+
+
+class Item(NamedTuple):
+    """An object to draw, with the arguments that concern it alone."""
+
+    subject: Any
+    look: Look = Look()
+    labels: Any = None
+    lattice_points: Any = False
+
+
+class _Earlier(NamedTuple):
+    """How a user's axis was drawn into. Later objects follow it, so that they fit the earlier ones."""
+
+    n_objects: int = 0
+    view: View | None = None
+    distortion: Distortion | None = None
+
+
+_EARLIER: "WeakKeyDictionary[Any, _Earlier]" = WeakKeyDictionary()
 
 
 class MissingExtraError(PolyshellError, ImportError):
@@ -56,45 +85,116 @@ def _checked_view(view: Any) -> View:
     raise InputError(f"view must be an azimuth and an elevation in degrees, not {excerpt(view)}")
 
 
+def _positive(value: Any, name: str, wanted: str, lengths: tuple[int, ...], most: int) -> list[float]:
+    try:
+        numbers = list(map(float, value if np.ndim(value) else [value]))
+        if len(numbers) in lengths and all(1 <= number <= most for number in numbers):
+            return numbers
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise InputError(f"{name} must be {wanted}, from 1 to {most:,}, not {excerpt(value)}")
+
+
+def _checked_size(size: Any, dpi: Any, suffix: str) -> tuple[tuple[float, float] | None, float | None]:
+    if dpi is not None:
+        (dpi,) = _positive(dpi, "dpi", "a number", (1,), 10_000)
+    if size is not None:
+        sides = _positive(size, "size", "a width and a height in inches", (1, 2), _MOST_INCHES)
+        size = sides[0], sides[-1]
+    if suffix == ".png" and (pixels := math.prod(size or (6, 6)) * (dpi or _DPI) ** 2) > _MOST_PIXELS:
+        raise InputError(f"size and dpi give {pixels:,.0f} pixels; the limit is {_MOST_PIXELS:,}")
+    return size, dpi
+
+
+def _earlier(ax: Any, size: Any, path: Any) -> _Earlier:
+    """What was drawn into a user's axis, once that is seen to fit the other arguments."""
+    if ax is None:
+        return _Earlier()
+    if "matplotlib.axes" not in sys.modules or not isinstance(ax, sys.modules["matplotlib.axes"].Axes):
+        raise InputError(f"ax must be a Matplotlib axis, not {excerpt(ax)}")
+    if size is not None:
+        raise InputError("with ax, the size is that of its figure; set it there")
+    if path is not None and _LIBRARIES.get(picture_suffix(path)) != "matplotlib":
+        raise InputError("with ax, the file must be a .png, .svg or .pdf")
+    return _EARLIER.get(ax, _Earlier()) if ax.has_data() else _Earlier()
+
+
 def _natural_kind(subject: Any, facet: int | None) -> str:
+    if isinstance(subject, list):
+        return "shape"
     if isinstance(subject, FacePoset):
         return "hasse" if isinstance(subject, FaceLattice) or subject._frame.vertices is None else "shape"
-    if not has_coordinates(subject._store.values):
+    if not has_coordinates(subject._known):
         return "hasse"
     return "schlegel" if subject.dim == 4 or facet is not None else "shape"
 
 
-def scene_of(subject: Any, kind: str | None = None, facet: int | None = None) -> Scene:
-    """The scene of a polyhedron, a face lattice or a complex."""
+def _is_too_high(subject: Any) -> bool:
+    """A bounded complex can still be laid out by its distances, and another drawn modulo its lines."""
+    if isinstance(subject, list) or subject.dim <= 3:
+        return False
+    return isinstance(subject, Polyhedron) or (len(subject.rays) > 0 and subject.dim - len(subject.lines) > 3)
+
+
+def scene_of(
+    subject: Any,
+    kind: str | None = None,
+    facet: int | None = None,
+    roles: Roles = unchanged,
+    lattice_points: bool = False,
+    framing: Framing = Framing(),  # noqa: B008 (it is immutable)
+) -> Scene:
+    """The scene of one polyhedron, face lattice, complex or list of points."""
     is_polyhedron = isinstance(subject, Polyhedron)
     kind = kind or _natural_kind(subject, facet)
     if facet is not None and kind != "schlegel":
         raise InputError("facet belongs to Schlegel diagrams only")
+    if kind == "shape" and not isinstance(subject, FaceLattice):
+        if _is_too_high(subject):
+            raise UndefinedError(
+                f"dimension {subject.dim} is too high to draw; try the kind 'graph' or 'hasse'"
+            )
+        return shapes([body_of(subject, roles, lattice_points)], framing)[0]
+    if lattice_points:
+        raise InputError(f"lattice_points belongs to the kind 'shape' only, and this picture is a {kind!r}")
     if kind == "hasse":
         if is_polyhedron:
             layouts.require_few(sum(subject.f_vector) + 2, "faces")
-        return layouts.hasse(subject.face_lattice if is_polyhedron else subject)
+        return layouts.hasse(subject.face_lattice if is_polyhedron else subject, roles)
     if isinstance(subject, FaceLattice):
         raise UndefinedError("a face lattice has only its Hasse diagram; plot the polyhedron instead")
     if subject.dim < 0:
         return Scene(np.zeros((0, 2)), title="the empty set")
     if kind == "graph":
-        return layouts.graph(subject)
-    if kind == "schlegel":
-        if not is_polyhedron:
-            raise UndefinedError("only a polyhedron has a Schlegel diagram")
-        return schlegel(subject, facet)
-    if is_polyhedron and subject.dim > 3:
-        raise UndefinedError(f"dimension {subject.dim} is too high to draw; try the kind 'graph' or 'hasse'")
-    return shape(subject) if is_polyhedron else layouts.cells(subject)
+        return layouts.graph(subject, roles)
+    if not is_polyhedron:
+        raise UndefinedError("only a polyhedron has a Schlegel diagram")
+    return schlegel(subject, facet, roles)
 
 
-def _one_line(text: Any) -> str:
-    return "".join(character if character.isprintable() else " " for character in str(text))
+def _scenes(items: list[Item], kind: Any, facet: Any, highlight: Any, framing: Framing) -> list[Scene]:
+    roles = highlighted(highlight, [item.subject for item in items])
+    if len(items) == 1:
+        return [scene_of(items[0].subject, kind, facet, roles[0], items[0].lattice_points, framing)]
+    for index, item in enumerate(items):
+        if _natural_kind(item.subject, None) == "hasse":
+            raise UndefinedError(f"objects[{index}] has no shape to draw beside others, only a Hasse diagram")
+        if (dim := getattr(item.subject, "dim", 0)) > 3:
+            raise UndefinedError(f"objects[{index}] has dimension {dim}; draw a projection of it instead")
+    bodies = [body_of(item.subject, own, item.lattice_points) for item, own in zip(items, roles, strict=True)]
+    return shapes(bodies, framing)
+
+
+def _completed(look: Look, scene: Scene, place: int, is_alone: bool) -> Look:
+    """Each object among several gets a colour of its own, and a solid lets one see what it would hide."""
+    is_lit = any(part.role == "highlight" for part in scene.dots + scene.arrows)
+    if look.opacity is None and (not is_alone or (scene.solid and (scene.spots or is_lit))):
+        look = look._replace(opacity=0.4 if scene.dim == 2 else 0.33 if scene.solid else 0.2)
+    return look if look.colour or is_alone else look._replace(colour=PALETTE[place % len(PALETTE)])
 
 
 def _chosen_labels(scene: Scene, labels: Any) -> Mapping[int, Any]:
-    count = len(scene.dots)
+    count = len(scene.dots if scene.sites is None else scene.sites)
     if labels is None or labels is False:
         return scene.labels if labels is None else {}
     if labels is True:
@@ -111,32 +211,85 @@ def _chosen_labels(scene: Scene, labels: Any) -> Mapping[int, Any]:
     return texts
 
 
-def draw(subject: Any, path: Any, kind: Any, labels: Any, title: Any, view: Any, facet: Any) -> Any:
-    """Write the picture, or without a path return its figure."""
+def _placed_labels(scene: Scene, labels: Any) -> dict[int, str]:
+    """The labels of equal sites share their place."""
+    texts: dict[int, list[str]] = {}
+    for index, text in _chosen_labels(scene, labels).items():
+        texts.setdefault(index if scene.sites is None else scene.sites[index], []).append(one_line(text))
+    return {place: ", ".join(shared) for place, shared in texts.items()}
+
+
+def _framing(aspect: Any, suffix: str, ax: Any, earlier: _Earlier) -> Framing:
+    if ax is None:
+        # Other programs compute with the coordinates of an OFF file.
+        return Framing("equal" if aspect is None and suffix == ".off" else aspect)
+    is_flat = ax.name != "3d"
+    box = ax.dataLim.get_points() if is_flat and np.isfinite(ax.dataLim.get_points()).all() else None
+    fixed = earlier.distortion if aspect is None else None
+    return Framing(aspect, is_shared=True, keeps_axes=not is_flat, fixed=fixed, box=box)
+
+
+def _content(sheet: Sheet, suffix: str, picture: Any) -> bytes:
+    if suffix in _EXPORTS:
+        return _EXPORTS[suffix](sheet).encode()
+    if suffix == ".html":
+        library("plotly.io")
+        from polyshell.plot.page import page
+
+        return page(sheet).encode()
+    from polyshell.plot.figure import encoded
+
+    return encoded(picture, suffix[1:], sheet.dpi or _DPI)
+
+
+def _figure(sheet: Sheet, ax: Any, has_view: bool, has_aspect: bool) -> Any:
+    """A new Matplotlib figure, or that of the user's axis."""
+    library("matplotlib.figure")
+    from polyshell.plot.figure import draw_flat, figure
+
+    if ax is None:
+        return figure(sheet)
+    if ax.name == "3d":
+        from polyshell.plot.spatial import draw_in_space
+
+        draw_in_space(ax, sheet, turns=has_view)
+    else:
+        draw_flat(ax, sheet, sets_aspect=has_aspect or not ax.has_data())
+    return ax.figure.figure
+
+
+def draw(
+    items: list[Item], path: Any, kind: Any, facet: Any, highlight: Any, title: Any,
+    view: Any, aspect: Any, size: Any, dpi: Any, ax: Any,
+) -> Any:  # fmt: skip
+    """Write the picture. Without a path, return its figure, or the axis that it was drawn into."""
     suffix = ".png" if path is None else picture_suffix(path)
     if kind is not None and kind not in KINDS:
         hint = suggestion(str(kind), KINDS) or f"; it may be {', '.join(KINDS)}"
         raise InputError(f"kind cannot be {excerpt(kind)}{hint}")
-    view = None if view is None else _checked_view(view)
+    for item in items:
+        if not isinstance(item.lattice_points, bool | np.bool_):
+            raise InputError(f"lattice_points must be True or False, not {excerpt(item.lattice_points)}")
+    view, aspect = None if view is None else _checked_view(view), checked_aspect(aspect)
+    (size, dpi), earlier = _checked_size(size, dpi, suffix), _earlier(ax, size, path)
     if suffix in _LIBRARIES:
         _require(_LIBRARIES[suffix])
     with activity("drawing"):
-        scene = scene_of(subject, kind, facet)
-        scene.labels = {i: _one_line(text) for i, text in _chosen_labels(scene, labels).items()}
-        scene.title = _one_line(scene.title if title is None else title)
-        view = view or (best_view(scene) if scene.dim == 3 else (0, 0))
-        if suffix in _EXPORTS:
-            content = _EXPORTS[suffix](scene, view).encode()
-        elif suffix == ".html":
-            library("plotly.io")
-            from polyshell.plot.page import page
-
-            content = page(scene, view).encode()
-        else:
-            library("matplotlib.figure")
-            from polyshell.plot.figure import encoded, figure
-
-            if path is None:
-                return figure(scene, view)
-            content = encoded(figure(scene, view), suffix[1:])
+        scenes = _scenes(items, kind, facet, highlight, _framing(aspect, suffix, ax, earlier))
+        for place, (item, scene) in enumerate(zip(items, scenes, strict=True), earlier.n_objects):
+            scene.labels = _placed_labels(scene, item.labels)
+            scene.look = _completed(item.look, scene, place, len(items) + earlier.n_objects == 1)
+        first = scenes[0]
+        seen_from = view or earlier.view or (best_view(joined(scenes)) if first.dim == 3 else None)
+        sheet = Sheet(
+            scenes, seen_from or (0, 0), one_line(first.title if title is None else title), size, dpi
+        )
+        picture = None
+        if _LIBRARIES.get(suffix) == "matplotlib":
+            picture = _figure(sheet, ax, view is not None, aspect is not None)
+        if ax is not None:
+            _EARLIER[ax] = _Earlier(earlier.n_objects + len(items), seen_from, first.distortion)
+        if path is None:
+            return ax or picture
+        content = _content(sheet, suffix, picture)
     return atomic.write(path, [content])

@@ -1,19 +1,36 @@
 """A picture before it has a format: points in the plane or in space, and what is drawn on them."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-Points = NDArray[np.float64]
-Role = Literal["plain", "marked", "faint"]
-"""Marked parts are highlighted, such as the bounded faces of an unbounded polyhedron."""
+from polyshell.plot.looks import Look, Role
 
-FILL = {"plain": "#6aa9e0", "marked": "#f6a54c", "faint": "#9cc3e8"}
-INK = {"plain": "#1d3d5e", "marked": "#c8500a", "faint": "#8496aa"}
-WIDTH = {"plain": 1.3, "marked": 2.3, "faint": 0.8}
+Points = NDArray[np.float64]
+View = tuple[float, float]
+"""Azimuth and elevation in degrees."""
+Roles = Callable[[Iterable[int], Role], Role]
+"""The role of the face with these vertices and rays, given the role that it has unless it is highlighted."""
+
+
+def unchanged(members: Iterable[int], usual: Role) -> Role:
+    return usual
+
+
+class Distortion(NamedTuple):
+    """`matrix` multiplies points from the right. `fills` tells that the factors were chosen to fill a box."""
+
+    matrix: Points
+    fills: bool = False
+
+    @property
+    def factors(self) -> Points | None:
+        """The factor of each axis, or None if the map mixes the axes."""
+        diagonal = np.diag(self.matrix)
+        return diagonal if np.array_equal(self.matrix, np.diag(diagonal)) else None
 
 
 class Part(NamedTuple):
@@ -29,7 +46,9 @@ class Scene:
 
     In a `solid` scene the polygons bound a convex body, and run anticlockwise when seen from outside.
     `boxed` labels sit on their points, and the others beside them. `notes` show under the mouse.
-    `window` is the box at which an unbounded region of the plane is cut off.
+    `window` is the box at which an unbounded region of the plane is cut off. `dots` are the vertices, and
+    `spots` are further points. `distortion` has been applied to all points, and `caption` tells the reader.
+    If a complex was made from a user's points, `sites` has their places, and labels go by their numbers.
     """
 
     points: Points
@@ -37,6 +56,8 @@ class Scene:
     segments: list[Part] = field(default_factory=list)
     arrows: list[Part] = field(default_factory=list)
     dots: list[Part] = field(default_factory=list)
+    spots: list[Part] = field(default_factory=list)
+    sites: list[int] | None = None
     labels: dict[int, str] = field(default_factory=dict)
     notes: dict[int, str] = field(default_factory=dict)
     axes: tuple[str, ...] | None = None
@@ -44,6 +65,9 @@ class Scene:
     solid: bool = False
     boxed: bool = False
     title: str = ""
+    caption: str = ""
+    distortion: Distortion | None = None
+    look: Look = field(default_factory=Look)
 
     @property
     def dim(self) -> int:
@@ -61,7 +85,56 @@ class Scene:
     @property
     def crowding(self) -> float:
         """The factor, at most 1, by which dots and lines shrink where there are many."""
-        return float(np.clip((40 / max(1, len(self.dots))) ** 0.35, 0.25, 1))
+        return float(np.clip((40 / max(1, len(self.dots) + len(self.spots) // 4)) ** 0.35, 0.25, 1))
+
+
+class Sheet(NamedTuple):
+    """The scenes of one picture. They share their coordinates, so the first speaks for all about the axes.
+
+    `size` is the width and the height in inches, if the user gave them.
+    """
+
+    scenes: list[Scene]
+    view: View
+    title: str = ""
+    size: tuple[float, float] | None = None
+    dpi: float | None = None
+
+    @property
+    def first(self) -> Scene:
+        return self.scenes[0]
+
+    @property
+    def points(self) -> Points:
+        return np.vstack([scene.points for scene in self.scenes])
+
+    @property
+    def factors(self) -> Points:
+        """Dividing the points by these gives the coordinates that the axes show."""
+        first = self.first
+        factors = first.distortion.factors if first.axes and first.distortion else None
+        return np.ones(first.dim) if factors is None else factors
+
+
+def joined(scenes: Sequence[Scene]) -> Scene:
+    """One scene with the polygons, segments and arrows of all."""
+    whole = Scene(scenes[0].points[:0])
+    for scene in scenes:
+        indices = whole.add(scene.points)
+        for name in ("polygons", "segments", "arrows"):
+            getattr(whole, name).extend(
+                Part(tuple(indices[i] for i in part.corners), part.role) for part in getattr(scene, name)
+            )
+    return whole
+
+
+def principal_axes(vectors: Points, count: int) -> Points:
+    """Columns that map the span of the vectors isometrically to `count` dimensions, if it has no more."""
+    axes = np.zeros((vectors.shape[1], count))
+    if vectors.size:
+        found = np.linalg.svd(vectors, full_matrices=False)[2][:count].T
+        axes[:, : found.shape[1]] = found
+    return axes
 
 
 def unit(vectors: Points) -> Points:

@@ -1,14 +1,16 @@
 """Schlegel diagrams: a polytope projected into one facet, from a point just beyond that facet."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 import numpy as np
 
 from polyshell.errors import InputError, UndefinedError
+from polyshell.exact.matrix import point_order, stack
 from polyshell.objects.arguments import natural
 from polyshell.objects.polyhedron import Polyhedron
 from polyshell.plot.charts import flattened, positions, vertex_notes
-from polyshell.plot.scene import Part, Points, Role, Scene, cycle, neighbours_of
+from polyshell.plot.looks import Role
+from polyshell.plot.scene import Part, Points, Roles, Scene, cycle, neighbours_of, unchanged
 
 
 def _outer_normal(corners: Points) -> Points:
@@ -34,7 +36,13 @@ def projected(points: Points, facets: list[list[int]], chosen: int) -> Points:
     return flattened(sideways * (height / (height + depths.clip(1e-300)))[:, None], points.shape[1] - 1)
 
 
-def schlegel(polyhedron: Polyhedron, facet: int | None) -> Scene:
+def _own_indices(polyhedron: Polyhedron) -> list[int]:
+    """For each vertex of the projective closure, its index among the polyhedron's vertices and rays."""
+    generators = stack(polyhedron.vertices._matrix, polyhedron.rays._matrix)
+    return point_order(polyhedron.projective_map._images(generators)).tolist()
+
+
+def schlegel(polyhedron: Polyhedron, facet: int | None, roles: Roles) -> Scene:
     """An unbounded polyhedron is shown by its projective closure, with the bounded faces marked."""
     if polyhedron.dim not in (3, 4):
         raise UndefinedError(f"a Schlegel diagram needs dimension 3 or 4, not {polyhedron.dim}")
@@ -45,12 +53,13 @@ def schlegel(polyhedron: Polyhedron, facet: int | None) -> Scene:
         facet = max(range(len(facets)), key=lambda i: (set(facets[i]) == far, len(facets[i])))
     elif natural(facet, "facet") >= len(facets):
         raise InputError(f"there is no facet {facet}: the last is {len(facets) - 1}")
-    points = projected(flattened(positions(polytope.vertices)[0], polytope.dim), facets, facet)
+    points = projected(flattened(positions(polytope.vertices), polytope.dim), facets, facet)
 
-    def role(corners: Iterable[int]) -> Role:
-        if not far:
-            return "plain"
-        return "marked" if far.isdisjoint(corners) else "faint" if far.issuperset(corners) else "plain"
+    own = _own_indices(polyhedron) if far and roles is not unchanged else range(len(points))
+
+    def role(corners: Sequence[int]) -> Role:
+        usual: Role = "marked" if far.isdisjoint(corners) else "faint" if far.issuperset(corners) else "plain"
+        return roles([own[i] for i in corners], usual if far else "plain")
 
     edges = [edge.vertex_indices for edge in polytope.faces(1)]
     neighbours, frame = neighbours_of(edges), set(facets[facet])
@@ -63,8 +72,8 @@ def schlegel(polyhedron: Polyhedron, facet: int | None) -> Scene:
     scene.dots = [Part((i,), role([i])) for i in range(len(points))]
     scene.segments = [Part(edge, role(edge)) for edge in edges]
     for corners in (face.vertex_indices for face in polytope.faces(2)):
-        if role(corners) == "marked":
-            scene.polygons.append(Part(cycle(corners, neighbours), "marked"))
+        if role(corners) in ("marked", "highlight"):
+            scene.polygons.append(Part(cycle(corners, neighbours), role(corners)))
         elif frame.issuperset(corners):
             scene.polygons.append(Part(cycle(corners, neighbours), "faint"))
         elif frame.isdisjoint(corners) and not far:

@@ -22,7 +22,7 @@ def _cell(value: Any) -> str:
 
 
 def summary(subject: Lazy) -> str:
-    values, declared = subject._store.values, subject._book.properties
+    values, declared = subject._known, subject._book.properties
     rows = "".join(
         f'<tr><th style="text-align:left" title="{escape(declared[name].summary)}">{escape(name)}</th>'
         f'<td style="text-align:left">{_cell(values[name])}</td></tr>'

@@ -4,30 +4,17 @@ from collections.abc import Sized
 
 from polyshell.algorithms.hull.cone import Description
 from polyshell.exact.matrix import nonzero_rows, stack
-from polyshell.objects.polyhedron import declare, rule
+from polyshell.objects.polyhedron import rule
 from polyshell.objects.rows import Rows, Sets
-
-_STRIP = "Polyhedron(vertices=[[0, 0], [1, 0]], lines=[[0, 1]])"
 
 
 def _length(rows: Sized) -> int:
     return len(rows)
 
 
-for _name, _count in {"vertices": 2, "rays": 0, "lines": 1, "facets": 2, "equations": 0}.items():
-    declare(f"n_{_name}", f"The number of {_name}.\n\n>>> {_STRIP}.n_{_name}\n{_count}")
+for _name in ("vertices", "rays", "lines", "facets", "equations"):
     rule(f"n_{_name}", needs=_name, name=f"count_{_name}")(_length)
 
-declare("dim", f"The dimension. That of the empty set is -1.\n\n>>> {_STRIP}.dim\n2")
-declare("is_empty", f"Whether it has no point.\n\n>>> {_STRIP}.is_empty\nFalse")
-declare(
-    "is_bounded",
-    f"Whether it has no rays or lines. The empty set is bounded.\n\n>>> {_STRIP}.is_bounded\nFalse",
-)
-declare(
-    "is_pointed", f"Whether it contains no line. The empty set is pointed.\n\n>>> {_STRIP}.is_pointed\nFalse"
-)
-declare("is_full_dimensional", f"Whether `dim` is `ambient_dim`.\n\n>>> {_STRIP}.is_full_dimensional\nTrue")
 
 rule("n_facets", needs="incidences", name="count_incidence_rows", cost=2e-5)(_length)
 
@@ -69,16 +56,21 @@ def compare_dimensions(dim: int, ambient_dim: int) -> bool:
     return dim == ambient_dim
 
 
-declare(
-    "is_simple",
-    """Whether each vertex lies on exactly `dim - n_lines` facets. Unbounded polyhedra may be simple.
-
-    >>> Polyhedron(rays=[[1, 0], [0, 1]]).is_simple
-    True
-    """,
-)
-
-
 @rule("is_simple", cost=lambda size: 1e-8 * size.generators * size.dim)
 def count_facets_at_vertices(incidences: Sets, n_vertices: int, dim: int, n_lines: int) -> bool:
     return bool((incidences._family.transposed.sizes[:n_vertices] == dim - n_lines).all())
+
+
+@rule("variables", when=lambda without_coordinates: without_coordinates)
+def no_coordinates_to_name() -> None:
+    return None
+
+
+@rule("objective")
+def no_objective_was_given() -> None:
+    return None
+
+
+@rule("integer_variables")
+def no_integers_were_declared() -> tuple[int, ...]:
+    return ()

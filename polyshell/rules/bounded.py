@@ -1,49 +1,32 @@
 """The bounded subcomplex, its skeleta and its face numbers."""
 
+import numpy as np
+
+from polyshell.algorithms.faces.adjacency import adjacent_coatoms
+from polyshell.algorithms.hull.cone import Description
 from polyshell.algorithms.unbounded import orientation
 from polyshell.algorithms.unbounded.ascent import selective_generation
 from polyshell.algorithms.unbounded.moebius import moebius
 from polyshell.errors import Decline, one_of
 from polyshell.exact.family import Indices
 from polyshell.objects.arguments import natural
-from polyshell.objects.complex import BoundedSubcomplex
+from polyshell.objects.complex import PolyhedralComplex
 from polyshell.objects.face import Frame
 from polyshell.objects.face_lattice import FaceLattice
-from polyshell.objects.polyhedron import Polyhedron, declare, method, rule
+from polyshell.objects.polyhedron import Polyhedron, rule
 from polyshell.objects.rows import Rows
 from polyshell.objects.sizes import Sizes
-from polyshell.progress import activity
 
 Vector = tuple[int, ...]
 
 _WALKS = {"selective_generation": selective_generation, "moebius": moebius}
+_NOT_SIMPLE = "edge_orientation needs a simple polyhedron, and this one is not simple"
 _LAST_RESORT = 1e20
 
-declare(
-    "bounded_subcomplex",
-    """The bounded faces, as a sequence with a `hasse_diagram`.
 
-    It also has `f_vector` (top dimension included), `n_faces` (empty face included), `dim`,
-    `faces(k)`, `maximal_faces`, `graph` and `vertices`. With lines, only the empty face is bounded.
-
-    >>> B = Polyhedron(inequalities=[[0, 1, 0], [0, 0, 1], [-1, 1, 1]]).bounded_subcomplex
-    >>> B.f_vector, B.n_faces
-    ((2, 1), 4)
-    """,
-)
-declare(
-    "bounded_f_vector",
-    """The numbers of bounded faces from dimension 0 up, without listing them where a theorem allows.
-
-    >>> Polyhedron(inequalities=[[0, 1, 0], [0, 0, 1], [-1, 1, 1]]).bounded_f_vector
-    (2, 1)
-    """,
-)
-
-
-def _walk(algorithm: str, frame: Frame, edges: Indices, top: int | None = None) -> BoundedSubcomplex:
+def _walk(algorithm: str, frame: Frame, edges: Indices, top: int | None = None) -> PolyhedralComplex:
     n_vertices = 0 if frame.n_lines else frame.n_vertices
-    return BoundedSubcomplex._of_levels(frame, _WALKS[algorithm](frame.incidences, n_vertices, edges, top))
+    return PolyhedralComplex._of_levels(frame, _WALKS[algorithm](frame.incidences, n_vertices, edges, top))
 
 
 def _walk_cost(size: Sizes) -> float:
@@ -58,44 +41,55 @@ def _walk_cost(size: Sizes) -> float:
     algorithm="selective_generation",
     cost=lambda size: _LAST_RESORT if "rays_unknown" in size.known else _walk_cost(size),
 )
-def generate_bounded_faces(n_rays: int, frame: Frame, edges: Indices) -> BoundedSubcomplex:
+def generate_bounded_faces(n_rays: int, frame: Frame, edges: Indices) -> PolyhedralComplex:
     """Go up from the vertices, and stop at each face that has a ray."""
     return _walk("selective_generation", frame, edges)
 
 
-@rule("bounded_subcomplex", algorithm="moebius", cost=lambda size: 3 * _walk_cost(size))
-def sieve_by_moebius_numbers(frame: Frame, edges: Indices) -> BoundedSubcomplex:
+def _edges_without_rays(frame: Frame) -> Indices:
+    """Two vertices are adjacent if no third lies on all the facets through both."""
+    return adjacent_coatoms(frame.incidences.transposed.take(np.arange(frame.n_vertices)), None)
+
+
+def _blind_cost(size: Sizes) -> float:
+    return 3 * _walk_cost(size) + 1e-2 + 1e-7 * size.generators**2
+
+
+@rule("bounded_subcomplex", algorithm="moebius", cost=_blind_cost)
+def sieve_by_moebius_numbers(frame: Frame) -> PolyhedralComplex:
     """Go up from the vertices, and stop at each face whose Moebius number is zero."""
-    return _walk("moebius", frame, edges)
+    return _walk("moebius", frame, _edges_without_rays(frame))
 
 
 @rule("bounded_subcomplex", when=lambda is_bounded: is_bounded)
-def all_faces_are_bounded(face_lattice: FaceLattice) -> BoundedSubcomplex:
-    return BoundedSubcomplex(**face_lattice._parts())
+def all_faces_are_bounded(face_lattice: FaceLattice) -> PolyhedralComplex:
+    return PolyhedralComplex(**face_lattice._parts())
 
 
-@method()
-def bounded_skeleton(self: Polyhedron, k: int, algorithm: str | None = None) -> BoundedSubcomplex:
-    """The bounded faces of dimension at most k, as a complex. No higher face is visited.
+def bounded_skeleton(P: Polyhedron, k: int, algorithm: str | None) -> PolyhedralComplex:
+    top = natural(k, "k", -1)
+    if algorithm is not None:
+        one_of(algorithm, (*_WALKS, "lp_skeleton"), "algorithm")
+    return P._ask("skeleton", top=top, method=algorithm)
 
-    `algorithm` is "selective_generation" or "moebius".
 
-    >>> polytopes.cube(10).bounded_skeleton(2).f_vector
-    (1024, 5120, 11520)
-    """
-    top, store = natural(k, "k", -1), self._store
-    if algorithm is None:
-        algorithm = "moebius" if "rays_unknown" in store.values else "selective_generation"
-    one_of(algorithm, _WALKS, "algorithm")
-    if algorithm == "selective_generation":
-        store.get("n_rays")
-    frame, edges = store.get("frame"), store.get("edges")
-    with activity(algorithm):
-        return _walk(algorithm, frame, edges, top)
+@rule(
+    "skeleton",
+    when=lambda method: method in (None, "selective_generation"),
+    algorithm="selective_generation",
+    cost=lambda size: _LAST_RESORT if "rays_unknown" in size.known else 1e-3,
+)
+def generate_skeleton(n_rays: int, frame: Frame, edges: Indices, top: int) -> PolyhedralComplex:
+    return _walk("selective_generation", frame, edges, top)
+
+
+@rule("skeleton", when=lambda method: method in (None, "moebius"), algorithm="moebius", cost=_blind_cost)
+def sieve_skeleton(frame: Frame, top: int) -> PolyhedralComplex:
+    return _walk("moebius", frame, _edges_without_rays(frame), top)
 
 
 @rule("bounded_f_vector")
-def count_bounded_faces(bounded_subcomplex: BoundedSubcomplex) -> Vector:
+def count_bounded_faces(bounded_subcomplex: PolyhedralComplex) -> Vector:
     return bounded_subcomplex.f_vector
 
 
@@ -120,12 +114,34 @@ def orient_edges(
 ) -> tuple[Vector, Vector]:
     """Count the faces of a simple polyhedron at their highest and their lowest vertices."""
     arriving = orientation.indegrees(vertices._matrix, edges, facets._matrix)
+    return _face_numbers(arriving, dim, n_lines)
+
+
+def _face_numbers(arriving: Indices, dim: int, n_lines: int) -> tuple[Vector, Vector]:
     bounded = () if n_lines else orientation.face_numbers(arriving)
     return bounded, (0,) * n_lines + orientation.face_numbers(dim - n_lines - arriving)[:-1]
+
+
+@rule(
+    "bounded_f_vector f_vector",
+    when=lambda is_empty: not is_empty,
+    algorithm="edge_orientation",
+    cost=lambda size: 0.5 + 1e-6 * size.generators * size.facets * size.dim,
+)
+def orient_searched_edges(facets: Rows, equations: Rows, dim: int, n_lines: int) -> tuple[Vector, Vector]:
+    """Direct the edges as reverse search finds them, so that no incidences are needed."""
+    from polyshell.algorithms.pivoting.reverse_search import batches, vertex_tree
+    from polyshell.algorithms.pivoting.search_tree import EDGES
+
+    edges = batches(vertex_tree(Description(facets._matrix, equations._matrix), output=EDGES))
+    arriving = orientation.streamed_indegrees(edges, facets._matrix, dim - n_lines)
+    if arriving is None:
+        raise Decline(_NOT_SIMPLE)
+    return _face_numbers(arriving, dim, n_lines)
 
 
 @rule(
     "bounded_f_vector", when=lambda is_simple: not is_simple, algorithm="edge_orientation", cost=_LAST_RESORT
 )
 def orientation_needs_simplicity() -> Vector:
-    raise Decline("edge_orientation needs a simple polyhedron, and this one is not simple")
+    raise Decline(_NOT_SIMPLE)

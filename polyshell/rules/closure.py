@@ -4,50 +4,15 @@ import numpy as np
 
 from polyshell.algorithms.faces.combinatorics import Combinatorics
 from polyshell.algorithms.hull.cone import Description
-from polyshell.algorithms.unbounded.closure import base_among, base_by_lp, closing_matrix
+from polyshell.algorithms.unbounded.closure import base_among, closing_matrix
 from polyshell.errors import UndefinedError
 from polyshell.exact.family import Indices
-from polyshell.exact.matrix import Matrix, point_order, primitive, product
-from polyshell.objects.polyhedron import Polyhedron, declare, from_constraints, from_generators, rule
+from polyshell.exact.matrix import Matrix, point_order, primitive, product, total
+from polyshell.objects.polyhedron import Polyhedron, from_constraints, from_generators, rule
 from polyshell.objects.projective_map import ProjectiveMap
 from polyshell.objects.rows import Rows, Sets
 from polyshell.objects.sizes import Sizes, once_known
 from polyshell.rules.representations import Variables, generator_matrix, with_infinity
-
-_WEDGE = "P = Polyhedron(inequalities=[[0, 1, 0], [0, 0, 1], [-1, 1, 1]])"
-
-declare(
-    "projective_closure",
-    f"""A polytope that is projectively equivalent to a pointed polyhedron; an equal one, if it is bounded.
-
-    The closure of an unbounded polyhedron lies in the standard simplex, and `far_face` is where
-    its coordinates add up to 1. It depends on the point set alone.
-
-    >>> {_WEDGE}
-    >>> P.projective_closure.f_vector
-    (4, 4)
-    """,
-)
-declare(
-    "far_face",
-    f"""The frozenset of the indices of the vertices of `projective_closure` that lie at infinity.
-
-    >>> {_WEDGE}
-    >>> sorted(P.far_face)
-    [2, 3]
-    """,
-)
-declare(
-    "projective_map",
-    f"""The map onto `projective_closure`. Call it on a point; it has `inverse`, `matrix` and `homogeneous`.
-
-    >>> {_WEDGE}
-    >>> P.projective_map([1, 1])
-    (Fraction(1, 3), Fraction(1, 3))
-    >>> P.projective_map.inverse(["1/3", "1/3"])
-    (1, 1)
-    """,
-)
 
 
 def _needs_closing(is_bounded: bool, n_lines: int) -> bool:
@@ -77,8 +42,12 @@ def polytope_stays_in_place(ambient_dim: int) -> ProjectiveMap:
 @rule("projective_map", when=_needs_closing, cost=lambda size: 2e-4 + 1e-8 * size.facets * size.dim**2)
 def close_at_lp_vertex(facets: Rows, equations: Rows) -> ProjectiveMap:
     """Find one vertex by linear programming, and take its facets as coordinates."""
-    rows = facets._matrix, equations._matrix
-    return ProjectiveMap(closing_matrix(*rows, base_by_lp(*rows)))
+    from polyshell.algorithms.linear_programs.optimum import least_vertex
+    from polyshell.algorithms.linear_programs.program import Program
+
+    rows = Description(facets._matrix, equations._matrix)
+    program = Program(rows)
+    return ProjectiveMap(closing_matrix(*rows, least_vertex(program, program.maximize(-total(rows.rows)))))
 
 
 @rule("projective_map", when=_needs_closing, cost=lambda size: 1e-4 + 1e-8 * size.generators * size.dim)
@@ -104,7 +73,7 @@ def map_constraints(projective_map: ProjectiveMap, facets: Rows, equations: Rows
     back = projective_map.inverse._matrix
     rows, linear = (primitive(product(m, back)) for m in (with_infinity(facets._matrix), equations._matrix))
     closure = from_constraints(rows, linear)
-    closure._store.adopt({"is_bounded": True, "is_empty": False})
+    closure._learn(is_bounded=True, is_empty=False)
     return closure
 
 
@@ -122,7 +91,7 @@ def map_generators(
     """Transform the vertices and rays too, so that the closure needs no conversion of its own."""
     closure = map_constraints(projective_map, facets, equations)
     points, sources = _images(projective_map, vertices, rays)
-    closure._store.adopt({"vertices": Rows(points, "points")})
+    closure._learn(vertices=Rows(points, "points"))
     return closure, frozenset(np.flatnonzero(sources >= len(vertices)).tolist())
 
 

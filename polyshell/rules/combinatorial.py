@@ -1,13 +1,10 @@
 """What follows from the vertices on the facets when nothing is known of the rays."""
 
 from polyshell.errors import Decline
-from polyshell.objects.incidence_input import dimension_if_bounded
 from polyshell.objects.polyhedron import declare, rule
 from polyshell.objects.rows import Sets
 
-declare("without_coordinates", "True if the polyhedron was given by its incidences.", public=False)
-declare("rays_unknown", "True if `incidences` has only the vertices, though there may be rays.", public=False)
-declare("polytope_dim", "Where the rays are unknown: `dim` if there are none, else None.", public=False)
+declare("polytope_dim", "Where the rays are unknown: `dim` if there are none, else None.")
 
 _MISSING = "the polyhedron is unbounded, and its incidences lack the rays; list those too, and in far_face"
 
@@ -15,6 +12,8 @@ _MISSING = "the polyhedron is unbounded, and its incidences lack the rays; list 
 @rule("polytope_dim", when=lambda rays_unknown: rays_unknown, cost=lambda size: 1e-3 + 1e-8 * size.faces)
 def moebius_test(incidences: Sets) -> int | None:
     """A polyhedron is bounded if the Moebius number of its faces' vertex sets is not zero."""
+    from polyshell.objects.incidence_input import dimension_if_bounded
+
     return dimension_if_bounded(incidences._family)
 
 

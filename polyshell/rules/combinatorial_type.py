@@ -7,36 +7,9 @@ from polyshell.algorithms.faces.combinatorics import Combinatorics
 from polyshell.algorithms.faces.isomorphism import are_isomorphic
 from polyshell.errors import InputError, UndefinedError, excerpt
 from polyshell.exact.family import Indices
-from polyshell.objects.polyhedron import Polyhedron, declare, method, rule
-from polyshell.progress import activity
+from polyshell.objects.polyhedron import Polyhedron, rule
 from polyshell.rules.face_numbers import only_for_polytopes
-
-declare(
-    "neighborliness",
-    """The largest k for which any k vertices of a polytope are those of a face.
-
-    For a simplex it is the number of vertices.
-
-    >>> polytopes.cyclic(6, 9).neighborliness
-    3
-    """,
-)
-declare(
-    "is_neighborly",
-    """Whether the `neighborliness` of a polytope is at least `dim // 2`.
-
-    >>> polytopes.cyclic(4, 7).is_neighborly, polytopes.cube(4).is_neighborly
-    (True, False)
-    """,
-)
-declare(
-    "diameter",
-    """The greatest distance between two vertices in `graph`, counted in edges.
-
-    >>> polytopes.cube(4).diameter
-    4
-    """,
-)
+from polyshell.runtime.progress import activity
 
 only_for_polytopes("neighborliness")
 only_for_polytopes("is_neighborly")
@@ -73,28 +46,20 @@ def search_from_every_vertex(edges: Indices, n_vertices: int) -> int:
     return distances.diameter(n_vertices, edges)
 
 
-@method()
-def is_combinatorially_isomorphic(self: Polyhedron, other: Polyhedron) -> bool:
-    """Whether two polytopes have isomorphic face lattices. Neither needs coordinates.
-
-    >>> polytopes.cube(2).is_combinatorially_isomorphic(polytopes.cross_polytope(2))
-    True
-    >>> polytopes.cube(3).is_combinatorially_isomorphic(polytopes.cross_polytope(3))
-    False
-    """
+def is_combinatorially_isomorphic(P: Polyhedron, other: Polyhedron) -> bool:
     if not isinstance(other, Polyhedron):
         raise InputError(f"other must be a Polyhedron, not {excerpt(other)}")
-    if not (self.is_bounded and other.is_bounded):
+    if not (P.is_bounded and other.is_bounded):
         raise UndefinedError(
             "is_combinatorially_isomorphic is defined for polytopes; "
             "for an unbounded polyhedron, compare its projective_closure"
         )
-    if self is other:
+    if P is other:
         return True
-    if any(getattr(self, name) != getattr(other, name) for name in ("dim", "n_vertices", "n_facets")):
+    if any(getattr(P, name) != getattr(other, name) for name in ("dim", "n_vertices", "n_facets")):
         return False
-    if self.dim <= 2 or self.n_vertices == self.dim + 1:
+    if P.dim <= 2 or P.n_vertices == P.dim + 1:
         return True
-    families = self.incidences._family, other.incidences._family
+    families = P.incidences._family, other.incidences._family
     with activity("isomorphism"):
         return are_isomorphic(*families)

@@ -1,129 +1,205 @@
 """Equality, hashing and containment, all by the point set."""
 
+import warnings
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
 from polyshell.algorithms.hull.cone import Description
-from polyshell.algorithms.pivoting.implication import implies
-from polyshell.algorithms.pivoting.interior import range_of
-from polyshell.algorithms.pivoting.lp import feasible_dictionary
-from polyshell.errors import InputError
-from polyshell.exact.matrix import Matrix, from_fractions, product
-from polyshell.exact.numbers import public, ratio
-from polyshell.objects.arguments import exact_vector
-from polyshell.objects.polyhedron import Polyhedron, declare, from_generators, has_coordinates, method, rule
+from polyshell.engine.declarations import Use
+from polyshell.errors import Decline, InputError, excerpt
+from polyshell.exact.matrix import Matrix, stack
+from polyshell.exact.numbers import exact, public
+from polyshell.objects.polyhedron import Polyhedron, has_coordinates, rule
+from polyshell.objects.rows import Rows, Sets
 from polyshell.objects.sizes import Sizes
-from polyshell.progress import activity
-from polyshell.rules.conversion import constraint_cone
-from polyshell.rules.linear_programs import programs_seconds
+from polyshell.rules.linear_programs import implications_seconds
+from polyshell.rules.representations import constraint_cone
 
-declare(
-    "extent",
-    "The least and greatest value of `hash_direction`, None where unbounded; () if empty.",
-    public=False,
-    saved=False,
-)
+_CHEAP_TO_COMPARE = {
+    *("dim", "is_empty", "is_bounded", "is_simple", "is_simplicial", "f_vector", "n_edges"),
+    *("n_vertices", "n_rays", "n_lines", "n_facets", "n_equations"),
+    *("volume", "n_lattice_points", "centroid", "interior_point", "extent"),
+}
+_GROWING = ("dim", "n_lines", "n_lattice_points", "volume")
+"""No subset has more of these than the whole."""
 
-
-def hash_direction(ambient_dim: int) -> Matrix:
-    """A fixed, irregular linear form. Its range is cheap from either side, and tells most polyhedra apart."""
-    return np.array([[0, *(pow(37, i, 1009) for i in range(1, ambient_dim + 1))]], np.int64)
-
-
-@rule("extent", cost=lambda size: 1e-6 * size.generators)
-def extent_of_generators(v_description: Description, ambient_dim: int) -> tuple[Any, ...]:
-    rows, lines = v_description
-    if not len(rows):
-        return ()
-    form = hash_direction(ambient_dim).T
-    values, finite = product(rows, form)[:, 0], rows[:, 0] != 0
-    free = bool((product(lines, form) != 0).any())
-    heights = list(map(ratio, values[finite].tolist(), rows[finite, 0].tolist()))
-    return (
-        None if free or (values[~finite] < 0).any() else public(min(heights)),
-        None if free or (values[~finite] > 0).any() else public(max(heights)),
-    )
+# An invariant settles a comparison only if it differs, so it must cost a small part of the rest.
+_LONG_SHOT = 8
+_WORTH_A_SHOT_SECONDS = 0.02
 
 
-@rule("extent", cost=lambda size: programs_seconds(size, "h_description", 2))
-def extent_by_lp(h_description: Description, ambient_dim: int) -> tuple[Any, ...]:
-    dictionary = feasible_dictionary(h_description)
-    if dictionary is None:
-        return ()
-    ends = range_of(dictionary, hash_direction(ambient_dim))
-    return tuple(None if end is None else public(end) for end in ends)
+def _doubt_order(P: Polyhedron, other: Polyhedron) -> None:
+    """Comparisons go by position, like the hash. That misleads where the names are only in another order."""
+    own, theirs = P._known.get("variables"), other._known.get("variables")
+    if own and theirs and own != theirs and set(own) == set(theirs):
+        first, second = (excerpt(" ".join(names)) for names in (own, theirs))
+        doubt = f"the variables are {first} and {second}, but coordinates are compared by position"
+        warnings.warn(f"{doubt}; to match them by name, use Q.projection(P.variables) for Q", stacklevel=4)
 
 
-@method("__hash__")
-def _hash(self: Polyhedron) -> int:
-    if not has_coordinates(self._store.values):
-        return hash((self.n_vertices, self.incidences._family))
-    return hash((self.ambient_dim, self._store.get("extent")))
-
-
-@method("__eq__")
-def _equals(self: Polyhedron, other: object) -> bool:
-    if not isinstance(other, Polyhedron):
-        return NotImplemented
-    if self is other:
+def are_equal(P: Polyhedron, other: Polyhedron) -> bool:
+    _doubt_order(P, other)
+    if P is other:
         return True
-    if self._store.values.get("ambient_dim") != other._store.values.get("ambient_dim"):
+    if P._known.get("ambient_dim") != other._known.get("ambient_dim"):
         return False
-    names: tuple[str, ...] = ("n_vertices", "n_rays", "incidences")
-    if has_coordinates(self._store.values):
-        sides = [("vertices", "rays", "lines"), ("equations", "facets")]
-        names = min(sides, key=lambda side: self._store.price(*side) + other._store.price(*side))
-    return all(self._store.get(name) == other._store.get(name) for name in names)
+    return P._ask("equality", this=P, other=other)
 
 
-def satisfies(generators: Description, constraints: Description) -> bool:
-    """Whether every generator obeys every constraint."""
-    inequalities, equations = constraints.rows.T, constraints.linear.T
-    step = max(1, (1 << 20) // max(1, inequalities.size))
-    blocks = (generators.rows[i : i + step] for i in range(0, len(generators.rows), step))
-    pairs = [(generators.rows, equations), (generators.linear, equations), (generators.linear, inequalities)]
-    return all((product(*pair) == 0).all() for pair in pairs) and all(
-        (product(block, inequalities) >= 0).all() for block in blocks
-    )
+def is_subset(P: Polyhedron, other: Polyhedron) -> bool:
+    _doubt_order(P, other)
+    return _lies_in(P, other)
 
 
-def _is_within(inner: Polyhedron, outer: Polyhedron) -> bool:
-    """Generators are put into constraints. Two descriptions of one kind are compared by LP."""
-    h, v = "h_description", "v_description"
-    own, other = inner._store, outer._store
-    inside, outside = Sizes(own.values), Sizes(other.values)
-    seconds = {(v, h): own.price(v) + other.price(h)}
-    if seconds[v, h]:
-        seconds[h, h] = own.price(h) + other.price(h) + programs_seconds(inside, h, outside.facets)
-        seconds[v, v] = own.price(v) + other.price(v) + programs_seconds(outside, v, inside.generators)
-    sides = min(seconds, key=seconds.__getitem__)
-    first, second = own.get(sides[0]), other.get(sides[1])
-    with activity("containment"):
-        if sides == (h, h):
-            return inner.is_empty or implies(constraint_cone(first), second)
-        return implies(second, first) if sides == (v, v) else satisfies(first, second)
+def _lies_in(P: Polyhedron, other: Polyhedron) -> bool:
+    if P.ambient_dim != other.ambient_dim:
+        raise InputError(f"cannot compare polyhedra in dimensions {P.ambient_dim} and {other.ambient_dim}")
+    return P is other or P._ask("containment", this=P, other=other)
 
 
-@method("__contains__")
-def _contains(self: Polyhedron, point: Any) -> bool:
-    row = from_fractions([[1, *exact_vector(point, "the point", self.ambient_dim)]], self.ambient_dim + 1)
-    if "h_description" in self._store.values:
-        return satisfies(Description(row, row[:0]), self._store.get("h_description"))
-    return _is_within(from_generators(row, row[:0]), self)
+def is_proper_subset(P: Polyhedron, other: Polyhedron) -> bool:
+    _doubt_order(P, other)
+    return _lies_in(P, other) and (_differ(P, other) or not _lies_in(other, P))
 
 
-@method("__le__")
-def _is_subset(self: Polyhedron, other: object) -> bool:
-    if not isinstance(other, Polyhedron):
-        return NotImplemented
-    if self.ambient_dim != other.ambient_dim:
-        raise InputError(f"cannot compare polyhedra in dimensions {self.ambient_dim} and {other.ambient_dim}")
-    return _is_within(self, other)
+def hash_of(P: Polyhedron) -> int:
+    if not has_coordinates(P._known):
+        return hash((P.n_vertices, P.incidences._family))
+    return hash((P.ambient_dim, _extent(P)))
 
 
-@method("__lt__")
-def _is_proper_subset(self: Polyhedron, other: object) -> bool:
-    if not isinstance(other, Polyhedron):
-        return NotImplemented
-    return _is_subset(self, other) and not _is_subset(other, self)
+def _extent(P: Polyhedron) -> tuple[Any, ...]:
+    """The maxima of a fixed, irregular form and of its negative. They tell most polyhedra apart."""
+    if "extent" not in P._known:
+        form = np.array([[0, *(pow(37, i, 1009) for i in range(1, P.ambient_dim + 1))]], np.int64)
+        maxima = P._ask("maxima", 2, forms=stack(form, -form))
+        P._learn(extent=tuple(None if end is None else public(end) for end in maxima or ()))
+    return P._known["extent"]
+
+
+def _of_other(*names: str) -> Callable[[Mapping[str, Any]], list[Use]]:
+    return lambda known: [Use(known["other"], names)]
+
+
+def _differ(this: Polyhedron, other: Polyhedron) -> bool:
+    """Whether the two have different values for some property that both know."""
+    own, theirs = this._known, other._known
+    return any(own[name] != theirs[name] for name in _CHEAP_TO_COMPARE & own.keys() & theirs.keys())
+
+
+@rule("equality", when=_differ, cost=0.0)
+def known_values_differ() -> bool:
+    return False
+
+
+@rule("equality", uses=_of_other("vertices", "rays", "lines"))
+def compare_generators(vertices: Rows, rays: Rows, lines: Rows, other: Polyhedron) -> bool:
+    return vertices == other.vertices and rays == other.rays and lines == other.lines
+
+
+@rule("equality", uses=_of_other("equations", "facets"))
+def compare_constraints(equations: Rows, facets: Rows, other: Polyhedron) -> bool:
+    return equations == other.equations and facets == other.facets
+
+
+@rule("equality", when=lambda without_coordinates: without_coordinates)
+def compare_incidences(n_vertices: int, this: Polyhedron, incidences: Sets, other: Polyhedron) -> bool:
+    return n_vertices == other.n_vertices and this.n_rays == other.n_rays and incidences == other.incidences
+
+
+def _long_shot(query: str, name: str, settles: Callable[[Polyhedron, Polyhedron], bool]) -> None:
+    """Declare a rule that answers no if this invariant of the two polyhedra `settles` it."""
+
+    def cost(size: Sizes) -> float:
+        pair = size.known["this"], size.known["other"]
+        prices = (P._price("maxima", times=2) if name == "extent" else P._price(name) for P in pair)
+        return _WORTH_A_SHOT_SECONDS + _LONG_SHOT * sum(prices)
+
+    def attempt(this: Polyhedron, other: Polyhedron) -> bool:
+        for P in (this, other):
+            _ = _extent(P) if name == "extent" else P._get(name)
+        if settles(this, other):
+            return False
+        raise Decline(f"{name} does not settle it")
+
+    def is_untried(this: Polyhedron, other: Polyhedron) -> bool:
+        return has_coordinates(this._known) and (name not in this._known or name not in other._known)
+
+    attempt.__doc__ = f"Compare the {name} of the two, in case that is enough."
+    rule(query, name=f"{query}_fails_by_{name}", when=is_untried, cost=cost)(attempt)
+
+
+def _exceeds(value: Any, limit: Any) -> bool:
+    """Whether one exact value is above another, where None and `math.inf` both stand for infinity."""
+    if limit is None or isinstance(limit, float):
+        return False
+    return value is None or isinstance(value, float) or exact(value) > exact(limit)
+
+
+def _is_too_large(this: Polyhedron, other: Polyhedron) -> bool:
+    """Whether properties that both know show that `this` does not fit into `other`."""
+    own, theirs = this._known, other._known
+    if own.get("is_bounded") is False and theirs.get("is_bounded"):
+        return True
+    pairs = [(own[name], theirs[name]) for name in _GROWING if name in own and name in theirs]
+    pairs += zip(own.get("extent", ()), theirs.get("extent", ()), strict=False)
+    return any(_exceeds(*pair) for pair in pairs)
+
+
+for _name in ("dim", "is_bounded", "n_vertices", "n_facets", "extent"):
+    _long_shot("equality", _name, _differ)
+for _name in ("dim", "is_bounded", "extent"):
+    _long_shot("containment", _name, _is_too_large)
+
+
+@rule("containment", when=_is_too_large, cost=0.0)
+def known_values_are_too_large() -> bool:
+    return False
+
+
+def _in_growing_blocks(rows: Matrix) -> Iterator[Matrix]:
+    """The first blocks are small, so that a counterexample among the first rows ends the work early."""
+    start, size = 0, 16
+    while start < len(rows):
+        yield rows[start : start + size]
+        start, size = start + size, 4 * size
+
+
+@rule(
+    "containment", uses=lambda known: [Use(known["other"], ("membership",), known["this"]._sizes.generators)]
+)
+def generators_lie_in_other(v_description: Description, other: Polyhedron) -> bool:
+    """Ask the other polyhedron for each point and direction."""
+    rows, lines = v_description
+    blocks = _in_growing_blocks(stack(rows, lines, -lines))
+    return all(other._ask("membership", len(block), generators=block).all() for block in blocks)
+
+
+def _maximizing(known: Mapping[str, Any]) -> list[Use]:
+    other = known["other"]
+    return [Use(other, ("h_description",)), Use(known["this"], ("maxima",), other._sizes.facets)]
+
+
+@rule("containment", when=lambda nesting: nesting, uses=_maximizing)
+def constraints_of_other_hold(this: Polyhedron, other: Polyhedron) -> bool:
+    """Find the least value of each constraint of the other polyhedron."""
+    rows, equations = other._shortest("h_description")
+    for block in _in_growing_blocks(stack(-rows, equations, -equations)):
+        maxima = this._ask("maxima", len(block), forms=block)
+        if any(value is None or value > 0 for value in maxima or ()):
+            return False
+    return True
+
+
+@rule(
+    "containment",
+    uses=_of_other("h_description"),
+    cost=lambda size: implications_seconds(size, "h_description", size.known["other"]._sizes.facets),
+)
+def constraints_imply_other(h_description: Description, is_empty: bool, other: Polyhedron) -> bool:
+    """Test by linear programs whether each constraint of the other polyhedron follows."""
+    from polyshell.algorithms.linear_programs.implication import implies
+
+    return is_empty or implies(constraint_cone(h_description), other._shortest("h_description"))

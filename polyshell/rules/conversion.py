@@ -2,6 +2,9 @@
 
 A method also tells, or a product of matrices does, which given rows touch which results. From
 these contacts follow the minimal form of the given side and the incidences.
+
+Long coordinates can cost more than finding the results. So each method also has rules that stop at
+the enumeration, which gives the counts and the minimal form of the given side, and the coordinates later.
 """
 
 import math
@@ -16,7 +19,7 @@ from polyshell.algorithms.hull.redundancy import maximal_proper_sets, tight_sets
 from polyshell.engine.storable import storable
 from polyshell.exact.family import Family, Indices
 from polyshell.exact.linear import echelon, reduced_modulo
-from polyshell.exact.matrix import Matrix, stack
+from polyshell.exact.matrix import Matrix, stack, unit_row
 from polyshell.objects.polyhedron import declare, rule
 from polyshell.objects.rows import Rows, Sets
 from polyshell.objects.sizes import Sizes
@@ -24,13 +27,14 @@ from polyshell.rules.representations import (
     Variables,
     canonical_facets,
     canonical_generators,
+    constraint_cone,
     generator_matrix,
     no_solutions,
     with_infinity,
 )
 
-START = 0.05
-"""The least cost of a conversion. It is set high, so that a question that a few LPs answer lists nothing."""
+_LONG_SECONDS = 0.3
+"""A count that takes longer runs as a counting rule, so that the streams are its rivals."""
 _RISKY_DIM = 8
 """From this dimension on, a conversion can take far longer than its sizes suggest."""
 _SETTING_UP = 3e-6
@@ -48,33 +52,93 @@ class Contacts(NamedTuple):
     tight: Family | None = None
     order: Indices | None = None
 
-    def of_rows(self, results: Matrix) -> Family:
+    def of_rows(self, *results: Rows) -> Family:
         """For each row, the canonical results that it touches."""
         if self.tight is None or self.order is None:
-            return tight_sets(self.rows, results)
+            return tight_sets(self.rows, stack(*(part._matrix for part in results)))
         return self.tight.take(self.order).transposed
 
 
-declare("h_contacts", "Inequalities with the vertices and rays on them.", public=False)
-declare("v_contacts", "Points and rays with the facets through them.", public=False)
-declare(
-    "incidences",
-    """For each facet, the frozenset of indices into vertices-then-rays that lie on it.
-
-    >>> Polyhedron(rays=[[1, 0], [0, 1]]).incidences
-    {0, 2}
-    {0, 1}
-    """,
-)
+declare("h_contacts", "Inequalities with the vertices and rays on them.")
+declare("v_contacts", "Points and rays with the facets through them.")
 
 
-def constraint_cone(h_description: Description) -> Description:
-    """The cone whose extreme rays are the vertices and rays."""
-    return Description(with_infinity(h_description.rows), h_description.linear)
+declare("h_enumeration", "The vertices and rays as a method has left them, unsorted.", saved=False)
+declare("v_enumeration", "The facets as a method has left them, unsorted.", saved=False)
 
 
-def _contacts(cone: Description, found: Enumeration, order: Indices) -> Contacts:
-    return Contacts(cone.rows) if found.used is None else Contacts(cone.rows[found.used], found.tight, order)
+class Enumerated(NamedTuple):
+    """A described cone with its lines and its extreme rays."""
+
+    cone: Description
+    lines: Matrix
+    found: Enumeration
+
+    def contacts(self, order: Indices) -> Contacts:
+        rows, found = self.cone.rows, self.found
+        return Contacts(rows) if found.used is None else Contacts(rows[found.used], found.tight, order)
+
+    def touched(self) -> tuple[Matrix, Family]:
+        """Rows that suffice to describe the cone, and for each of them the rays on it."""
+        rows, found = self.cone.rows, self.found
+        if found.used is None or found.tight is None:
+            return rows, tight_sets(rows, found.rays)
+        return rows[found.used], found.tight.transposed
+
+    def needed_rows(self) -> tuple[Matrix, Matrix]:
+        """One row for each facet of the cone, reduced modulo its equations, and a basis of those."""
+        rows, touched = self.touched()
+        linear = echelon(stack(self.cone.linear, rows[touched.sizes == touched.universe]))
+        return reduced_modulo(rows[maximal_proper_sets(touched)], linear), linear
+
+
+def start(size: Sizes) -> float:
+    """The least cost of a conversion. It grows with the dimension, which makes the output uncertain.
+
+    It is far above the true time of a tiny one, so that a question that a few LPs answer lists nothing.
+    """
+    return 0.005 * min(max(size.dim, 3), 10)
+
+
+def making(results: float, size: Sizes) -> float:
+    """The seconds to compute and sort the exact coordinates of so many results."""
+    return results * (1.5e-6 + 2.5e-8 * size.dim**3 if size.has_long_results else 1e-7 * size.dim)
+
+
+def _finishing(results: float, size: Sizes) -> float:
+    """After a count, each long result is solved for. In many dimensions a new conversion is quicker."""
+    return 2e-4 + making(results, size) * (max(1, size.dim / 10) ** 2 if size.has_long_results else 1)
+
+
+@rule("vertices rays lines h_contacts", cost=lambda size: _finishing(size.generators, size))
+def make_generators(h_enumeration: Enumerated) -> tuple[Rows, Rows, Rows, Contacts]:
+    """Compute the coordinates of the vertices and rays that a conversion has found, and sort them."""
+    vertices, rays, lines, order = canonical_generators(h_enumeration.found.exact, h_enumeration.lines)
+    return vertices, rays, lines, h_enumeration.contacts(order)
+
+
+@rule("facets equations v_contacts", cost=lambda size: _finishing(size.facets, size))
+def make_facets(v_enumeration: Enumerated, variables: Variables) -> tuple[Rows, Rows, Contacts]:
+    """Compute the coefficients of the facets that a conversion has found, and sort them."""
+    rows = v_enumeration.cone.rows
+    if not len(rows):
+        return *no_solutions(rows.shape[1], variables), Contacts(rows)
+    facets, order = canonical_facets(v_enumeration.found.exact, variables)
+    return facets, Rows(v_enumeration.lines, "equations", variables), v_enumeration.contacts(order)
+
+
+def _count_generators(enumerated: Enumerated) -> tuple[int, int]:
+    found = enumerated.found
+    points = int(np.count_nonzero(found.signs(unit_row(enumerated.lines.shape[1])[0]))) if len(found) else 0
+    return points, len(found) - points if points else 0
+
+
+def _count_facets(enumerated: Enumerated) -> int:
+    """All facets of the cone count, but for the one at infinity, which holds no point."""
+    if not len(enumerated.found):
+        return 0
+    rows, touched = enumerated.touched()
+    return int(np.count_nonzero(np.bincount(touched.take(np.flatnonzero(rows[:, 0] != 0)).members)))
 
 
 def conversion(
@@ -83,30 +147,56 @@ def conversion(
     cost: Callable[[float, float, Sizes], float],
     probe: Callable[[Matrix], float] | None = None,
     version: int = 1,
+    implicit: Callable[..., Enumeration] | None = None,
+    count: Callable[[Description, str], int] | None = None,
 ) -> None:
-    """Declare a `Method` as a rule in each direction. Its keyword-only parameters become options.
+    """Declare a `Method` as rules in each direction. Its keyword-only parameters become options.
 
-    `cost(rows in, rows out, sizes)` and `probe(rows)` estimate its seconds.
+    `cost(rows in, rows out, sizes)` and `probe(rows)` estimate its seconds. The counting rules run
+    `implicit`, if it is given: a form of the method that leaves long coordinates implicit. A method that
+    can `count(description, side)` the vertices ("V") or facets ("H") in a stream stores none of them.
     """
+
+    def run(way: Callable[..., Enumeration], described: Description, options: dict[str, Any]) -> Enumerated:
+        cone = PointedCone(described, sort=options.get("order") != "given")
+        return Enumerated(described, cone.lines, cone.enumerate(partial(way, **options)))
 
     @wraps(method)
     def to_generators(h_description: Description, **options: Any) -> tuple[Rows, Rows, Rows, Contacts]:
-        described = constraint_cone(h_description)
-        cone = PointedCone(described, sort=options.get("order") != "given")
-        found = cone.enumerate(partial(method, **options))
-        vertices, rays, lines, order = canonical_generators(found.rays, cone.lines)
-        return vertices, rays, lines, _contacts(described, found, order)
+        return make_generators(run(method, constraint_cone(h_description), options))
 
     @wraps(method)
     def to_facets(
         v_description: Description, variables: Variables, **options: Any
     ) -> tuple[Rows, Rows, Contacts]:
-        if not len(v_description.rows):
-            return *no_solutions(v_description.rows.shape[1], variables), Contacts(v_description.rows)
-        cone = PointedCone(v_description, sort=options.get("order") != "given")
-        found = cone.enumerate(partial(method, **options))
-        facets, order = canonical_facets(found.rays, variables)
-        return facets, Rows(cone.lines, "equations", variables), _contacts(v_description, found, order)
+        return make_facets(run(method, v_description, options), variables)
+
+    @wraps(method)
+    def count_generators(h_description: Description, **options: Any) -> tuple[int, int, Enumerated]:
+        enumerated = run(implicit or method, constraint_cone(h_description), options)
+        return *_count_generators(enumerated), enumerated
+
+    @wraps(method)
+    def count_facets(v_description: Description, _: Variables, **options: Any) -> tuple[int, Enumerated]:
+        enumerated = run(implicit or method, v_description, options)
+        return _count_facets(enumerated), enumerated
+
+    # A stream takes no options.
+    @wraps(method)
+    def stream_vertices(h_description: Description, **options: Any) -> int:
+        return (
+            count(h_description, "V")
+            if count and not options
+            else count_generators(h_description, **options)[0]
+        )
+
+    @wraps(method)
+    def stream_facets(v_description: Description, _: Variables, **options: Any) -> int:
+        return (
+            count(v_description, "H")
+            if count and not options
+            else count_facets(v_description, _, **options)[0]
+        )
 
     def probe_facets(cone: Description, _: Variables, seconds: float) -> float:
         assert probe is not None
@@ -115,26 +205,33 @@ def conversion(
     def probe_generators(h_description: Description, seconds: float) -> float:
         return probe_facets(constraint_cone(h_description), None, seconds)
 
-    rule(
-        "vertices rays lines h_contacts",
-        needs="h_description",
-        name=f"vertices_by_{algorithm}",
-        cost=lambda size: (
-            cost(size.facets, size.generators, size) + _gamble(size, "v_description", "vertices")
-        ),
-        probe=probe_generators if probe else None,
-        algorithm=algorithm,
-        version=version,
-    )(to_generators)
-    rule(
-        "facets equations v_contacts",
-        needs="v_description variables",
-        name=f"facets_by_{algorithm}",
-        cost=lambda size: cost(size.generators, size.facets, size) + _gamble(size, "h_description", "facets"),
-        probe=probe_facets if probe else None,
-        algorithm=algorithm,
-        version=version,
-    )(to_facets)
+    def price(side: str, counts: bool, size: Sizes) -> float:
+        rows, results = (size.facets, size.generators) if side == "h" else (size.generators, size.facets)
+        wanted = ("v_description", "vertices") if side == "h" else ("h_description", "facets")
+        seconds = cost(rows, results, size) + _gamble(size, *wanted)
+        if counts and (seconds > _LONG_SECONDS or (implicit and size.has_long_results)):
+            return seconds - making(results, size)
+        # In a short run the rule that also lists the results goes first, since they cost next to nothing.
+        return 1.01 * seconds + 1e-3 if counts else seconds
+
+    ways: list[tuple[str, Callable[..., Any]]] = [
+        ("vertices rays lines h_contacts", to_generators),
+        ("facets equations v_contacts", to_facets),
+        ("n_vertices", stream_vertices) if count else ("n_vertices n_rays h_enumeration", count_generators),
+        ("n_facets", stream_facets) if count else ("n_facets v_enumeration", count_facets),
+    ]
+    for gives, function in ways:
+        name = gives.split()[0]
+        side = "h" if name.endswith("vertices") else "v"
+        rule(
+            gives,
+            needs="h_description" if side == "h" else "v_description variables",
+            name=f"{name}_by_{algorithm}",
+            cost=partial(price, side, name.startswith("n_")),
+            probe=probe and (probe_generators if side == "h" else probe_facets),
+            algorithm=algorithm,
+            version=version,
+        )(function)
 
 
 def _all_pairs(size: Sizes) -> float:
@@ -174,7 +271,7 @@ def sift_constraints(
     h_contacts: Contacts, vertices: Rows, rays: Rows, equations: Rows, variables: Variables
 ) -> tuple[Rows, Sets]:
     """The facets are the inequalities with maximal sets of vertices and rays."""
-    touched = h_contacts.of_rows(generator_matrix(vertices, rays))
+    touched = h_contacts.of_rows(vertices, rays)
     needed = maximal_proper_sets(touched)
     facets, order = canonical_facets(reduced_modulo(h_contacts.rows[needed], equations._matrix), variables)
     return facets, Sets(touched.take(needed[order]))
@@ -198,17 +295,34 @@ def sift_generators(
 ) -> tuple[Rows, Rows, Rows, Sets]:
     """The vertices and rays are the generators with maximal sets of facets."""
     rows = v_contacts.rows
-    touched = v_contacts.of_rows(facets._matrix)
-    far = np.flatnonzero(rows[:, 0] == 0)
-    owners, members = (
-        np.append(touched.owners, far),
-        np.append(touched.members, np.full(len(far), len(facets))),
-    )
-    closed = Family.from_pairs(owners, members, len(rows), len(facets) + 1) if len(far) else touched
-    free = rows[far[closed.sizes[far] == closed.universe]]
-    lines = echelon(stack(v_description.linear, free))
+    touched = v_contacts.of_rows(facets)
+    far = (rows[:, 0] == 0).nonzero()[0]
+    closed, linear = touched, v_description.linear
+    if len(far):
+        owners, members = np.append(touched.owners, far), np.append(touched.members, [len(facets)] * len(far))
+        closed = Family.from_pairs(owners, members, len(rows), len(facets) + 1)
+        linear = stack(linear, rows[far[closed.sizes[far] == closed.universe]])
+    lines = echelon(linear)
     # Without facets there is one vertex, and any point stands for it.
     needed = maximal_proper_sets(closed) if len(facets) else np.flatnonzero(rows[:, 0] != 0)[:1]
     *generators, order = canonical_generators(reduced_modulo(rows[needed], lines), lines)
     vertices, rays, lineality = generators
     return vertices, rays, lineality, Sets(touched.take(needed[order]).transposed)
+
+
+@rule("facets equations", cost=_sifting)
+def sift_enumerated_constraints(
+    h_enumeration: Enumerated, n_vertices: int, variables: Variables
+) -> tuple[Rows, Rows]:
+    """The facets are the inequalities with maximal sets of vertices and rays, which need no coordinates."""
+    if not n_vertices:
+        return no_solutions(h_enumeration.lines.shape[1], variables)
+    rows, equations = h_enumeration.needed_rows()
+    return canonical_facets(rows, variables)[0], Rows(equations, "equations", variables)
+
+
+@rule("vertices rays lines", cost=_sifting)
+def sift_enumerated_generators(v_enumeration: Enumerated) -> tuple[Rows, Rows, Rows]:
+    """The vertices and rays are the generators with maximal sets of facets, which need no coefficients."""
+    cone = v_enumeration.cone
+    return canonical_generators(*(v_enumeration.needed_rows() if len(cone.rows) else cone))[:3]

@@ -1,4 +1,4 @@
-"""The f-vector and the h-vector: by the face iterator, or by a theorem where one applies."""
+"""The f-, h- and g-vector: by the face iterator, or by a theorem where one applies."""
 
 from math import comb
 
@@ -9,43 +9,11 @@ from polyshell.algorithms.faces.combinatorics import Combinatorics
 from polyshell.errors import Decline, UndefinedError
 from polyshell.exact.family import Indices
 from polyshell.exact.matrix import point_order, product, stack, total
-from polyshell.objects.polyhedron import declare, rule
+from polyshell.objects.polyhedron import rule
 from polyshell.objects.rows import Rows, Sets
 from polyshell.objects.sizes import Sizes, once_known
 
 Vector = tuple[int, ...]
-
-declare(
-    "f_vector",
-    """The numbers of faces of dimensions 0 to `dim - 1`, unbounded ones included.
-
-    A point and the empty set have `()`. With lines, the first entries are zero.
-
-    >>> polytopes.cube(3).f_vector
-    (8, 12, 6)
-    >>> Polyhedron(rays=[[1, 0], [0, 1]]).f_vector
-    (1, 2)
-    """,
-)
-declare(
-    "h_vector",
-    """The numbers (h_0, ..., h_dim) of a simplicial polytope; for a simple one, those of its polar.
-
-    >>> polytopes.cyclic(4, 7).h_vector
-    (1, 3, 6, 3, 1)
-    """,
-)
-declare(
-    "is_simplicial",
-    """Whether each facet of a polytope is a simplex. It is undefined for unbounded polyhedra.
-
-    >>> polytopes.cross_polytope(3).is_simplicial
-    True
-    """,
-)
-declare(
-    "simplicial_side", '"polytope" or "polar" if that is simplicial and not empty, else None.', public=False
-)
 
 
 def require_polytope(name: str, is_bounded: bool) -> None:
@@ -123,10 +91,24 @@ def h_vector_from_f_vector(f_vector: Vector, simplicial_side: str) -> Vector:
     )
 
 
+def _refuse_without_simplices(name: str, is_bounded: bool) -> None:
+    require_polytope(name, is_bounded)
+    raise UndefinedError(f"{name} is defined for simple and simplicial polytopes that are not empty")
+
+
 @rule("h_vector", when=lambda simplicial_side: not simplicial_side, cost=once_known("simplicial_side"))
 def h_vector_needs_simplices(is_bounded: bool) -> None:
-    require_polytope("h_vector", is_bounded)
-    raise UndefinedError("h_vector is defined for simple and simplicial polytopes that are not empty")
+    _refuse_without_simplices("h_vector", is_bounded)
+
+
+@rule("g_vector", when=lambda simplicial_side: simplicial_side)
+def differences_of_h_vector(h_vector: Vector) -> Vector:
+    return (1, *(h_vector[k] - h_vector[k - 1] for k in range(1, (len(h_vector) + 1) // 2)))
+
+
+@rule("g_vector", when=lambda simplicial_side: not simplicial_side, cost=once_known("simplicial_side"))
+def g_vector_needs_simplices(is_bounded: bool) -> None:
+    _refuse_without_simplices("g_vector", is_bounded)
 
 
 def _half_the_levels(size: Sizes) -> float:

@@ -8,37 +8,15 @@ import numpy as np
 
 from polyshell.algorithms.faces.combinatorics import Combinatorics
 from polyshell.algorithms.faces.lattice import count_chains, face_lattice
-from polyshell.exact.memory import reserve
 from polyshell.objects.arguments import natural
 from polyshell.objects.face import Face, Frame
 from polyshell.objects.face_lattice import FaceLattice, FlagVector
-from polyshell.objects.polyhedron import Polyhedron, declare, method, rule
+from polyshell.objects.face_stream import FaceStream
+from polyshell.objects.polyhedron import Polyhedron, rule
 from polyshell.objects.rows import Rows, Sets
-from polyshell.progress import report
 from polyshell.rules.face_numbers import only_for_polytopes
-
-declare("frame", "What the faces know of the polyhedron.", public=False, saved=False)
-declare(
-    "face_lattice",
-    """All faces, from the empty one to the polyhedron itself, as a sequence with a `hasse_diagram`.
-
-    The faces are ordered by dimension, and then by their vertices and rays.
-
-    >>> lattice = polytopes.cube(3).face_lattice
-    >>> len(lattice), lattice.hasse_diagram.number_of_edges()
-    (28, 62)
-    >>> lattice[9]
-    <1-dimensional face, vertices (0, 1)>
-    """,
-)
-declare(
-    "flag_vector",
-    """For each rising tuple of dimensions below `dim`, the number of a polytope's chains of such faces.
-
-    >>> polytopes.cube(3).flag_vector[0, 2]
-    24
-    """,
-)
+from polyshell.runtime.memory import reserve
+from polyshell.runtime.progress import report
 
 
 @rule("frame")
@@ -51,25 +29,27 @@ def frame_without_coordinates(incidences: Sets, n_vertices: int) -> Frame:
     return Frame(incidences._family, n_vertices)
 
 
-@method()
-def faces(self: Polyhedron, k: int) -> Iterator[Face]:
-    """The faces of dimension k as a stream, in an order that depends on the point set alone.
-
-    It builds no lattice. Vertices and facets come in their own order.
-
-    >>> [face.vertex_indices for face in polytopes.simplex(2).faces(1)]
-    [(0, 2), (0, 1), (1, 2)]
-    """
+def faces(P: Polyhedron, k: int) -> FaceStream:
     dim = natural(k, "k", -1)
-    shape, frame = self._store.get("combinatorics"), self._store.get("frame")
+    shape, frame = P._get("combinatorics"), P._get("frame")
     level = dim - frame.n_lines
-    if dim == -1:
-        return iter([Face._from(frame, np.arange(0), dim)])
-    if level == shape.rank:
-        return iter([Face._from(frame, np.arange(shape.facets.universe), dim)])
-    return (
-        Face._from(frame, members, dim) for members in (shape.faces(level) if 0 <= level < shape.rank else ())
-    )
+    if dim == -1 or not 0 <= level < shape.rank:
+        sizes = [0] if dim == -1 else [shape.facets.universe] if level == shape.rank else []
+        improper = [Face._from(frame, np.arange(size), dim) for size in sizes]
+        return FaceStream(dim, improper.__iter__, improper.__len__)
+
+    def start() -> Iterator[Face]:
+        return (Face._from(frame, members, dim) for members in shape.faces(level))
+
+    def count() -> int:
+        """`list` asks for it too, so it walks no further than listing the faces would."""
+        if level in (0, shape.rank - 1):
+            return len(shape.facets) if level else shape.n_vertices
+        if "f_vector" in P._known or (shape.rank == 3 and not frame.n_lines):
+            return P.f_vector[dim]
+        return shape.first_numbers(level + 1 if shape.goes_up else shape.rank - level, shape.goes_up)[-1]
+
+    return FaceStream(dim, start, count)
 
 
 @rule("face_lattice", cost=lambda size: 1e-3 + 1e-6 * size.faces * size.dim)

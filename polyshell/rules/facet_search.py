@@ -1,9 +1,13 @@
 """Rote's search over facets as a rule."""
 
-from polyshell.algorithms.pivoting.facet_search import facet_search
+from functools import partial
+
+from polyshell.algorithms.hull.cone import Enumeration
+from polyshell.exact.matrix import Matrix
 from polyshell.objects.sizes import Sizes
 from polyshell.rules.conversion import conversion
 from polyshell.rules.double_description import seconds
+from polyshell.rules.reverse_search import count_stream
 
 
 def _cost(rows: float, results: float, size: Sizes) -> float:
@@ -11,4 +15,17 @@ def _cost(rows: float, results: float, size: Sizes) -> float:
     return 2 * seconds(rows, results, size) + 2e-7 * results * (rows + size.dim) * size.dim**2
 
 
-conversion(facet_search, "facet_search", _cost)
+def _convert(rows: Matrix, *, hybrid: bool = True) -> Enumeration:
+    """Reverse search over the facets (Rote). With `hybrid`, the recursion stops at simplices."""
+    from polyshell.algorithms.pivoting.facet_search import facet_search
+
+    return facet_search(rows, hybrid=hybrid)
+
+
+def _probe(rows: Matrix) -> float:
+    from polyshell.algorithms.pivoting.facet_search import probe
+
+    return probe(rows)
+
+
+conversion(_convert, "facet_search", _cost, _probe, count=partial(count_stream, "facet_search"))

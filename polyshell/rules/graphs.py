@@ -1,48 +1,20 @@
-"""The graph and the dual graph, from the incidences."""
+"""The graph and the dual graph, from the incidences, and the graph directed by an objective."""
 
 from typing import Any
 
-from polyshell.algorithms.faces.adjacency import adjacent_pairs
+import numpy as np
+
+from polyshell.algorithms.faces.adjacency import adjacent_coatoms
 from polyshell.algorithms.faces.combinatorics import Combinatorics
+from polyshell.errors import InputError, UndefinedError, excerpt
 from polyshell.exact.family import Indices
+from polyshell.exact.matrix import from_fractions, product
+from polyshell.exact.numbers import public, ratio
+from polyshell.objects.arguments import objective_vector
 from polyshell.objects.face_lattice import frozen_graph
-from polyshell.objects.polyhedron import declare, rule
+from polyshell.objects.polyhedron import Polyhedron, rule
 from polyshell.objects.rows import Sets
 from polyshell.objects.sizes import Sizes
-
-declare("combinatorics", "The incidences with what it takes to read them.", public=False, saved=False)
-declare("edges", "The sorted pairs of vertex indices that bounded edges join, as an array.", public=False)
-declare("ridges", "The sorted pairs of facet indices that meet in ridges, as an array.", public=False)
-declare(
-    "graph",
-    """The vertex indices and the bounded edges, as a frozen `networkx.Graph`.
-
-    With lines, it is the graph of the polyhedron modulo its lines.
-
-    >>> list(Polyhedron(vertices=[[0, 0], [0, 1], [1, 0], [1, 1]]).graph.edges)
-    [(0, 1), (0, 2), (1, 3), (2, 3)]
-    """,
-    saved=False,
-)
-declare(
-    "dual_graph",
-    """The facet indices, joined where two facets share a ridge, as a frozen `networkx.Graph`.
-
-    The two ends of a segment share the empty face. Facets that meet only at infinity are not joined.
-
-    >>> list(Polyhedron(vertices=[[0, 0], [1, 0]], rays=[[0, 1]]).dual_graph.edges)
-    [(0, 1), (0, 2)]
-    """,
-    saved=False,
-)
-declare(
-    "n_edges",
-    """The number of edges of `graph`. Unbounded edges count only in `f_vector`.
-
-    >>> Polyhedron(vertices=[[0, 0], [1, 0]], rays=[[0, 1]]).n_edges
-    1
-    """,
-)
 
 
 @rule("combinatorics")
@@ -63,7 +35,7 @@ def edges_from_incidences(combinatorics: Combinatorics) -> Indices:
 @rule("edges", when=lambda rays_unknown: rays_unknown, cost=lambda size: 1e-2 + 1e-8 * size.generators**2)
 def edges_without_rays(incidences: Sets) -> Indices:
     """Two vertices are adjacent if no third lies on all the facets through both."""
-    return adjacent_pairs(incidences._family.transposed, None)
+    return adjacent_coatoms(incidences._family.transposed, None)
 
 
 @rule("ridges", cost=adjacency_cost)
@@ -76,6 +48,26 @@ def ridges_from_incidences(combinatorics: Combinatorics, n_lines: int) -> Indice
 @rule("graph", cost=lambda size: 1e-6 * size.generators * size.dim)
 def graph_of_edges(edges: Indices, n_vertices: int) -> Any:
     return frozen_graph(n_vertices, edges)
+
+
+def vertex_digraph(P: Polyhedron, f: Any, increasing: bool) -> Any:
+    if not isinstance(increasing, bool | np.bool_):
+        raise InputError(f"increasing must be True or False, not {excerpt(increasing)}")
+    # The leading 1 becomes the factor that clears the denominators.
+    row = from_fractions([[1, *objective_vector(f, P.ambient_dim, P.variables)]], P.ambient_dim + 2)
+    scale, form = row.tolist()[0][0], row[:, 1:].T
+    if (product(P.lines._matrix, form) != 0).any():
+        raise UndefinedError("the objective changes along a line, so it has no value at a minimal face")
+    points, edges = P.vertices._matrix, P._get("edges")
+    totals = zip(product(points, form)[:, 0].tolist(), points[:, 0].tolist(), strict=True)
+    values = [ratio(total, scale * denominator) for total, denominator in totals]
+    levels = np.unique(np.array(values, object), return_inverse=True)[1] * (1 if increasing else -1)
+    arcs = np.concatenate([edges, edges[:, ::-1]])
+    arcs = np.unique(arcs[levels[arcs[:, 0]] <= levels[arcs[:, 1]]], axis=0)
+    graph = frozen_graph(len(values), arcs, directed=True)
+    for data, value in zip(graph.nodes.values(), values, strict=True):
+        data["value"] = public(value)
+    return graph
 
 
 @rule("dual_graph", cost=lambda size: 1e-6 * size.facets * size.dim)

@@ -1,94 +1,41 @@
-"""Lattice points, their number, and the invariants of lattice polytopes."""
+"""Lattice points and their number, in a polyhedron and in its relative interior."""
 
 import math
+from collections.abc import Callable, Mapping
 from typing import Any
 
-import numpy as np
-
 from polyshell.algorithms.hull.cone import Description
+from polyshell.algorithms.integer_points.cones import LatticeCone
 from polyshell.algorithms.measures import ehrhart, lifting, tower
-from polyshell.algorithms.measures.lattices import integer_kernel
 from polyshell.algorithms.measures.tower import Tower
+from polyshell.engine.declarations import Use
 from polyshell.errors import Decline, UndefinedError
-from polyshell.exact.linear import echelon
-from polyshell.exact.matrix import Matrix, is_rational, nonzero_rows, product, stack, zeros
-from polyshell.exact.memory import reserve
-from polyshell.objects.polyhedron import declare, from_generators, rule
+from polyshell.exact.matrix import narrow, nonzero_rows, stack, unit_row, zeros
+from polyshell.objects.polyhedron import Polyhedron, declare, from_constraints, rule
 from polyshell.objects.rows import Rows, Sets
 from polyshell.objects.sizes import Sizes
-from polyshell.progress import library
-from polyshell.rules.face_numbers import only_for_polytopes
-
-declare(
-    "lattice_points",
-    """The points with integer coordinates, in lexicographic order. There must be finitely many.
-
-    >>> list(Polyhedron(vertices=[[0, 0], [4, 2]]).lattice_points)
-    [(0, 0), (2, 1), (4, 2)]
-    """,
+from polyshell.rules.lattices import (
+    barvinok_cost,
+    lifting_cost,
+    require_rationals,
+    search_cost,
+    shadow_along_recession,
 )
-declare(
-    "n_lattice_points",
-    """The number of points with integer coordinates, found without storing them.
+from polyshell.runtime.memory import reserve
 
-    For an unbounded polyhedron it is 0 or `math.inf`.
-
-    >>> Polyhedron(vertices=[[0, 0], [10**12, 0], [0, 10**12 + 1]]).n_lattice_points
-    500000000001500000000002
-    """,
-)
-declare(
-    "is_lattice_polytope",
-    """Whether it is bounded and all its vertices have integer coordinates.
-
-    >>> Polyhedron(vertices=[[0], ["1/2"]]).is_lattice_polytope
-    False
-    """,
-)
-declare(
-    "ehrhart_polynomial",
-    """The number of lattice points in t times a lattice polytope, as a SymPy expression in `t`.
-
-    >>> polytopes.cube(2).ehrhart_polynomial
-    4*t**2 + 4*t + 1
-    >>> polytopes.cube(2).ehrhart_polynomial.subs("t", 2)
-    25
-    """,
-    saved=False,
-)
-declare(
-    "h_star_vector",
-    """The coefficients of the numerator of a lattice polytope's Ehrhart series, without final zeros.
-
-    >>> polytopes.cube(3).h_star_vector
-    (1, 23, 23, 1)
-    """,
-)
-declare(
-    "is_reflexive",
-    """Whether it and its polar are both lattice polytopes. The origin must be inside; nothing is moved.
-
-    >>> polytopes.cube(3).is_reflexive, polytopes.simplex(3).is_reflexive
-    (True, False)
-    """,
-)
-_SCRATCH: dict[str, Any] = {"public": False, "saved": False}
-declare("tower", "A polytope's projections, or None if it has no lattice point.", **_SCRATCH)
-declare(
-    "implied_bounds", "The tower that the inequalities give alone, and a bound on its prefixes.", **_SCRATCH
-)
-declare("has_lattice_point", "Whether a polytope has a point with integer coordinates.", **_SCRATCH)
-
-only_for_polytopes("is_reflexive")
+declare("strict_part", "A polyhedron whose lattice points are the interior ones of this.", saved=False)
+declare("has_lattice_point", "Whether a polytope has a point with integer coordinates.", saved=False)
 
 
-def require_rationals(*matrices: Matrix) -> None:
-    if not all(map(is_rational, matrices)):
-        raise Decline("it needs rational coordinates, and this polyhedron has irrational ones")
+def _count_cost(size: Sizes) -> float:
+    """A large multiple of a lattice polytope is counted from small ones."""
+    found = size.known.get("tower")
+    return lifting_cost(size, size.dim // 2 + 1 if found is not None and found.factor > size.dim else None)
 
 
-def _search_cost(size: Sizes) -> float:
-    return 1e-2 + 1e-6 * (size.generators + size.facets) * size.dim**2
+def _once_h_star_is_known(size: Sizes) -> float:
+    """The h*-vector looks cheap until its triangulation is there, which a plain count should not wait for."""
+    return 1e-5 if "h_star_vector" in size.known else 3 * search_cost(size)
 
 
 def _box_search_cost(size: Sizes) -> float:
@@ -96,16 +43,19 @@ def _box_search_cost(size: Sizes) -> float:
     return 1.0 + 1e-7 * min(size.known.get("implied_bounds", (None, 0))[1], 1 << 100)
 
 
-@rule("tower", when=lambda is_bounded: is_bounded, cost=_search_cost)
-def project_coordinates(vertices: Rows, facets: Rows, equations: Rows, incidences: Sets) -> Tower | None:
+@rule("tower box_size", when=lambda is_bounded: is_bounded, cost=search_cost)
+def project_coordinates(
+    vertices: Rows, facets: Rows, equations: Rows, incidences: Sets
+) -> tuple[Tower | None, int]:
     """Choose integer coordinates on the affine hull, and eliminate them one by one."""
     require_rationals(vertices._matrix)
     if not len(vertices):
-        return None
-    return tower.from_vertices(vertices._matrix, facets._matrix, equations._matrix, incidences._family)
+        return None, 0
+    found = tower.from_vertices(vertices._matrix, facets._matrix, equations._matrix, incidences._family)
+    return found, 0 if found is None else math.prod(found.widths(found.factor))
 
 
-@rule("implied_bounds", cost=lambda size: 1e-6 * size.facets * size.dim)
+@rule("implied_bounds", cost=lambda size: 1e-6 * size.facets * size.dim, verbatim=True)
 def propagate_bounds(h_description: Description) -> tuple[Tower | None, int]:
     """Bound each coordinate by single inequalities, so that no vertex is needed."""
     rows = stack(h_description.rows, h_description.linear, -h_description.linear)
@@ -118,7 +68,7 @@ def propagate_bounds(h_description: Description) -> tuple[Tower | None, int]:
     return tower.from_box(rows, box), tower.effort(rows, widths)
 
 
-@rule("n_lattice_points", when=lambda is_bounded: is_bounded, cost=_search_cost, algorithm="project_and_lift")
+@rule("n_lattice_points", when=lambda is_bounded: is_bounded, cost=_count_cost, algorithm="project_and_lift")
 def count_by_lifting(tower: Tower | None) -> int:
     """Extend prefixes through the projections, and merge those with the same completions."""
     return 0 if tower is None else ehrhart.n_points(tower)
@@ -130,21 +80,37 @@ def count_by_propagation(implied_bounds: tuple[Tower | None, int]) -> int:
     return count_by_lifting(implied_bounds[0])
 
 
-@rule("has_lattice_point", when=lambda is_bounded: is_bounded, cost=_search_cost)
+@rule("n_lattice_points", when=lambda is_bounded: is_bounded, cost=barvinok_cost, algorithm="barvinok")
+def count_by_signed_cones(lattice_cone: LatticeCone | None, incidences: Sets) -> int:
+    """Write each vertex cone as a signed sum of unimodular ones, and add their generating functions."""
+    return _by_signed_cones(lattice_cone, incidences, 1)
+
+
+def _by_signed_cones(cone: LatticeCone | None, incidences: Sets, multiple: int) -> int:
+    from polyshell.algorithms.integer_points import barvinok
+
+    return 0 if cone is None else barvinok.counts(cone, incidences._family, [multiple])[0]
+
+
+@rule("n_lattice_points", when=lambda is_lattice_polytope: is_lattice_polytope, cost=_once_h_star_is_known)
+def evaluate_ehrhart_polynomial(h_star_vector: tuple[int, ...], dim: int) -> int:
+    return ehrhart.evaluate(h_star_vector, dim, 1)
+
+
+@rule("has_lattice_point", cost=lambda size: 3 * search_cost(size))
+def count_the_points(n_lattice_points: float) -> bool:
+    return n_lattice_points > 0
+
+
+@rule("has_lattice_point", when=lambda is_bounded: is_bounded, cost=search_cost)
 def search_for_one_point(tower: Tower | None) -> bool:
     return tower is not None and lifting.has_point(tower)
 
 
-@rule("n_lattice_points", when=lambda is_bounded: not is_bounded, cost=_search_cost)
+@rule("n_lattice_points", when=lambda is_bounded: not is_bounded, cost=search_cost)
 def none_or_infinitely_many(v_description: Description) -> float:
     """Project along the recession cone. Each fibre holds balls of any size, and so lattice points."""
-    rows, lines = v_description
-    directions = echelon(stack(rows[rows[:, 0] == 0], lines))
-    require_rationals(directions)
-    shadow = product(rows[rows[:, 0] != 0], integer_kernel(directions).T)
-    polytope = from_generators(shadow, zeros(0, shadow.shape[1]))
-    require_rationals(polytope.vertices._matrix)
-    return math.inf if polytope._store.get("has_lattice_point") else 0
+    return math.inf if shadow_along_recession(v_description)._get("has_lattice_point") else 0
 
 
 def _listed(tower: Tower | None, count: int, ambient_dim: int) -> Rows:
@@ -155,15 +121,15 @@ def _listed(tower: Tower | None, count: int, ambient_dim: int) -> Rows:
     return Rows(lifting.points(tower), "points")
 
 
-@rule("lattice_points", when=lambda is_bounded: is_bounded, cost=_search_cost, algorithm="project_and_lift")
-def list_by_lifting(tower: Tower | None, ambient_dim: int) -> Rows:
+@rule("lattice_points", when=lambda is_bounded: is_bounded, cost=search_cost, algorithm="project_and_lift")
+def list_by_lifting(tower: Tower | None, n_lattice_points: int, ambient_dim: int) -> Rows:
     """Count first, to see that they fit in memory; then extend every prefix."""
-    return _listed(tower, count_by_lifting(tower), ambient_dim)
+    return _listed(tower, n_lattice_points, ambient_dim)
 
 
 @rule("lattice_points", cost=_box_search_cost, algorithm="bound_propagation")
 def list_by_propagation(implied_bounds: tuple[Tower | None, int], ambient_dim: int) -> Rows:
-    return list_by_lifting(implied_bounds[0], ambient_dim)
+    return _listed(implied_bounds[0], count_by_propagation(implied_bounds), ambient_dim)
 
 
 @rule("lattice_points", when=lambda is_bounded: not is_bounded)
@@ -178,51 +144,41 @@ def count_listed_points(lattice_points: Rows) -> int:
     return len(lattice_points)
 
 
-@rule("is_lattice_polytope", when=lambda is_bounded: is_bounded, cost=lambda size: 1e-8 * size.generators)
-def look_at_denominators(vertices: Rows) -> bool:
-    return is_rational(vertices._matrix) and bool(np.all(vertices._matrix[:, 0] == 1))
+@rule("strict_part", cost=lambda size: 1e-4 + 1e-7 * size.facets * size.dim)
+def move_facets_in(facets: Rows, equations: Rows) -> Polyhedron:
+    """A facet's row is an integer at a lattice point, and so at least 1 inside."""
+    require_rationals(facets._matrix, equations._matrix)
+    return from_constraints(narrow(facets._matrix - unit_row(facets._matrix.shape[1])), equations._matrix)
 
 
-@rule("is_lattice_polytope", when=lambda is_bounded, ambient_dim: not is_bounded)
-def unbounded_is_no_lattice_polytope() -> bool:
-    return False
+def _of_strict_part(name: str) -> Callable[[Mapping[str, Any]], list[Use]]:
+    return lambda known: [Use(known["strict_part"], (name,))] if "strict_part" in known else []
+
+
+@rule("n_interior_lattice_points", uses=_of_strict_part("n_lattice_points"))
+def count_in_strict_part(strict_part: Polyhedron) -> float:
+    return strict_part.n_lattice_points
+
+
+@rule("interior_lattice_points", uses=_of_strict_part("lattice_points"))
+def list_in_strict_part(strict_part: Polyhedron) -> Rows:
+    if not strict_part.is_bounded and strict_part.n_lattice_points:
+        raise UndefinedError("interior_lattice_points cannot be listed: this polyhedron has infinitely many")
+    return strict_part.lattice_points
 
 
 @rule(
-    "h_star_vector",
-    when=lambda is_lattice_polytope: is_lattice_polytope,
-    cost=lambda size: 9 * _search_cost(size),
+    "n_interior_lattice_points", when=lambda is_bounded: is_bounded, cost=barvinok_cost, algorithm="barvinok"
 )
-def count_in_dilations(tower: Tower | None, normalized_volume: int) -> tuple[int, ...]:
-    """Count in small multiples and in their interiors, and use reciprocity."""
-    return () if tower is None else ehrhart.h_star(tower, normalized_volume)
+def count_by_reciprocity(lattice_cone: LatticeCone | None, incidences: Sets) -> int:
+    """The multiple -1 stands for the interior."""
+    return _by_signed_cones(lattice_cone, incidences, -1)
 
 
-def _only_for_lattice_polytopes(name: str) -> None:
-    def refuse(is_bounded: bool) -> None:
-        fault = "has a vertex that is not integral" if is_bounded else "is unbounded"
-        raise UndefinedError(f"{name} is defined for lattice polytopes, and this polyhedron {fault}")
-
-    when = lambda is_lattice_polytope: not is_lattice_polytope  # noqa: E731
-    rule(name, when=when, name=f"{name}_needs_integer_vertices", cost=0.0)(refuse)
-
-
-_only_for_lattice_polytopes("h_star_vector")
-_only_for_lattice_polytopes("ehrhart_polynomial")
-
-
-@rule("ehrhart_polynomial")
-def expand_binomials(h_star_vector: tuple[int, ...], dim: int) -> Any:
-    sympy = library("sympy")
-    terms = enumerate(ehrhart.coefficients(h_star_vector, dim))
-    return sympy.Add(*(sympy.Rational(c.numerator, c.denominator) * sympy.Symbol("t") ** k for k, c in terms))
-
-
-@rule("n_lattice_points", when=lambda is_lattice_polytope: is_lattice_polytope)
-def evaluate_ehrhart_polynomial(h_star_vector: tuple[int, ...], dim: int) -> int:
-    return ehrhart.evaluate(h_star_vector, dim, 1)
-
-
-@rule("is_reflexive", when=lambda is_bounded: is_bounded)
-def facets_at_distance_one(is_lattice_polytope: bool, is_full_dimensional: bool, facets: Rows) -> bool:
-    return is_lattice_polytope and is_full_dimensional and bool(np.all(facets._matrix[:, 0] == 1))
+@rule(
+    "n_interior_lattice_points",
+    when=lambda is_lattice_polytope: is_lattice_polytope,
+    cost=_once_h_star_is_known,
+)
+def read_last_h_star_entry(h_star_vector: tuple[int, ...], dim: int) -> int:
+    return sum(h_star_vector[dim:])

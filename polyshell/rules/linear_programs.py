@@ -1,14 +1,10 @@
 """Properties that linear programs give in polynomial time, however many vertices or facets there are."""
 
-import math
-from typing import Any
+from __future__ import annotations
 
-import numpy as np
+from typing import TYPE_CHECKING, Any
 
 from polyshell.algorithms.hull.cone import Description
-from polyshell.algorithms.pivoting import lp
-from polyshell.algorithms.pivoting.implication import implicit_equations, minimal_description
-from polyshell.algorithms.pivoting.interior import inside_constraints, inside_generators
 from polyshell.errors import UndefinedError
 from polyshell.exact.linear import echelon
 from polyshell.exact.matrix import Matrix, nonzero_rows, stack
@@ -16,45 +12,123 @@ from polyshell.exact.numbers import public
 from polyshell.objects.polyhedron import declare, rule
 from polyshell.objects.rows import Rows
 from polyshell.objects.sizes import Sizes
-from polyshell.rules.conversion import constraint_cone
-from polyshell.rules.representations import Variables, canonical_facets, canonical_generators, no_solutions
+from polyshell.rules.representations import (
+    Variables,
+    canonical_facets,
+    canonical_generators,
+    constraint_cone,
+    no_solutions,
+)
+
+if TYPE_CHECKING:
+    from polyshell.algorithms.linear_programs.implication import ConeProgram
+    from polyshell.algorithms.linear_programs.program import Program
+
+declare("programs", "The descriptions, prepared for linear programs.", saved=False)
+
+_SET_UP_SECONDS = 1e-3
 
 
-def entry_seconds(rows: Matrix | None) -> float:
-    """The time to update an entry of a dictionary of these rows, from the likely size of their minors."""
-    if rows is None or not rows[:, 1:].size:
-        return 3e-9
-    if rows.dtype == object:
-        return 1e-6
-    sample = rows[:: 1 + len(rows) // 16, 1:].astype(float)
-    bits = min(rows.shape) * math.log2(max(1.0, np.sort((sample * sample).sum(axis=1))[len(sample) // 2])) / 2
-    # Minors of small entries stay far below Hadamard's bound.
-    return 3e-9 if bits < (250 if np.abs(sample).max() <= 1 else 35) else 1e-7 + 1e-9 * bits
+class Programs:
+    """The prepared forms of one polyhedron's descriptions, so that each question starts where the last ended.
+
+    A description can give way to a shorter one, so the forms are filed by the description they came from.
+    """
+
+    def __init__(self) -> None:
+        self._made: dict[tuple[type, int], tuple[Description, Any]] = {}
+
+    def _prepared(self, kind: type, description: Description) -> Any:
+        if (key := (kind, id(description))) not in self._made:
+            self._made[key] = description, kind(description)
+        return self._made[key][1]
+
+    def over(self, constraints: Description) -> Program:
+        from polyshell.algorithms.linear_programs.program import Program
+
+        return self._prepared(Program, constraints)
+
+    def generated_by(self, generators: Description) -> ConeProgram:
+        from polyshell.algorithms.linear_programs.implication import ConeProgram
+
+        return self._prepared(ConeProgram, generators)
+
+
+@rule("programs", cost=0.0)
+def no_programs_yet() -> Programs:
+    return Programs()
+
+
+def _shape(size: Sizes, side: str) -> tuple[float, float, Matrix | None]:
+    description = size.known.get(side)
+    if description is not None:
+        return len(description.rows), size.dim, description.rows
+    return size.facets if side == "h_description" else size.generators, size.dim, None
+
+
+def _walk_seconds(count: float, dim: float) -> float:
+    """The time of the floating-point simplex method, which makes about two pivots for each dimension."""
+    return (2 * dim + 4) * (2e-7 + 2e-9 * count + 3e-10 * dim * (count + 2 * dim))
+
+
+def _rounding_seconds(count: float, dim: float, rows: Matrix | None) -> float:
+    return count * dim * (1.5e-7 if rows is not None and rows.dtype == object else 4e-8)
+
+
+def system_seconds(count: float, dim: float, programs: float, rows: Matrix | None = None) -> float:
+    """The time of so many linear programs with exact values, over `count` constraints: `rows`, if known."""
+    is_long = rows is not None and (rows.dtype == object or abs(rows[:8]).max(initial=0) > 1 << 30)
+    solving = 2e-4 + 1e-6 * dim**2 + (4e-8 if is_long else 3e-9) * dim**3
+    return 1e-4 + _rounding_seconds(count, dim, rows) + programs * (_walk_seconds(count, dim) + solving)
 
 
 def programs_seconds(size: Sizes, side: str, programs: float) -> float:
-    """The time of this many linear programs over one description, each going on from the last."""
-    description = size.known.get(side)
-    rows = None if description is None else description.rows
-    count = len(rows) if rows is not None else size.facets if side == "h_description" else size.generators
-    pivot = 5e-5 + entry_seconds(rows) * size.dim * (count + size.dim)
-    return 2e-3 + 2e-4 * programs + pivot * size.dim * (2 + programs / 3)
+    """`system_seconds` for one description."""
+    count, dim, rows = _shape(size, side)
+    return system_seconds(count, dim, programs, rows)
+
+
+def implications_seconds(size: Sizes, side: str, tried: float) -> float:
+    """The time to tell whether so many rows follow from one description. That needs signs, and no values."""
+    count, dim, rows = _shape(size, side)
+    return 1e-4 + _rounding_seconds(count + tried, dim, rows) + tried * _walk_seconds(count, dim)
+
+
+def _thinning_seconds(size: Sizes, side: str) -> float:
+    count, dim, rows = _shape(size, side)
+    return (
+        _SET_UP_SECONDS + 10 * _rounding_seconds(count, dim, rows) + implications_seconds(size, side, count)
+    )
+
+
+def _emptiness_seconds(size: Sizes) -> float:
+    known = size.known.get("h_description")
+    if known is not None and (known.rows[:, 0] >= 0).all() and (known.linear[:, 0] == 0).all():
+        return 5e-5
+    return implications_seconds(size, "h_description", 1)
 
 
 def _is_contradictory(equations: Matrix) -> bool:
     return not nonzero_rows(equations[:, 1:]).all()
 
 
-@rule("is_empty is_bounded", cost=lambda size: programs_seconds(size, "h_description", 1))
-def bounded_by_lp(h_description: Description) -> tuple[bool, bool]:
-    """Find a vertex, and maximise the sum of the slacks that vanish there."""
-    dictionary = lp.feasible_dictionary(h_description)
-    return dictionary is None, dictionary is None or lp.is_bounded(dictionary)
+@rule("is_empty", cost=_emptiness_seconds)
+def empty_by_lp(h_description: Description, programs: Programs) -> bool:
+    """Try the origin, and then look for a point by the dual simplex method."""
+    return not programs.over(h_description).is_feasible
 
 
-@rule("equations", cost=lambda size: programs_seconds(size, "h_description", size.dim / 2))
+@rule("is_bounded", cost=lambda size: 1e-4 + implications_seconds(size, "h_description", 2))
+def bounded_by_lp(h_description: Description, programs: Programs) -> bool:
+    """Look for bounds on each variable, and else maximise the sum of all slacks."""
+    return programs.over(h_description).is_bounded
+
+
+@rule("equations", cost=lambda size: _SET_UP_SECONDS + programs_seconds(size, "h_description", 3))
 def equations_by_lp(h_description: Description, variables: Variables) -> Rows:
     """The inequalities that no point satisfies strictly are equations too."""
+    from polyshell.algorithms.linear_programs.implication import implicit_equations
+
     rows, linear = cone = constraint_cone(h_description)
     equations = echelon(stack(linear, rows[implicit_equations(cone)[0]]))
     if _is_contradictory(equations):
@@ -62,45 +136,44 @@ def equations_by_lp(h_description: Description, variables: Variables) -> Rows:
     return Rows(equations, "equations", variables)
 
 
-@rule("facets equations", cost=lambda size: programs_seconds(size, "h_description", size.facets))
+@rule("facets equations", cost=lambda size: _thinning_seconds(size, "h_description"))
 def facets_by_lp(h_description: Description, variables: Variables) -> tuple[Rows, Rows]:
-    """Drop the inequalities that the others imply, by Clarkson's method."""
+    """Drop the inequalities that the others imply, with one linear program for each."""
+    from polyshell.algorithms.linear_programs.implication import minimal_description
+
     rows, equations = minimal_description(constraint_cone(h_description))
     if _is_contradictory(equations):
         return no_solutions(rows.shape[1], variables)
     return canonical_facets(rows, variables)[0], Rows(equations, "equations", variables)
 
 
-@rule("vertices rays lines", cost=lambda size: programs_seconds(size, "v_description", size.generators))
+@rule("vertices rays lines", cost=lambda size: _thinning_seconds(size, "v_description"))
 def vertices_by_lp(v_description: Description) -> tuple[Rows, Rows, Rows]:
-    """Drop the generators that the others generate, by Clarkson's method."""
+    """Drop the generators that the others generate, with one linear program for each."""
+    from polyshell.algorithms.linear_programs.implication import minimal_description
+
     return canonical_generators(*minimal_description(v_description))[:3]
 
-
-declare(
-    "interior_point",
-    """A point of the relative interior. It depends on the point set alone.
-
-    Each coordinate in turn is a short number near the middle of the range that is left to it.
-
-    >>> Polyhedron(inequalities=[[0, 1, 0], [0, 0, 1], [4, -1, -1]]).interior_point
-    (2, 1)
-    """,
-)
 
 _NO_POINT = "the empty set has no interior point"
 
 
 @rule("interior_point", cost=lambda size: programs_seconds(size, "h_description", 2 * size.dim))
-def interior_point_of_constraints(h_description: Description, ambient_dim: int) -> tuple[Any, ...]:
-    dictionary = lp.feasible_dictionary(h_description)
-    if dictionary is None:
+def interior_point_of_constraints(
+    h_description: Description, programs: Programs, ambient_dim: int
+) -> tuple[Any, ...]:
+    from polyshell.algorithms.linear_programs.interior import inside_constraints
+
+    program = programs.over(h_description)
+    if not program.is_feasible:
         raise UndefinedError(_NO_POINT)
-    return tuple(map(public, inside_constraints(dictionary, ambient_dim + 1)))
+    return tuple(map(public, inside_constraints(program, ambient_dim)))
 
 
-@rule("interior_point", cost=lambda size: size.dim * programs_seconds(size, "v_description", 1))
+@rule("interior_point", cost=lambda size: 2 * size.dim * programs_seconds(size, "v_description", 1))
 def interior_point_of_generators(v_description: Description) -> tuple[Any, ...]:
+    from polyshell.algorithms.linear_programs.interior import inside_generators
+
     if not len(v_description.rows):
         raise UndefinedError(_NO_POINT)
     return tuple(map(public, inside_generators(v_description)))

@@ -5,29 +5,9 @@ import numpy as np
 from polyshell.algorithms.hull.cone import Description
 from polyshell.exact.linear import pivot_columns, reduced_modulo
 from polyshell.exact.matrix import Matrix, narrow, stack, unit_row
-from polyshell.objects.polyhedron import Polyhedron, declare, from_constraints, from_generators, rule
+from polyshell.objects.polyhedron import Polyhedron, from_constraints, from_generators, rule
 from polyshell.objects.rows import Rows
 from polyshell.rules.representations import Variables
-
-declare(
-    "recession_cone",
-    """The cone of the directions in which it is unbounded. That of a polytope, even if empty, is the origin.
-
-    >>> Polyhedron(inequalities=[[0, 1, 0], [1, -1, 0], [5, 0, 1]]).recession_cone.rays
-    (0, 1)
-    """,
-)
-declare(
-    "pointed_part",
-    """The polyhedron with the same `vertices` and `rays`, and no lines.
-
-    It is the slice on which the last non-zero coordinate of each row of `lines` is zero.
-
-    >>> Polyhedron(inequalities=[[0, 1, 0], [1, -1, 0]]).pointed_part.vertices
-    (0, 0)
-    (1, 0)
-    """,
-)
 
 
 def _through_origin(rows: Matrix) -> Matrix:

@@ -4,6 +4,8 @@ A description is any set of rows that defines the polyhedron. The minimal repres
 canonical: equations and lines in echelon form, the other rows reduced modulo them and sorted.
 """
 
+from collections.abc import Collection
+
 import numpy as np
 
 from polyshell.algorithms.hull.cone import Description
@@ -11,85 +13,22 @@ from polyshell.exact.family import Indices
 from polyshell.exact.linear import echelon, null_space
 from polyshell.exact.matrix import (
     Matrix,
-    lexicographic_order,
-    nonzero_rows,
-    point_order,
     stack,
     unit_row,
     zeros,
 )
-from polyshell.objects.polyhedron import declare, rule
+from polyshell.exact.word_rows import Exact, nonzero_rows_of, order_of_points, row_order, settled
+from polyshell.objects.polyhedron import rule
 from polyshell.objects.rows import Rows
 from polyshell.objects.sizes import Sizes
 
 Variables = tuple[str, ...] | None
 
-declare("h_description", "Some inequalities and equations. 1 >= 0 is implied.", public=False)
-declare("v_description", "Some points and rays, and lines. It has a point, or no rows at all.", public=False)
-declare("variables", "The names of the coordinates, or None.", public=False)
-declare(
-    "ambient_dim",
-    """The dimension of the space around it.
 
-    >>> Polyhedron(vertices=[[0, 0, 0], [1, 1, 1]]).ambient_dim
-    3
-    """,
-)
-declare(
-    "vertices",
-    """The vertices, in lexicographic order.
-
-    With lines, there is one point for each minimal face: the one that is zero in the last
-    non-zero coordinate of each row of `lines`.
-
-    >>> Polyhedron(vertices=[[2], [1], [0]]).vertices
-    (0)
-    (2)
-    """,
-)
-declare(
-    "rays",
-    """The extreme rays as primitive integer vectors, in lexicographic order.
-
-    With lines, they are reduced like `vertices`.
-
-    >>> Polyhedron(rays=[[2, 0], [1, 1], [0, 3]]).rays
-    (0, 1)
-    (1, 0)
-    """,
-)
-declare(
-    "lines",
-    """A basis of the lineality space, as primitive integer vectors.
-
-    The last non-zero entry of each is positive, and the others are zero there.
-
-    >>> Polyhedron(inequalities=[[0, 1, 1]]).lines
-    (-1, 1)
-    """,
-)
-declare(
-    "facets",
-    """The facets as primitive integer rows (b, a...) for b + a.x >= 0, in lexicographic order.
-
-    The facet at infinity is never one, and a point has none. With equations, a facet is zero in
-    the last non-zero column of each.
-
-    >>> list(Polyhedron(vertices=[[0, 0], [1, 0], [0, 1]]).facets)
-    [(0, 0, 1), (0, 1, 0), (1, -1, -1)]
-    """,
-)
-declare(
-    "equations",
-    """A basis of the equations, as primitive integer rows (b, a...) for b + a.x = 0.
-
-    The last non-zero entry of each is positive, and the others are zero there. The empty set has
-    the one equation 1 = 0.
-
-    >>> list(Polyhedron(vertices=[[1, 0], [0, 1]]).equations)
-    [(-1, 1, 1)]
-    """,
-)
+def input_side(given_names: Collection[str]) -> str | None:
+    """The side that was given: "H" for constraints, "V" for generators, and else None."""
+    sides = [side for side in "HV" if f"{side.lower()}_description" in given_names]
+    return sides[0] if len(sides) == 1 else None
 
 
 def with_infinity(rows: Matrix) -> Matrix:
@@ -97,27 +36,33 @@ def with_infinity(rows: Matrix) -> Matrix:
     return stack(rows, unit_row(rows.shape[1]))
 
 
+def constraint_cone(h_description: Description) -> Description:
+    """The cone whose extreme rays are the vertices and rays."""
+    return Description(with_infinity(h_description.rows), h_description.linear)
+
+
 def generator_matrix(vertices: Rows, rays: Rows) -> Matrix:
     """Vertices then rays as homogeneous rows: what `incidences` indexes."""
     return stack(vertices._matrix, rays._matrix)
 
 
-def canonical_generators(rows: Matrix, lines: Matrix) -> tuple[Rows, Rows, Rows, Indices]:
+def canonical_generators(rows: Exact, lines: Matrix) -> tuple[Rows, Rows, Rows, Indices]:
     """Vertices, rays and lines from reduced, distinct extreme rays of the cone, and the order chosen."""
-    finite = np.asarray(rows[:, 0] != 0)
-    points, directions = np.flatnonzero(finite), np.flatnonzero(~finite)
+    finite = nonzero_rows_of(rows[:, :1])
+    points, directions = finite.nonzero()[0], (~finite).nonzero()[0]
     if not len(points):
         directions, lines = points, lines[:0]
-    points = points[point_order(rows[points] if len(directions) else rows[: len(points)])]
-    directions = directions[lexicographic_order(rows[directions])]
-    vertices, rays = Rows(rows[points], "points"), Rows(rows[directions], "vectors")
-    return vertices, rays, Rows(lines, "vectors"), np.append(points, directions)
+    points = points[order_of_points(rows[points] if len(directions) else rows[: len(points)])]
+    if len(directions):
+        directions = directions[row_order(rows[directions])]
+    vertices, rays = Rows(settled(rows[points]), "points"), Rows(settled(rows[directions]), "vectors")
+    return vertices, rays, Rows(lines, "vectors"), np.concatenate([points, directions])
 
 
-def canonical_facets(rows: Matrix, variables: Variables) -> tuple[Rows, Indices]:
+def canonical_facets(rows: Exact, variables: Variables) -> tuple[Rows, Indices]:
     """The facets from reduced, distinct facets of the cone, and the order chosen."""
-    finite = nonzero_rows(rows[:, 1:])
-    order = lexicographic_order(rows)
+    finite = nonzero_rows_of(rows[:, 1:])
+    order = row_order(rows)
     order = order[finite[order]]
     return Rows(rows[order], "inequalities", variables), order
 

@@ -1,6 +1,9 @@
 """Reverse search as a rule."""
 
-from polyshell.algorithms.pivoting.reverse_search import probe, reverse_search
+from functools import partial
+
+from polyshell.algorithms.hull.cone import Description, Enumeration
+from polyshell.exact.matrix import Matrix
 from polyshell.objects.sizes import Sizes
 from polyshell.rules.conversion import conversion
 from polyshell.rules.double_description import seconds
@@ -11,4 +14,24 @@ def _cost(rows: float, results: float, size: Sizes) -> float:
     return seconds(rows, results, size) + 2e-7 * results * size.dim * (rows + size.dim)
 
 
-conversion(reverse_search, "reverse_search", _cost, probe)
+def _convert(rows: Matrix, *, pivot_rule: str = "lexicographic") -> Enumeration:
+    """Reverse the simplex method, and keep nothing of what was visited (Avis and Fukuda)."""
+    from polyshell.algorithms.pivoting.reverse_search import reverse_search
+
+    return reverse_search(rows, pivot_rule=pivot_rule)
+
+
+def _probe(rows: Matrix) -> float:
+    from polyshell.algorithms.pivoting.reverse_search import probe
+
+    return probe(rows)
+
+
+def count_stream(method: str, given: Description, side: str) -> int:
+    """The number of vertices or facets by any of the pivoting methods, which stores none of them."""
+    from polyshell.algorithms.pivoting.streams import count
+
+    return count(method, given, side)
+
+
+conversion(_convert, "reverse_search", _cost, _probe, count=partial(count_stream, "reverse_search"))

@@ -1,76 +1,82 @@
-"""Vertices, facets and edges one at a time, by reverse search, in memory that does not grow."""
+"""Vertices, facets and edges one at a time, and the choice of the search that finds them."""
 
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
 
-from polyshell.algorithms.pivoting.reverse_search import batches, ray_tree, vertex_tree
+from polyshell.algorithms.hull.cone import Description
+from polyshell.algorithms.pivoting.reverse_search import batches, vertex_tree
 from polyshell.algorithms.pivoting.search_tree import EDGES
-from polyshell.exact.linear import reduced_modulo
-from polyshell.exact.matrix import Matrix, nonzero_rows
-from polyshell.objects.polyhedron import Polyhedron, method
-from polyshell.objects.rows import Kind, Rows, as_tuples
+from polyshell.algorithms.pivoting.streams import TASK_TYPES, Stream, best_by_trial, outputs, stream_by
+from polyshell.engine.preferences import preferred
+from polyshell.exact.matrix import Matrix
+from polyshell.exact.word_rows import Exact, as_matrix, nonzero_rows_of
+from polyshell.objects.polyhedron import Polyhedron, declare_query, rule
+from polyshell.objects.rows import Kind, as_tuples
 
 Row = tuple[Any, ...]
 _BLOCK = 4096
 
+declare_query(
+    "stream", "given side", 'The search that turns the `given` rows into those of `side`, "V" or "H".'
+)
 
-def one_by_one(found: Iterable[Matrix], kind: Kind) -> Iterator[Row]:
+
+@rule("stream", cost=1e-3)
+def stream_by_trial(given: Description, side: str) -> Stream:
+    """Sizes cannot tell how degenerate the input is, so each method gets a short trial."""
+    return best_by_trial(given, side)
+
+
+def _declare(method: str) -> None:
+    @rule("stream", name=f"stream_by_{method}", when=lambda: method in preferred.get(), algorithm=method)
+    def search(given: Description, side: str) -> Stream:
+        """The stream of the method that the user prefers, without a trial."""
+        return stream_by(method, given, side)
+
+
+for _method in TASK_TYPES:
+    _declare(_method)
+
+
+def chosen_stream(P: Polyhedron, side: str) -> Stream:
+    """The planner's stream of the rows of `side`, which is "V" or "H"."""
+    return P._ask("stream", given=P._get("v_description" if side == "H" else "h_description"), side=side)
+
+
+def _points(rows: Exact) -> Matrix:
+    return as_matrix(rows[nonzero_rows_of(rows[:, :1])])
+
+
+def _one_by_one(found: Iterable[Matrix], kind: Kind) -> Iterator[Row]:
     for batch in found:
         yield from as_tuples(batch, kind)
 
 
-def is_searched(polyhedron: Polyhedron, name: str, side: str) -> bool:
+def _is_searched(P: Polyhedron, name: str, side: str) -> bool:
     """Whether a stream has to search: not if the rows are known, or among those of the other side."""
-    return name not in polyhedron.known and side in polyhedron._store.values
+    return name not in P.known and side in P._known
 
 
-def facet_rows(batch: Matrix, equations: Rows) -> Matrix:
-    """The canonical facets among the rays that a `ray_tree` found."""
-    rows = reduced_modulo(batch[:, 1:], equations._matrix)
-    return rows[nonzero_rows(rows[:, 1:])]
+def iter_vertices(P: Polyhedron) -> Iterator[Row]:
+    if _is_searched(P, "vertices", "h_description"):
+        return _one_by_one(outputs(chosen_stream(P, "V"), _points), "points")
+    return iter(P.vertices)
 
 
-@method()
-def iter_vertices(self: Polyhedron) -> Iterator[Row]:
-    """Each row of `vertices` once, in no promised order. From inequalities, none of them is kept.
-
-    >>> next(polytopes.cube(40).iter_vertices()) in polytopes.cube(40)
-    True
-    """
-    if is_searched(self, "vertices", "h_description"):
-        return one_by_one(batches(vertex_tree(self._store.get("h_description"))), "points")
-    return iter(self.vertices)
+def iter_facets(P: Polyhedron) -> Iterator[Row]:
+    if _is_searched(P, "facets", "v_description"):
+        return _one_by_one(outputs(chosen_stream(P, "H"), as_matrix), "inequalities")
+    return iter(P.facets)
 
 
-@method()
-def iter_facets(self: Polyhedron) -> Iterator[Row]:
-    """Each row of `facets` once, in no promised order. From generators, none of them is kept.
-
-    >>> sorted(Polyhedron(vertices=[[0], [1], [2]]).iter_facets())
-    [(0, 1), (2, -1)]
-    """
-    if is_searched(self, "facets", "v_description"):
-        found = batches(ray_tree(self._store.get("v_description")))
-        return one_by_one((facet_rows(batch, self.equations) for batch in found), "inequalities")
-    return iter(self.facets)
-
-
-@method()
-def iter_edges(self: Polyhedron) -> Iterator[tuple[Row, Row]]:
-    """Each edge of `graph` once, as its two vertices, the lesser first; in no promised order.
-
-    From inequalities, nothing is kept. From generators, the facets are computed first.
-
-    >>> sorted(Polyhedron(inequalities=[[0, 1, 0], [0, 0, 1], [1, -1, -1]]).iter_edges())
-    [((0, 0), (0, 1)), ((0, 0), (1, 0)), ((0, 1), (1, 0))]
-    """
+def iter_edges(P: Polyhedron) -> Iterator[tuple[Row, Row]]:
     found: Iterable[Matrix]
-    if is_searched(self, "vertices", "h_description"):
-        found = batches(vertex_tree(self._store.get("h_description"), output=EDGES))
+    if _is_searched(P, "vertices", "h_description"):
+        found = batches(vertex_tree(P._get("h_description"), output=EDGES))
     else:
-        vertices, edges = self.vertices._matrix, self._store.get("edges")
+        vertices, edges = P.vertices._matrix, P._get("edges")
         found = (vertices[part.ravel()] for part in np.split(edges, range(_BLOCK, len(edges), _BLOCK)))
-    ends = one_by_one(found, "points")
+    ends = _one_by_one(found, "points")
     return zip(ends, ends, strict=True)

@@ -1,12 +1,11 @@
 """The triangulation, the volumes and the centroid."""
 
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from polyshell.algorithms.measures import lawrence, pulling, volume
-from polyshell.algorithms.measures.lattices import integer_kernel
+from polyshell.algorithms.hull.cone import Description
 from polyshell.errors import Decline, UndefinedError
 from polyshell.exact.family import Family
 from polyshell.exact.linear import determinant, pivot_columns
@@ -16,49 +15,14 @@ from polyshell.objects.polyhedron import declare, rule
 from polyshell.objects.rows import Rows, Sets
 from polyshell.objects.sizes import Sizes
 from polyshell.rules.face_numbers import only_for_polytopes
+from polyshell.rules.incremental import triangulating
 
-declare(
-    "triangulation",
-    """The simplices of a triangulation of a polytope, as frozensets of vertex indices.
+if TYPE_CHECKING:
+    from polyshell.algorithms.measures.pulling import Level
 
-    It is the pulling triangulation for the order of `vertices`, so it depends on the point set alone.
-
-    >>> polytopes.cube(2).triangulation
-    {0, 1, 3}
-    {0, 2, 3}
-    """,
-)
-declare(
-    "volume",
-    """The Euclidean volume: 0 below full dimension, and otherwise `math.inf` if unbounded.
-
-    >>> polytopes.simplex(3).volume
-    Fraction(1, 6)
-    """,
-)
-declare(
-    "normalized_volume",
-    """The volume within the affine hull, in units of the smallest simplex that its lattice spans.
-
-    In full dimension it is `dim!` times `volume`. A point has 1, and an unbounded polyhedron `math.inf`.
-
-    >>> Polyhedron(vertices=[[0, 0], [6, 4]]).normalized_volume
-    2
-    """,
-)
-declare(
-    "centroid",
-    """The centre of mass of a polytope that is not empty, taken within its affine hull.
-
-    >>> Polyhedron(vertices=[[0, 0], [3, 0], [0, 1]]).centroid
-    (1, Fraction(1, 3))
-    """,
-)
-declare("pulling_graph", "The faces that the triangulation passes through.", public=False, saved=False)
 declare(
     "shadow_volume",
     "dim! times the volume of a polytope without the coordinates that `equations` solve for.",
-    public=False,
     saved=False,
 )
 
@@ -76,11 +40,13 @@ def _shadow(rows: Rows, equations: Rows) -> Matrix:
 
 def _arcs(size: Sizes) -> float:
     """A guess at the size of the pulling graph."""
+    if size.generators <= size.dim + 1:
+        return 1
     return size.facets if size.known.get("is_simplicial") else max(size.generators, size.facets) * size.dim
 
 
 def _determinant_cost(size: Sizes) -> float:
-    return 3e-7 + (1e-7 if size.is_wide else 5e-10) * size.dim**3
+    return 3e-7 + (1.5e-8 if size.is_wide else 5e-10) * size.dim**3
 
 
 def _descent_cost(size: Sizes) -> float:
@@ -95,15 +61,19 @@ def _simplices(size: Sizes) -> float:
 
 
 @rule("pulling_graph", when=lambda is_bounded: is_bounded, cost=lambda size: 1e-3 + 1e-6 * _arcs(size))
-def pull_first_vertices(incidences: Sets, dim: int) -> list[pulling.Level]:
+def pull_first_vertices(incidences: Sets, dim: int) -> "list[Level]":
     """Split each face into pyramids over the facets that miss its first vertex."""
+    from polyshell.algorithms.measures import pulling
+
     if dim == 0:
         return pulling.descend(Family.from_sets([], 1), 0)
     return pulling.descend(incidences._family, dim) if dim > 0 else []
 
 
 @rule("triangulation", when=lambda is_bounded: is_bounded, cost=lambda size: 1e-3 + 3e-7 * _simplices(size))
-def list_pulled_simplices(pulling_graph: list[pulling.Level], n_vertices: int) -> Sets:
+def list_pulled_simplices(pulling_graph: "list[Level]", n_vertices: int) -> Sets:
+    from polyshell.algorithms.measures import pulling
+
     if not pulling_graph:
         return Sets(Family.from_sets([], 0))
     rows = pulling.simplices(pulling_graph)
@@ -111,8 +81,10 @@ def list_pulled_simplices(pulling_graph: list[pulling.Level], n_vertices: int) -
 
 
 @rule("shadow_volume", when=lambda is_bounded: is_bounded, cost=_descent_cost, algorithm="descent")
-def volume_by_descent(pulling_graph: list[pulling.Level], vertices: Rows, equations: Rows) -> Any:
+def volume_by_descent(pulling_graph: "list[Level]", vertices: Rows, equations: Rows) -> Any:
     """Add up pyramids over faces, and measure each face once however often it is met."""
+    from polyshell.algorithms.measures import volume
+
     return volume.by_descent(_shadow(vertices, equations), pulling_graph)[0] if len(vertices) else 0
 
 
@@ -124,6 +96,8 @@ def volume_by_descent(pulling_graph: list[pulling.Level], vertices: Rows, equati
 )
 def volume_by_triangulation(triangulation: Sets, vertices: Rows, equations: Rows) -> Any:
     """Add up the determinants of the simplices."""
+    from polyshell.algorithms.measures import volume
+
     if not len(vertices):
         return 0
     simplices = triangulation._family.members.reshape(len(triangulation), -1)
@@ -138,12 +112,29 @@ def volume_by_triangulation(triangulation: Sets, vertices: Rows, equations: Rows
 )
 def volume_by_vertex_cones(incidences: Sets, vertices: Rows, facets: Rows, equations: Rows) -> Any:
     """Add one signed term for each vertex of a simple polytope (Lawrence)."""
+    from polyshell.algorithms.measures import lawrence
+
     if len(vertices) < 2:
         return len(vertices)
     if not is_rational(vertices._matrix):
         raise Decline("vertex_cones needs rational coordinates, and this polyhedron has irrational ones")
     shadows = _shadow(vertices, equations), _shadow(facets, equations)
     return lawrence.by_vertex_cones(*shadows, incidences._family.transposed)
+
+
+@rule(
+    "shadow_volume",
+    when=lambda is_bounded, is_full_dimensional: is_bounded and is_full_dimensional,
+    cost=lambda size: triangulating(size.facets, size) + 1e-3 + size.facets * _determinant_cost(size),
+    algorithm="incremental",
+)
+def volume_by_boundary(v_description: Description) -> Any:
+    """Add up the cones from one vertex over the incremental method's simplices on the boundary."""
+    from polyshell.algorithms.hull.incremental.method import boundary_simplices
+    from polyshell.algorithms.measures.volume import by_boundary
+
+    points = v_description.rows[v_description.rows[:, 0] != 0]
+    return by_boundary(points, boundary_simplices(points))
 
 
 @rule("volume", when=lambda is_full_dimensional: not is_full_dimensional)
@@ -174,6 +165,8 @@ def shadow_is_the_polytope(shadow_volume: Any) -> Any:
 @rule("normalized_volume", cost=lambda size: 1e-4 + 1e-7 * size.dim**3)
 def divide_by_lattice_index(shadow_volume: Any, equations: Rows) -> Any:
     """The lattice of the affine hull casts a shadow too, and its determinant is the unit."""
+    from polyshell.algorithms.measures.lattices import integer_kernel
+
     if not shadow_volume:
         return 0
     normals = primitive(narrow(equations._matrix[:, 1:]))
@@ -189,10 +182,10 @@ def unbounded_has_infinite_normalized_volume() -> float:
 
 
 @rule("centroid", when=lambda is_bounded: is_bounded, cost=lambda size: 3 * _descent_cost(size))
-def centroid_by_descent(
-    pulling_graph: list[pulling.Level], vertices: Rows, equations: Rows
-) -> tuple[Any, ...]:
+def centroid_by_descent(pulling_graph: "list[Level]", vertices: Rows, equations: Rows) -> tuple[Any, ...]:
     """Carry the moments along with the volumes; the equations give the other coordinates."""
+    from polyshell.algorithms.measures import volume
+
     if not len(vertices):
         raise UndefinedError("centroid is not defined for the empty set")
     point = np.zeros(vertices._matrix.shape[1], object)

@@ -7,17 +7,28 @@ import sys
 import time
 import traceback
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 from polyshell.engine.lazy import Lazy
 from polyshell.errors import InputError, suggestion
 from polyshell.shell.display import aligned, brief, shown
 from polyshell.shell.terminal import tell
 
-if TYPE_CHECKING:
-    from polyshell.shell.session import Session
 
-Command = Callable[["Session", str], Any]
+class Host(Protocol):
+    """What a command needs of the session in which it runs."""
+
+    namespace: dict[str, Any]
+    last_error: BaseException | None
+
+    def workspace(self) -> dict[str, Any]: ...
+
+    def evaluate(self, source: str) -> Any: ...
+
+    def run_file(self, path: str, arguments: list[str]) -> None: ...
+
+
+Command = Callable[[Host, str], Any]
 COMMANDS: dict[str, Command] = {}
 _USAGE: dict[str, str] = {}
 
@@ -31,7 +42,7 @@ def _command(usage: str) -> Callable[[Command], Command]:
     return register
 
 
-def run_command(session: "Session", name: str, argument: str) -> Any:
+def run_command(session: Host, name: str, argument: str) -> Any:
     """Run a command. What it returns is the value of its line."""
     if name not in COMMANDS:
         raise InputError(f"there is no command %{name}{suggestion(name, COMMANDS) or '; `help` lists them'}")
@@ -41,7 +52,7 @@ def run_command(session: "Session", name: str, argument: str) -> Any:
     return COMMANDS[name](session, argument)
 
 
-def _lazy(session: "Session", expression: str) -> Lazy:
+def _lazy(session: Host, expression: str) -> Lazy:
     value = session.evaluate(expression)
     if not isinstance(value, Lazy):
         raise InputError(f"{expression} has no computed properties: it is of type {type(value).__name__}")
@@ -54,21 +65,21 @@ def _path(argument: str) -> str:
 
 
 @_command("%who")
-def _who(session: "Session", argument: str) -> None:
+def _who(session: Host, argument: str) -> None:
     """List the objects in the workspace."""
     rows = [(name, type(value).__name__, brief(value)) for name, value in session.workspace().items()]
     print(aligned(rows) or "the workspace is empty")
 
 
 @_command("%known P")
-def _known(session: "Session", argument: str) -> None:
+def _known(session: Host, argument: str) -> None:
     """Show the properties that an object has at hand."""
     subject = _lazy(session, argument)
     print(aligned((name, brief(getattr(subject, name))) for name in subject.known) or "nothing is known yet")
 
 
 @_command("%explain P.NAME")
-def _explain(session: "Session", argument: str) -> None:
+def _explain(session: Host, argument: str) -> None:
     """Show the plan for a property as a tree, without running it."""
     node = ast.parse(argument, mode="eval").body
     if not isinstance(node, ast.Attribute):
@@ -77,7 +88,7 @@ def _explain(session: "Session", argument: str) -> None:
 
 
 @_command("%time CODE")
-def _time(session: "Session", argument: str) -> Any:
+def _time(session: Host, argument: str) -> Any:
     """Run a line, and say how long it took."""
     started = time.perf_counter()
     value = session.evaluate(argument)
@@ -87,13 +98,13 @@ def _time(session: "Session", argument: str) -> Any:
 
 
 @_command("%all [CODE]")
-def _all(session: "Session", argument: str) -> None:
+def _all(session: Host, argument: str) -> None:
     """Print a value, or the last result, without shortening it."""
     print(shown(session.evaluate(argument or "_"), in_full=True))
 
 
 @_command("%save FILE")
-def _save(session: "Session", argument: str) -> None:
+def _save(session: Host, argument: str) -> None:
     """Save the workspace, with all that its objects know."""
     from polyshell.shell.workspace import save_workspace
 
@@ -105,7 +116,7 @@ def _save(session: "Session", argument: str) -> None:
 
 
 @_command("%open FILE")
-def _open(session: "Session", argument: str) -> None:
+def _open(session: Host, argument: str) -> None:
     """Add the objects of a saved workspace to this one."""
     from polyshell.shell.workspace import open_workspace
 
@@ -115,14 +126,14 @@ def _open(session: "Session", argument: str) -> None:
 
 
 @_command("%run FILE [ARGS]")
-def _run(session: "Session", argument: str) -> None:
+def _run(session: Host, argument: str) -> None:
     """Run a script in this workspace."""
     path, *arguments = shlex.split(argument, posix=os.name == "posix")
     session.run_file(os.path.expanduser(path), arguments)
 
 
 @_command("%traceback")
-def _traceback(session: "Session", argument: str) -> None:
+def _traceback(session: Host, argument: str) -> None:
     """Show where the last error happened."""
     if session.last_error is None:
         print("there has been no error")
@@ -131,7 +142,7 @@ def _traceback(session: "Session", argument: str) -> None:
 
 
 @_command("%help [NAME]")
-def _help(session: "Session", argument: str) -> None:
+def _help(session: Host, argument: str) -> None:
     """Explain a name, as NAME? does."""
     from polyshell.shell.help import answer, overview
 

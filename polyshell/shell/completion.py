@@ -34,7 +34,7 @@ Choices = Mapping[str, Callable[[], str]]
 
 def _about_member(owner: Any, name: str) -> str:
     found = member(owner, name)
-    is_known = isinstance(found, Property) and isinstance(owner, Lazy) and name in owner._store.values
+    is_known = isinstance(found, Property) and isinstance(owner, Lazy) and name in owner._known
     return ("[known] " if is_known else "") + summary(found)
 
 

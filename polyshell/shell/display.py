@@ -1,7 +1,8 @@
 """Values as people read them: fractions as `1/3`, long sequences cut short, tables aligned."""
 
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from fractions import Fraction
 from itertools import islice
 from types import GeneratorType
@@ -9,11 +10,26 @@ from typing import Any
 
 from polyshell.exact.numbers import format_number
 from polyshell.objects.rows import _Packed
+from polyshell.objects.shapes import Ball, Box
 
 SHOWN_ITEMS = 100
 _SHOWN_LINES = 20
 _WIDTH = 100
 _BRACKETS: dict[type, str] = {list: "[]", tuple: "()", set: "{}", frozenset: "{}", dict: "{}"}
+
+
+@contextmanager
+def plain_fractions() -> Iterator[None]:
+    """Within the block, the `repr` of a fraction is `1/3`, which is how the shell's language writes it.
+
+    Only this reaches the fractions inside whatever a program prints: tuples, arrays, its own classes.
+    """
+    usual = Fraction.__repr__
+    try:
+        Fraction.__repr__ = format_number  # type: ignore[method-assign,assignment]
+        yield
+    finally:
+        Fraction.__repr__ = usual  # type: ignore[method-assign]
 
 
 def is_graph(value: Any) -> bool:
@@ -45,6 +61,9 @@ def inline(value: Any, limit: int | None = None, inside: frozenset[int] = frozen
         opening, closing = tuple(_BRACKETS.get(type(value), "[]"))
         comma = "," if type(value) is tuple and len(value) == 1 else ""
         return f"{opening}{', '.join(_items(value, limit, inside))}{comma}{closing}"
+    if isinstance(value, Ball | Box):
+        fields = (f"{name}={inline(part, limit)}" for name, part in value._asdict().items())
+        return f"{type(value).__name__}({', '.join(fields)})"
     return str(value) if is_graph(value) else repr(value)
 
 

@@ -12,7 +12,7 @@ from typing import Any
 
 from polyshell.engine.declarations import Property
 from polyshell.engine.lazy import Lazy
-from polyshell.errors import InputError, excerpt, suggestion
+from polyshell.errors import InputError, excerpt
 from polyshell.objects.polyhedron import Polyhedron
 from polyshell.shell.display import aligned, brief
 from polyshell.shell.inspection import (
@@ -25,8 +25,8 @@ from polyshell.shell.inspection import (
     summary,
 )
 from polyshell.shell.names import ready_names, ready_value
-from polyshell.shell.spellings import ADVICE, from_polymake
 from polyshell.shell.terminal import styled
+from polyshell.spellings import hint
 
 _INTRODUCTION = """\
 The language is Python, except that 1/3 is exact. Properties are computed at first use, then kept.
@@ -62,7 +62,9 @@ def signature(function: Any) -> str:
     """The parameters with their defaults, and without the noise of annotations."""
     with suppress(TypeError, ValueError):
         parameters = inspect.signature(function).parameters.values()
-        bare = [p.replace(annotation=p.empty) for p in parameters if p.name != "self"]
+        bare = [
+            p.replace(annotation=p.empty) for p in parameters if p.name != "self" and p.annotation != "Never"
+        ]
         return str(inspect.Signature(bare))
     return ""
 
@@ -91,14 +93,13 @@ def about(thing: Any, name: str = "") -> str:
 def _about_member(owner: Any, name: str) -> str:
     names = attribute_names(owner)
     if name not in names:
-        ours = from_polymake(name, names) or ADVICE.get(name)
-        raise InputError(f"no help on {name}" + (f"; here it is {ours}" if ours else suggestion(name, names)))
+        raise InputError(f"no help on {name}{hint(name, names)}")
     found = member(owner, name)
     if not isinstance(found, Property):
         return about(found, name)
     state = "property"
     if isinstance(owner, Lazy):
-        known = owner._store.values
+        known = owner._known
         state += f", known: {brief(known[name])}" if name in known else ", not computed yet"
     return f"{_title(name)} ({state})\n\n{found.doc}"
 

@@ -1,19 +1,17 @@
 """Errors in one line, with a hint where they come from a habit of Sage or polymake."""
 
 import ast
-import inspect
 import re
 from collections.abc import Iterable, Iterator
 
-from polyshell.engine.lazy import Lazy
 from polyshell.errors import PolyshellError, suggestion
+from polyshell.shell.commands import COMMANDS
 from polyshell.shell.names import property_names, ready_value
-from polyshell.shell.spellings import ADVICE, from_polymake
+from polyshell.spellings import NO_RING, hint
 
 _POWER = "^ is Python's exclusive or; for a power write **"
-_NO_RING = "no ring is needed: numbers are exact already"
 _MISSING_NAMES = {
-    **dict.fromkeys(["QQ", "ZZ", "AA", "RDF"], _NO_RING),
+    **dict.fromkeys(["QQ", "ZZ", "AA", "RDF"], NO_RING),
     **dict.fromkeys(["vector", "matrix"], "vectors are lists or tuples, and matrices are lists of rows"),
     **{name: f"write `from sympy import {name}`" for name in ("sqrt", "symbols", "Rational")},
     **dict.fromkeys("xyz", 'in a constraint it needs quotes, as in Polyhedron("x + y <= 1")'),
@@ -36,28 +34,25 @@ def describe(error: BaseException) -> str:
 
 def with_hint(error: BaseException, line: str, names: Iterable[str]) -> str:
     """`describe`, and what was probably meant. `line` is the source that failed, `names` those in scope."""
-    message, hint = describe(error), None
+    message, advice = describe(error), None
     if isinstance(error, AttributeError) and error.name and not error.name.startswith("_"):
         ours = [name for name in dir(error.obj) if not name.startswith("_")]
-        foreign = from_polymake(error.name, ours) or ADVICE.get(error.name)
-        if foreign and isinstance(error.obj, Lazy):
-            return f"{message.partition(';')[0]}; here it is {foreign}"
+        if type(error.obj).__module__.startswith("polyshell"):
+            return message.partition(";")[0] + hint(error.name, ours)
         return message if ";" in message else message + suggestion(error.name, ours)
     if isinstance(error, NameError) and error.name:
-        hint = _for_missing_name(error.name)
-        if hint is None:
-            spelt = {name.lower(): name for name in names}
-            near = suggestion(error.name, spelt)
-            return message + re.sub(r"\w+(?=\?)", lambda match: spelt[match[0]], near)
-    elif isinstance(error, TypeError):
+        advice = _for_missing_name(error.name)
+        if advice is None:
+            return message + suggestion(error.name, names)
+    elif isinstance(error, TypeError) and not isinstance(error, PolyshellError):
         if "not callable" in message or "__call__" in message:
             for name, argument in re.findall(r"\.(\w+)\s*\(\s*(?=(\w*))", line):
                 if name in property_names():
                     return f"{name} is a property: {_for_call(name, argument)}"
-        hint = _for_wrong_type(message)
+        advice = _for_wrong_type(message)
     elif isinstance(error, SyntaxError) and re.search(r"\$\w|->\s*[A-Z_]{3}|\bnew \w", line):
-        hint = "the language is Python: P = polytopes.cube(3), then P.f_vector"
-    return f"{message}; {hint}" if hint else message
+        advice = "the language is Python: P = polytopes.cube(3), then P.f_vector"
+    return f"{message}; {advice}" if advice else message
 
 
 def _for_call(name: str, argument: str) -> str:
@@ -69,8 +64,6 @@ def _for_call(name: str, argument: str) -> str:
 
 
 def _for_missing_name(name: str) -> str | None:
-    from polyshell.shell.commands import COMMANDS
-
     if name in COMMANDS:
         return f"the command is %{name}"
     if name in dir(ready_value("polytopes")) and name in ready_value("polytopes").__all__:
@@ -81,23 +74,11 @@ def _for_missing_name(name: str) -> str | None:
 def _for_wrong_type(message: str) -> str | None:
     if "for ^" in message:
         return _POWER
-    if "'base_ring'" in message or "'backend'" in message:
-        return _NO_RING if "'base_ring'" in message else "the planner picks the algorithm; see `prefer?`"
     if "'generator'" in message:
         return "it is a stream, which list(...) collects"
-    if unknown := re.search(r"Polyhedron.__init__.* keyword argument '(\w+)'", message):
-        return _for_keyword(unknown[1])
     if "Fraction" in message:
         return "1/3 is an exact fraction here; float(1/3) rounds it, and // divides whole numbers"
     return None
-
-
-def _for_keyword(word: str) -> str | None:
-    if word.lower() == "points":
-        return "write vertices=, which takes any points"
-    return (
-        suggestion(word, inspect.signature(ready_value("Polyhedron")).parameters).removeprefix("; ") or None
-    )
 
 
 def suspected_powers(tree: ast.AST, source: str) -> Iterator[tuple[int, str]]:

@@ -1,7 +1,7 @@
 """What an expression stands for, found without running it. Completion and help rest on this.
 
 Names, items of plain containers and known properties are looked up. For a call, or a property that is
-not known yet, only the class of the result is found, from the annotation of the function or rule.
+not known yet, only the class of the result is found, from the annotation in its declaration.
 """
 
 import ast
@@ -9,9 +9,10 @@ import builtins
 import inspect
 import re
 from collections.abc import Mapping
-from functools import cached_property
+from functools import cache, cached_property
+from importlib import import_module
 from types import MemberDescriptorType, ModuleType
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_origin
 
 from polyshell.engine.declarations import Property
 from polyshell.engine.lazy import Lazy
@@ -56,12 +57,33 @@ def member(subject: Any, name: str) -> Any:
     return getattr(subject, name) if is_slot else found
 
 
+@cache
+def _imports(module: str) -> dict[str, str]:
+    """The home of each of our names that a module imports, even if it does so only for type checkers."""
+    nodes = ast.walk(ast.parse(inspect.getsource(import_module(module))))
+    return {
+        alias.name: node.module
+        for node in nodes
+        if isinstance(node, ast.ImportFrom) and node.module and node.module.startswith("polyshell")
+        for alias in node.names
+    }
+
+
+def _named_type(annotation: str, scope: Mapping[str, Any]) -> Any:
+    """The class with which an annotation starts, or None. The annotation is not evaluated."""
+    name, module = re.split(r"[\[ ]", annotation)[0], scope.get("__name__", "")
+    if name not in scope and module.startswith("polyshell.") and name in _imports(module):
+        return getattr(import_module(_imports(module)[name]), name)
+    return scope.get(name, vars(builtins).get(name))
+
+
 def _result(function: Any) -> Instance:
     if isinstance(function, type):
         return Instance(function)
     annotation = getattr(function, "__annotations__", {}).get("return")
     if isinstance(annotation, str):
-        annotation = getattr(function, "__globals__", {}).get(annotation)
+        annotation = _named_type(annotation, getattr(function, "__globals__", {}))
+    annotation = get_origin(annotation) or annotation
     if not isinstance(annotation, type) or annotation is Any:
         raise LookupError
     return Instance(annotation)
@@ -70,8 +92,11 @@ def _result(function: Any) -> Instance:
 def _attribute(subject: Any, name: str) -> Any:
     found = member(subject, name)
     if isinstance(found, Property):
-        if isinstance(subject, Lazy) and name in subject._store.values:
-            return subject._store.values[name]
+        if isinstance(subject, Lazy) and name in subject._known:
+            return subject._known[name]
+        if isinstance(declared := inspect.getattr_static(class_of(subject), name, None), property):
+            return _result(declared.fget)
+        # A property that a user added has only its rule.
         rules = [rule for rule in class_of(subject)._book.givers(name) if rule.gives == (name,)]
         return _result(rules[0].function)
     if isinstance(found, property | cached_property):

@@ -20,6 +20,8 @@ from functools import partial
 from numbers import Integral
 from typing import Any
 
+import numpy as np
+
 from polyshell.exact.numbers import format_number, ratio
 
 PROMPT = "polyshell> "
@@ -38,7 +40,18 @@ def _divide(fallback: Callable[[Any, Any], Any], left: Any, right: Any) -> Any:
         if not right:
             raise ZeroDivisionError("division by zero")
         return ratio(int(left), int(right))
+    if _are_exact_arrays(left, right):
+        each = np.frompyfunc(partial(_divide, operator.truediv), 2, 1)
+        is_in_place = fallback is operator.itruediv and isinstance(left, np.ndarray)
+        return each(left, right, out=left) if is_in_place else each(left, right)
     return fallback(left, right)
+
+
+def _are_exact_arrays(*operands: Any) -> bool:
+    """Whether NumPy would divide Python's numbers one by one, and so mix floats among the fractions."""
+    arrays = [operand for operand in operands if type(operand) is np.ndarray]
+    others = (operand for operand in operands if type(operand) is not np.ndarray)
+    return any(array.dtype == object for array in arrays) and all(isinstance(x, Integral) for x in others)
 
 
 def _power(fallback: Callable[[Any, Any], Any], base: Any, exponent: Any) -> Any:

@@ -1,4 +1,4 @@
-"""The names that are there without imports. Each is imported when a program first mentions it."""
+"""The names that the shell offers without an import. Each is imported when a program first mentions it."""
 
 from fractions import Fraction
 from typing import Any

@@ -1,4 +1,4 @@
-"""A workspace, and the running of source in it. The prompt, scripts, `-c` and pipes all come here."""
+"""Runs source code in a workspace. The prompt, scripts, `-c` and pipes all use this module."""
 
 import ast
 import linecache
@@ -15,9 +15,10 @@ from typing import Any
 from polyshell.errors import InputError
 from polyshell.shell import language
 from polyshell.shell.commands import run_command
-from polyshell.shell.display import shown
+from polyshell.shell.display import plain_fractions, shown
 from polyshell.shell.hints import suspected_powers, with_hint
 from polyshell.shell.names import ready_names, ready_value
+from polyshell.shell.noise import SEEN, Watcher, Watching
 from polyshell.shell.terminal import tell
 
 
@@ -57,6 +58,8 @@ class Session:
         self.namespace = vars(self.module)
         self.namespace.update(language.RUNTIME)
         self.namespace[language.COMMAND] = partial(run_command, self)
+        self._watcher = Watcher()
+        self.namespace[SEEN] = self._watcher.see
         self.last_error: BaseException | None = None
         self._provided: dict[str, Any] = {}
         self._sources: dict[str, list[str]] = {}
@@ -89,6 +92,7 @@ class Session:
     def _values(self, source: str, filename: str | None) -> Iterator[Any]:
         """Run the statements one by one, and yield the value of each: None unless it is an expression."""
         tree, filename = self._prepare(source, filename)
+        tree = Watching().visit(tree)
         flags = compile(tree, filename, "exec").co_flags & language.FUTURE_FLAGS
         for statement in tree.body:
             if isinstance(statement, ast.Expr):
@@ -101,6 +105,7 @@ class Session:
         """Run the source, and return the value of its last statement."""
         return [None, *self._values(source, None)][-1]
 
+    @plain_fractions()
     def run(self, source: str, filename: str | None = None) -> None:
         """Run the source, and print the value of each expression in it."""
         for value in self._values(language.cleaned(source), filename):
@@ -109,7 +114,10 @@ class Session:
             if value is not None:
                 self.namespace["_"] = value
                 print(shown(value, in_full=not self.interactive))
+            if remark := self._watcher.remark(list(self.namespace.values())):
+                tell(f"hint: {remark}", "hint")
 
+    @plain_fractions()
     def run_file(self, path: str, arguments: list[str]) -> None:
         """Run a script as Python would: it prints only what it asks to."""
         name = "<stdin>" if path == "-" else path

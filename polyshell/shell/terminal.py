@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdout, suppress
 from typing import Any, TextIO
 
-from polyshell import progress
+from polyshell.runtime import progress
 
 DELAY = 0.5
 POLL = 0.1
@@ -34,7 +34,8 @@ def tell(message: str, style: str = "error") -> None:
     """Write one line to standard error, after any results that are still buffered."""
     with suppress(OSError):
         sys.stdout.flush()
-    print(styled(printable(message), style, sys.stderr), file=sys.stderr, flush=True)
+    # In one piece, so that the lines of several processes do not run into each other.
+    print(styled(printable(message), style, sys.stderr) + "\n", end="", file=sys.stderr, flush=True)
 
 
 def status(activities: list[progress.Activity], width: int) -> str:

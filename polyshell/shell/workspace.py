@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from polyshell.errors import InputError, PolyshellError
-from polyshell.formats import atomic, document
-from polyshell.formats.source import decoded, parse_json, read_bytes
-from polyshell.formats.values import decode, encode
+from polyshell.storage import atomic, document
+from polyshell.storage.values import decode, encode
+from polyshell.text.source import decoded, parse_json, read_bytes
 
 
 def save_workspace(objects: Mapping[str, Any], path: str) -> list[str]:
@@ -29,7 +29,8 @@ def open_workspace(path: str) -> dict[str, Any]:
         if saved.get("type") != "workspace" or not isinstance(saved.get("values"), dict):
             raise InputError("it is no workspace; `load` reads a single object")
         document.verify(saved)
-        return {name: decode(data) for name, data in saved["values"].items() if name.isidentifier()}
+        values, origin = saved["values"], saved["checksum"]
+        return {name: decode(data, origin) for name, data in values.items() if name.isidentifier()}
     except atomic.FileError:
         raise
     except InputError as error:

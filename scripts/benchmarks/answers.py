@@ -44,3 +44,13 @@ def parse(path: Path) -> tuple[str, list[Row], list[Row]]:
         entries = numbers(" ".join(line for line in body if line.strip()[:1] in "0123456789+-"))
         rows += [primitive(entries[i : i + width]) for i in range(0, len(entries), width)]
     return kind, [row for i, row in enumerate(rows) if i not in linear], [rows[i] for i in sorted(linear)]
+
+
+def is_plausible(source: Path, rows: Sequence[Row]) -> bool:
+    """Where no exact peer gives an answer: a sample of the rows is valid, and has enough contacts."""
+    _, plain, linear = parse(source)
+    for row in rows[:: 1 + len(rows) // 3]:
+        values = [sum(a * x for a, x in zip(row, other, strict=True)) for other in plain + linear]
+        if min(values) < 0 or any(values[len(plain) :]) or values.count(0) < len(row) - 1:
+            return False
+    return bool(rows)

@@ -1,23 +1,24 @@
-"""`command.py PEAK ARGUMENTS...` is the polyshell command, and writes its peak megabytes to the file PEAK.
+"""`command.py NOTES ARGUMENTS...` is the installed polyshell command, and writes two words to the file NOTES.
 
-A child's own `ru_maxrss` would include the memory of the benchmark, from which it was forked.
+They are its peak megabytes, and whether it imported Numba. A child's own `ru_maxrss` would include the
+memory of the benchmark, from which it was forked.
 """
 
 import atexit
+import os
 import sys
-from pathlib import Path
 
-sys.path[0] = str(Path(__file__).resolve().parents[2])
+sys.path[0] = os.path.dirname(os.path.dirname(os.path.dirname(os.path.abspath(__file__))))
 
-from polyshell.cli.main import main  # noqa: E402
+from _polyshell_command import main  # noqa: E402
 
-PEAK = Path(sys.argv.pop(1))
+NOTES = sys.argv.pop(1)
 
 
 @atexit.register
-def note_peak() -> None:
-    status = Path("/proc/self/status").read_text()
-    PEAK.write_text(str(int(status.split("VmHWM:")[1].split()[0]) / 1024))
+def take_notes() -> None:
+    with open("/proc/self/status") as status, open(NOTES, "w") as notes:
+        print(int(status.read().split("VmHWM:")[1].split()[0]) / 1024, "numba" in sys.modules, file=notes)
 
 
 sys.exit(main())

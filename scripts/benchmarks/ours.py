@@ -9,13 +9,13 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from timing import ROOT, Timing, figure
+from timing import ROOT, Timing, stopped
 
 sys.path.insert(0, str(ROOT))
 
 import polyshell
 from polyshell import Polyhedron, UndefinedError, load
-from polyshell.progress import running
+from polyshell.runtime.progress import running
 
 polyshell.use_cache(False)
 RUNS, ENOUGH_SECONDS = 5, 3
@@ -56,7 +56,7 @@ def warm(work: Callable[[], Any], limit: float = 600) -> tuple[Timing, Any]:
                 result = work()
                 seconds = time.perf_counter() - started
         except _LateError:
-            return Timing(note=f"> {figure(limit)}"), None
+            return stopped(limit), None
         except UndefinedError:
             return Timing(note="-"), None
         best, spent = min(best, seconds), spent + seconds * bool(number)

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from answers import Row, numbers, parse
-from timing import Timing, figure, run
+from timing import Timing, run, stopped
 from with_polymake import SCRIPT
 
 HERE = Path(__file__).parent
@@ -41,7 +41,7 @@ class Peers:
         command = start if peer == "polymake" else [self.sage or sys.executable, HERE / "with_sage.py"]
         timing = run([*command, task, self._result, *arguments], self._output, limit + _START_UP[peer])
         if timing.note:
-            return timing if timing.note == "failed" else Timing(note=f"> {figure(limit)}")
+            return timing if timing.note == "failed" else stopped(limit)
         return Timing(float(self._output.read_text().split()[-1]))
 
     def _tables(self, source: Path) -> list[Any]:

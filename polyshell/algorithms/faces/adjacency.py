@@ -1,15 +1,18 @@
-"""Which coatoms share a ridge: the dual graph from the facets, the graph from the vertices.
+"""The edges of the dual graph, or of the graph, from the incidences alone.
 
-A set with only `rank` members is a simplex, whose ridges are its subsets with one member less, so
-these find each other by hashing. Any other set looks at those that meet it in enough atoms, and
-its neighbours are those whose intersection with it is maximal.
+The input is a family of sets: for each facet its vertices, or dually for each vertex its facets. The
+sets are called coatoms and their members atoms. Two sets are neighbours if they share a ridge.
+
+A set with only `rank` members is a simplex, whose ridges are its subsets with one member less. Simplices
+find their neighbours by hashing these subsets. Any other set is intersected with each set that shares
+enough atoms with it, and its neighbours are those that give a maximal intersection.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
 from polyshell.algorithms.faces.local import (
-    COMPILED_SLICE,
-    PLAIN_SLICE,
     Lists,
     keep_maximal,
     meet,
@@ -18,11 +21,10 @@ from polyshell.algorithms.faces.local import (
     tabulate,
 )
 from polyshell.exact.bits import ZERO, Bits
-from polyshell.exact.compiled import kernel
 from polyshell.exact.family import Family, Indices
-from polyshell.exact.memory import reserve
-from polyshell.exact.parallel import in_order
-from polyshell.progress import report
+from polyshell.runtime.compiled import kernel
+from polyshell.runtime.driver import complete, sweep
+from polyshell.runtime.memory import reserve
 
 ALONE, CROWDED = -1, -2
 
@@ -35,6 +37,15 @@ def scramble(numbers: Indices | Bits) -> Bits:
     return words ^ (words >> np.uint64(32))
 
 
+class _Ridges(NamedTuple):
+    """A bucket holds one more than the number of a row, under the high bits of its ridge's hash."""
+
+    rows: Indices
+    codes: Bits
+    buckets: Bits
+    result: Indices
+
+
 def partners(simplices: Family, rank: int) -> Indices:
     """For each set of `rank` members and each member, the other set that has all the rest.
 
@@ -45,16 +56,13 @@ def partners(simplices: Family, rank: int) -> Indices:
     result = np.full(rows.shape, ALONE, np.int64)
     buckets = np.zeros(1 << (rows.size * 3 // 2).bit_length(), np.uint64)
     codes = scramble(np.arange(simplices.universe))
-    step = max(1, (COMPILED_SLICE >> 3) // max(rank, 1))
-    for start in range(0, len(rows), step):
-        report(start, len(rows))
-        _match.run(10 * rows.size, rows, codes, buckets, result, start, min(start + step, len(rows)))
+    complete(sweep(_match, len(rows), _Ridges(rows, codes, buckets, result), cost=10 * rank))
     return result
 
 
 @kernel
-def _match(rows: Indices, codes: Bits, buckets: Bits, result: Indices, start: int, stop: int) -> None:
-    """A bucket holds one more than the number of a row, under the high bits of its ridge's hash."""
+def _match(ridges: _Ridges, start: int, stop: int) -> None:
+    rows, codes, buckets, result = ridges
     rank, last = rows.shape[1], len(buckets) - 1
     low = np.uint64(last)
     for row in range(start, stop):
@@ -83,7 +91,7 @@ def _match(rows: Indices, codes: Bits, buckets: Bits, result: Indices, start: in
                 buckets[bucket] = (code & ~low) | np.uint64(row + 1)
 
 
-def adjacent_pairs(sets: Family, rank: int | None, transversal: bool = False) -> Indices:
+def adjacent_coatoms(sets: Family, rank: int | None, transversal: bool = False) -> Indices:
     """The sorted pairs of adjacent coatoms of a polytope of dimension `rank`.
 
     The sets may also be those of the vertices alone of a pointed polyhedron, whose rank may be
@@ -106,6 +114,19 @@ def adjacent_pairs(sets: Family, rank: int | None, transversal: bool = False) ->
     return np.column_stack(np.divmod(np.sort(np.concatenate(keys)), count))
 
 
+class _Intersections(NamedTuple):
+    """A neighbour shares `least` atoms, and if that is `obvious` it need do no more."""
+
+    sets: Lists
+    holders: Lists
+    chosen: Indices
+    efforts: Indices
+    is_simplex: np.ndarray
+    obvious: bool
+    least: int
+    room: int
+
+
 def _by_intersections(
     sets: Family, chosen: Indices, is_simplex: np.ndarray, obvious: bool, least: int
 ) -> list[Indices]:
@@ -113,37 +134,22 @@ def _by_intersections(
     holders, faces = sets.transposed, sets.take(chosen)
     room = 1 if obvious else table_size(faces, sets)
     reserve(8 * room, "the graph", "iter_edges needs little")
-    efforts = np.cumsum(sums(faces, holders.sizes))
-
-    def arguments(part: Indices, most: int) -> tuple:
-        scratch = np.empty(room, np.uint64), np.empty(min(most, len(part) * len(sets)), np.int64)
-        return sets.lists, holders.lists, part, is_simplex, obvious, least, *scratch
-
-    search = _neighbours.select(3 * int(efforts[-1]), *arguments(chosen[:0], 0))
-    step = PLAIN_SLICE if search is _neighbours.plain else COMPILED_SLICE >> 2
-    cuts = np.flatnonzero(np.diff(efforts // step)) + 1
-
-    def run(part: Indices) -> Indices:
-        args = arguments(part, step + len(sets))
-        return args[-1][: search(*args)].copy()
-
-    keys = []
-    for found in in_order(run, np.split(chosen, cuts)):
-        keys.append(found)
-        report(len(keys), len(cuts) + 1)
-    return keys
+    efforts = sums(faces, holders.sizes)
+    state = _Intersections(sets.lists, holders.lists, chosen, efforts, is_simplex, obvious, least, room)
+    return [keys.copy() for keys in sweep(_neighbours, len(chosen), state, cost=3 * efforts, parallel=True)]
 
 
 @kernel
-def _neighbours(
-    sets: Lists, holders: Lists, chosen: Indices, is_simplex: np.ndarray, obvious: bool, least: int,
-    table: Bits, keys: Indices,
-) -> int:  # fmt: skip
+def _neighbours(state: _Intersections, start: int, stop: int) -> Indices:
+    sets, holders, chosen, efforts, is_simplex, obvious, least, room = state
     offsets, members = sets
     total = len(offsets) - 1
     shared, names = np.zeros(total, np.int64), np.zeros(total, np.int64)
-    found = 0
-    for own in chosen:
+    most = found = 0
+    for effort in efforts[start:stop]:
+        most += min(effort, total)
+    table, keys = np.empty(room, np.uint64), np.empty(most, np.int64)
+    for own in chosen[start:stop]:
         atoms = members[offsets[own] : offsets[own + 1]]
         doubtful = 0
         for other in names[: meet(atoms, holders, shared, names)[0]]:
@@ -161,4 +167,4 @@ def _neighbours(
                 if other > own:
                     keys[found] = own * total + other
                     found += 1
-    return found
+    return keys[:found]

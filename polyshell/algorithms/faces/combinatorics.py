@@ -1,7 +1,8 @@
-"""A polyhedron as its incidences, and the two directions in which its faces can be reached.
+"""A polyhedron as its incidences, from which faces are reached either by facets or by vertices.
 
-Modulo its lines, a polyhedron is a polytope (its closure) less one face (the far face, which the
-rays span). Its own faces are those of the closure that have a vertex, and the empty one.
+Once its lines are factored out, a polyhedron is a polytope with one face removed. The polytope is its
+projective closure, and the removed face is the far face, which the rays span. The faces of the polyhedron
+are the empty face, and those faces of the closure that have a vertex outside the far face.
 """
 
 from collections.abc import Iterator
@@ -10,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from polyshell.algorithms.faces.adjacency import adjacent_pairs
+from polyshell.algorithms.faces.adjacency import adjacent_coatoms
 from polyshell.algorithms.faces.walk import GENERAL, SIMPLE, count_levels, list_level
 from polyshell.algorithms.hull.redundancy import maximal_proper_sets
 from polyshell.exact.family import Family, Indices
@@ -31,7 +32,7 @@ def intersection(left: Indices, right: Indices) -> Indices:
     return short[long.take(long.searchsorted(short), mode="clip") == short]
 
 
-def height(sets: Family, face: Indices) -> int:
+def face_dimension(sets: Family, face: Indices) -> int:
     """The dimension of a pointed face, as the length of a chain of facets down to its first vertex."""
     steps = 0
     around = sets.transposed[face[0]]
@@ -91,11 +92,11 @@ class Combinatorics(NamedTuple):
         """The sorted pairs of vertices that an edge joins."""
         if self.n_vertices < 2:
             return np.zeros((0, 2), np.int64)
-        return adjacent_pairs(self.vertices, self.rank, self.is_simplicial)
+        return adjacent_coatoms(self.vertices, self.rank, self.is_simplicial)
 
     def ridges(self) -> Indices:
         """The sorted pairs of facets that meet in a ridge."""
-        pairs = adjacent_pairs(self.closure, self.rank, self.is_bounded and self.is_simple)
+        pairs = adjacent_coatoms(self.closure, self.rank, self.is_bounded and self.is_simple)
         pairs = pairs[pairs[:, 1] < len(self.facets)]
         if not self.is_bounded:
             around = common(self.facets.transposed, self.far_face)

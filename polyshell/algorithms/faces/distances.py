@@ -1,24 +1,25 @@
 """The diameter of a connected graph, by breadth-first searches from 64 nodes at a time."""
 
-from functools import partial
-
 import numpy as np
 
 from polyshell.exact.bits import ZERO, bit
-from polyshell.exact.compiled import kernel
 from polyshell.exact.family import Family, Indices
-from polyshell.exact.parallel import in_order
-from polyshell.progress import report
+from polyshell.runtime.compiled import kernel
+from polyshell.runtime.driver import sweep
 
 
 def diameter(count: int, edges: Indices) -> int:
     graph = Family.from_pairs(edges.ravel(), edges[:, ::-1].ravel(), count, count).lists
-    starts = range(0, count, 64)
-    search = partial(_farthest.select(16 * len(starts) * edges.size, *graph, 0), *graph)
+    return max(
+        sweep(_farthest_of_groups, (count + 63) >> 6, *graph, cost=16 * edges.size, parallel=True), default=0
+    )
+
+
+@kernel
+def _farthest_of_groups(offsets: Indices, neighbours: Indices, start: int, stop: int) -> int:
     longest = 0
-    for start, distance in zip(starts, in_order(search, starts), strict=True):
-        longest = max(longest, distance)
-        report(start, count)
+    for group in range(start, stop):
+        longest = max(longest, _farthest(offsets, neighbours, 64 * group))
     return longest
 
 

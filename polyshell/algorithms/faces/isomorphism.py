@@ -1,87 +1,63 @@
-"""Whether two set families are the same up to renaming sets and members.
+"""Set families up to renaming sets and members, as graphs for `symmetry.search`."""
 
-Colours are refined until they are stable; then one node is singled out on each side, and so on.
-Hashes only guide the search: they are the same for isomorphic nodes, and a map is checked in full.
-"""
+from collections.abc import Callable
 
 import numpy as np
 
-from polyshell.algorithms.faces.adjacency import scramble
+from polyshell.algorithms.symmetry.groups import Group
+from polyshell.algorithms.symmetry.search import Codes, Colouring, automorphisms, isomorphism
 from polyshell.exact.family import Family, Indices
-from polyshell.progress import report
-
-_HALF = np.uint64(32)
 
 
-class _Coloured:
-    """A family with stable colours on its members and then its sets. `trace` is an invariant."""
+class _IncidenceGraph:
+    """The members and then the sets of a family. Maps keep the members' `kinds`, and pass the `test`."""
 
-    def __init__(self, family: Family, colours: Indices) -> None:
-        self.family = family
-        holders = family.transposed
-        neighbours = np.append(holders.members + family.universe, family.members)
-        offsets = np.append(holders.offsets[:-1], family.offsets + len(family.members))
-        classes = 0
-        while True:
-            report()
-            running = np.append(np.uint64(0), np.cumsum(scramble(colours)[neighbours]))
-            keys = colours.astype(np.uint64) << _HALF | np.diff(running[offsets]) >> _HALF
-            names, colours, self.counts = np.unique(keys, return_inverse=True, return_counts=True)
-            if len(names) == classes:
-                break
-            classes = len(names)
-        self.colours = colours
-        self.trace = names.tobytes() + self.counts.tobytes()
+    def __init__(
+        self, family: Family, kinds: Indices | None = None, test: Callable[[Indices], bool] | None = None
+    ) -> None:
+        self.family, self._test, self._owners = family, test, family.owners
+        holders, size = family.transposed, family.universe
+        self._neighbours = Family.from_lists(
+            np.append(holders.offsets[:-1], family.offsets + len(family.members)),
+            np.append(holders.members + size, family.members),
+            size + len(family),
+        )
+        self.kinds = np.append(np.zeros(size, np.int64) if kinds is None else kinds, np.full(len(family), -1))
+        self.most_senders = len(self.kinds)
 
-    def singling_out(self, node: int) -> "_Coloured":
-        colours = self.colours.copy()
-        colours[node] = len(self.counts)
-        return _Coloured(self.family, colours)
+    def signals(self, senders: Indices, codes: Codes) -> Codes:
+        reached, total = self._neighbours.take(senders), np.zeros(len(self.kinds), np.uint32)
+        np.add.at(total, reached.members, np.repeat(codes, reached.sizes))
+        return total
 
-
-def _guess(first: _Coloured, second: _Coloured) -> Indices | None:
-    """The map that pairs the nodes of each colour in order, if that is an isomorphism."""
-    image = np.empty(len(first.colours), np.int64)
-    image[np.argsort(first.colours, kind="stable")] = np.argsort(second.colours, kind="stable")
-    family, size = first.family, first.family.universe
-    pairs = (image[family.owners + size] - size) * size + image[family.members]
-    return (
-        image if np.array_equal(np.sort(pairs), second.family.owners * size + second.family.members) else None
-    )
-
-
-def _search(first: _Coloured, second: _Coloured) -> Indices | None:
-    if first.trace != second.trace:
-        return None
-    if (image := _guess(first, second)) is not None or first.counts.max() == 1:
-        return image
-    colour = first.counts.argmax()
-    own = first.singling_out(int(np.argmax(first.colours == colour)))
-    # A node that a symmetry takes to a failed one fails too.
-    ruled_out = np.zeros(len(first.colours), np.bool_)
-    failure = None
-    symmetries: list[Indices] = []
-    for node in np.flatnonzero(second.colours == colour).tolist():
-        if ruled_out[node]:
-            continue
-        other = second.singling_out(node)
-        if failure is not None and (symmetry := _search(failure, other)) is not None:
-            symmetries.append(symmetry)
-        elif (image := _search(own, other)) is not None:
-            return image
-        else:
-            failure = other
-        fresh = np.array([node])
-        ruled_out[node] = True
-        while symmetries and len(fresh):
-            reached = np.unique([symmetry[ruled_out] for symmetry in symmetries])
-            fresh = reached[~ruled_out[reached]]
-            ruled_out[fresh] = True
-    return None
+    def maps_onto(self, other: "_IncidenceGraph", image: Indices) -> bool:
+        size = self.family.universe
+        pairs = (image[self._owners + size] - size) * size + image[self.family.members]
+        if not np.array_equal(np.sort(pairs), other._owners * size + other.family.members):
+            return False
+        return self._test is None or self._test(image[:size])
 
 
 def are_isomorphic(first: Family, second: Family) -> bool:
     if (first.universe, len(first)) != (second.universe, len(second)):
         return False
-    kinds = np.repeat([0, 1], [first.universe, len(first)])
-    return not len(kinds) or _search(_Coloured(first, kinds), _Coloured(second, kinds)) is not None
+    return isomorphism(*(Colouring.of(_IncidenceGraph(family)) for family in (first, second))) is not None
+
+
+def family_group(family: Family, kinds: Indices, test: Callable[[Indices], bool] | None = None) -> Group:
+    """The permutations of the members that keep their kinds and permute the sets, which are distinct.
+
+    If there is a `test`, those that pass it must form a group, and that is the result.
+    """
+    return automorphisms(_IncidenceGraph(family, kinds, test)).group.renumbered(np.arange(family.universe))
+
+
+def canonical_family(family: Family) -> list[list[int]]:
+    """The sets with their members renamed, and sorted, in the same way for all isomorphic families."""
+
+    def renamed(order: Indices) -> list[list[int]]:
+        names = np.argsort(order[order < family.universe])
+        sets = Family.from_lists(family.offsets, names[family.members], family.universe)
+        return sorted(map(sorted, sets.tolist()))
+
+    return renamed(automorphisms(_IncidenceGraph(family)).canonical_order(renamed))

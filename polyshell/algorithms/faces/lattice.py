@@ -1,19 +1,18 @@
-"""The face lattice, level by level, and the numbers of its chains.
+"""The face lattice, built one dimension at a time, and the numbers of its chains.
 
-The facets of a face are its maximal proper intersections with the coatoms (Kaibel and Pfetsch).
-The search runs from the side with less work, and its result is put in one canonical order.
+The facets of a face are its maximal proper intersections with the facets of the polytope (Kaibel and
+Pfetsch). The same holds in the dual lattice, so the search starts from the facets or from the vertices,
+whichever is less work. Either way, the faces are then put in one canonical order.
 """
 
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from polyshell.algorithms.faces.combinatorics import Combinatorics
 from polyshell.algorithms.faces.local import (
-    COMPILED_SLICE,
-    PLAIN_SLICE,
     Lists,
     keep_maximal,
     meet,
@@ -21,30 +20,44 @@ from polyshell.algorithms.faces.local import (
     tabulate,
 )
 from polyshell.exact.bits import ONE, Bits, lowest_bit
-from polyshell.exact.compiled import kernel
 from polyshell.exact.family import Family, Indices
-from polyshell.exact.memory import reserve
-from polyshell.progress import report
+from polyshell.runtime.compiled import kernel
+from polyshell.runtime.driver import DONE, FULL, MORE, run_slice
+from polyshell.runtime.memory import reserve
+from polyshell.runtime.progress import report
 
 _ADVICE = "faces(k) and f_vector need little"
+_BATCH = 1 << 19
 _TEXT = np.dtype(">u4")
 """Sets written in this type compare as bytes the way they do as lists."""
 
 
-@kernel
-def _cover(
-    faces: Lists, start: int, sets: Lists, holders: Lists, dim: int, table: Bits, out: Indices, budget: int
-) -> tuple[int, int]:
-    """From `start` on, write each facet of each face as: the face, a count, and so many atoms.
+class _Covering(NamedTuple):
+    """Faces of dimension `dim`, of which `place[0]` are done."""
 
-    With `dim` -1, write the coatoms that hold each face instead. Returns (next face, numbers written).
+    faces: Lists
+    sets: Lists
+    holders: Lists
+    dim: int
+    table: Bits
+    out: Indices
+    place: Indices
+
+
+@kernel
+def _cover(state: _Covering, allowance: int) -> tuple[int, int]:
+    """Write each facet of each face to `out` as: the face, a count, and so many atoms.
+
+    With `dim` -1, write the coatoms that hold each face instead. Returns (status, numbers written).
     """
+    faces, sets, holders, dim, table, out, place = state
     offsets, members = faces
     shared, names = np.zeros(len(sets[0]), np.int64), np.zeros(len(sets[0]), np.int64)
     used = work = 0
-    for face in range(start, len(offsets) - 1):
-        if work > budget:
-            return face, used
+    for face in range(place[0], len(offsets) - 1):
+        if work > allowance or used > _BATCH:
+            place[0] = face
+            return FULL if used > _BATCH else MORE, used
         atoms = members[offsets[face] : offsets[face + 1]]
         count, effort = meet(atoms, holders, shared, names)
         rows = 0
@@ -72,21 +85,20 @@ def _cover(
                     used += 1
                     bits &= bits - ONE
             out[head], out[head + 1] = face, used - head - 2
-    return len(offsets) - 1, used
+    return DONE, used
 
 
-def _records(faces: Family, sets: Family, dim: int) -> Iterator[tuple[int, bytes]]:
+def facet_records(faces: Family, sets: Family, dim: int) -> Iterator[tuple[int, bytes]]:
     """The output of `_cover` for all the faces, each set as text."""
     table = np.empty(table_size(faces, sets), np.uint64)
     # A face writes at most three numbers for each incidence of its atoms.
-    out = np.empty(COMPILED_SLICE + 3 * len(sets.members) + 2, np.int64)
+    out = np.empty(_BATCH + 3 * len(sets.members) + 2, np.int64)
     work = 3 * len(faces.members) * len(sets.members) / sets.universe
-    start = 0
-    while start < len(faces):
-        report(start, len(faces))
-        args = faces.lists, start, sets.lists, sets.transposed.lists, dim, table, out
-        cover = _cover.select(work, *args, 0)
-        start, used = cover(*args, PLAIN_SLICE if cover is _cover.plain else COMPILED_SLICE >> 1)
+    place, status = np.zeros(1, np.int64), MORE
+    state = _Covering(faces.lists, sets.lists, sets.transposed.lists, dim, table, out, place)
+    while status != DONE:
+        report(int(place[0]), len(faces))
+        status, used = run_slice(_cover, state, work=work)
         text, numbers, at, work = out[:used].astype(_TEXT).tobytes(), out.data, 0, 0
         while at < used:
             end = at + 2 + numbers[at + 1]
@@ -94,7 +106,7 @@ def _records(faces: Family, sets: Family, dim: int) -> Iterator[tuple[int, bytes
             at = end
 
 
-def _family(texts: list[bytes], universe: int) -> Family:
+def family_of_texts(texts: list[bytes], universe: int) -> Family:
     offsets = np.cumsum([0, *map(len, texts)]) // _TEXT.itemsize
     reserve(20 * offsets[-1], "the face lattice", _ADVICE)
     return Family.from_lists(offsets, np.frombuffer(b"".join(texts), _TEXT).astype(np.int64), universe)
@@ -113,16 +125,17 @@ def _levels(sets: Family, rank: int) -> tuple[list[Family], list[Indices]]:
         reserve(200 * len(levels[-1]) * rank, "the face lattice", _ADVICE)
         numbers: dict[bytes, int] = {}
         pairs = (
-            (face, numbers.setdefault(text, len(numbers))) for face, text in _records(levels[-1], sets, dim)
+            (face, numbers.setdefault(text, len(numbers)))
+            for face, text in facet_records(levels[-1], sets, dim)
         )
         covers.append(np.fromiter(pairs, np.dtype((np.int64, 2))))
-        levels.append(_family(list(numbers), sets.universe))
+        levels.append(family_of_texts(list(numbers), sets.universe))
     return levels, covers
 
 
-def _holding(faces: Family, sets: Family) -> Family:
+def coatoms_holding(faces: Family, sets: Family) -> Family:
     """For each face, the coatoms that hold it."""
-    found = _family([text for _, text in _records(faces, sets, -1)], len(sets))
+    found = family_of_texts([text for _, text in facet_records(faces, sets, -1)], len(sets))
     return Family.from_pairs(found.owners, found.members, len(found), len(sets))
 
 
@@ -136,7 +149,7 @@ def face_lattice(shape: Combinatorics) -> tuple[Family, Indices, Indices]:
     covers: list[Indices] = []
     if shape.rank > 0 and shape.goes_up:
         levels, covers = _levels(closure.transposed, shape.rank)
-        levels = [_holding(level, closure.transposed) for level in levels]
+        levels = [coatoms_holding(level, closure.transposed) for level in levels]
     elif shape.rank > 0:
         levels, covers = _levels(closure, shape.rank)
         levels, covers = levels[::-1], [pairs[:, ::-1] for pairs in covers[::-1]]
@@ -160,7 +173,7 @@ def face_lattice(shape: Combinatorics) -> tuple[Family, Indices, Indices]:
         texts += [own[index] for index in order]
         dims += [dim] * len(order)
         below = places
-    return _family(texts, universe), np.array(dims), np.concatenate(arcs)
+    return family_of_texts(texts, universe), np.array(dims), np.concatenate(arcs)
 
 
 def count_chains(dims: Indices, arcs: Indices) -> dict[tuple[int, ...], int]:

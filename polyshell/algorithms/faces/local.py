@@ -1,21 +1,20 @@
-"""One face seen from inside: the other sets of a family, cut down to it, as short bitsets.
+"""The intersections of one face with all sets of a family, as a table of short bitsets.
 
-The sets are the coatoms of a lattice and their members its atoms: facets and vertices, or the
-other way round. Only sets that meet the face are touched, and a bit is spent only on its own
-atoms, so sparse incidences stay sparse. Row i of a table is `words` words from `base + i * words`.
-Hot loops index with unsigned numbers, which spares Numba's test for negative ones.
+The sets are the coatoms of a lattice and their members are its atoms: facets and vertices, or the
+other way round. Only the sets that meet the face are looked at, and a bitset has bits only for the atoms
+of that face, so the tables stay small when the incidences are sparse.
+
+Row i of a table consists of `words` machine words, and starts at the index `base + i * words`.
+Hot loops index with unsigned numbers, so that Numba need not test for negative indices.
 """
 
 import numpy as np
 
 from polyshell.exact.bits import ZERO, Bits, bit
-from polyshell.exact.compiled import inline, lean
 from polyshell.exact.family import Family, Indices
+from polyshell.runtime.compiled import inline, lean
 
 Lists = tuple[Indices, Indices]
-
-COMPILED_SLICE = 1 << 23
-PLAIN_SLICE = 1 << 15
 
 
 def sums(family: Family, weights: Indices) -> Indices:

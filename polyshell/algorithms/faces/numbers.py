@@ -1,4 +1,4 @@
-"""Face numbers: as few as possible by the iterator, and the rest by linear relations."""
+"""Face numbers. The face iterator counts as few as possible, and linear relations give the rest."""
 
 from collections.abc import Sequence
 from math import comb

@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from polyshell.algorithms.faces.adjacency import partners
-from polyshell.algorithms.faces.combinatorics import common, height
+from polyshell.algorithms.faces.combinatorics import common, face_dimension
 from polyshell.algorithms.faces.walk import moebius_number
 from polyshell.algorithms.hull.redundancy import maximal_proper_sets
 from polyshell.exact.family import Family, Indices
@@ -22,7 +22,7 @@ _PATIENCE = 3e7
 
 def dimension(facets: Family) -> int:
     """The dimension of the polytope with these facets."""
-    return 1 + height(facets, facets[int(facets.sizes.argmin())])
+    return 1 + face_dimension(facets, facets[int(facets.sizes.argmin())])
 
 
 def _nested(sets: Family) -> tuple[int, int] | None:

@@ -1,10 +1,13 @@
-"""The depth-first face iterator of Kliem and Stump, in budgeted pieces.
+"""The depth-first face iterator of Kliem and Stump, which can pause after a given amount of work.
 
-A node of the tree is a face with a table: first the faces that were visited before, then its own
-facets that lie in none of those, all cut down to its atoms. The child at row r inherits the rows
-before r as visited, and its facets are the maximal rows after r. So each face is reached once, and
-the memory is one table for each dimension. Where the facets of a node span a Boolean interval that
-avoids all visited faces, the interval is counted by binomial coefficients and not entered.
+Each node of the search tree is a face F with a table of bitsets over the atoms of F. The first rows are the
+faces that were visited before, intersected with F. The other rows are the facets of F that lie in none of
+those faces, and each of them is a child of F. The child in row r treats the rows before r as visited. Its
+facets are the maximal ones among its intersections with the rows after r. So each face is reached once, and
+the search keeps only one table for each dimension.
+
+Sometimes the intersections of a node's facets form a Boolean lattice, of which no face has been visited.
+These faces are counted by binomial coefficients, and the search does not enter them.
 """
 
 from collections.abc import Iterator
@@ -14,8 +17,6 @@ from typing import NamedTuple
 import numpy as np
 
 from polyshell.algorithms.faces.local import (
-    COMPILED_SLICE,
-    PLAIN_SLICE,
     Lists,
     is_covered,
     keep_maximal,
@@ -24,12 +25,13 @@ from polyshell.algorithms.faces.local import (
     tabulate,
 )
 from polyshell.exact.bits import ZERO, Bits, popcount
-from polyshell.exact.compiled import inline, kernel
-from polyshell.exact.extract import extract
 from polyshell.exact.family import Family, Indices
-from polyshell.exact.memory import reserve
-from polyshell.exact.parallel import explore
-from polyshell.progress import report
+from polyshell.runtime.compiled import inline, kernel
+from polyshell.runtime.driver import DONE, FULL, MORE, run_slice
+from polyshell.runtime.instructions import extract
+from polyshell.runtime.memory import reserve
+from polyshell.runtime.parallel import explore
+from polyshell.runtime.progress import check, report
 
 GENERAL, SIMPLE, NERVE = range(3)
 """What the sets are: coatoms of a polytope's lattice; the same, where all that meet do so
@@ -38,7 +40,7 @@ transversally; or any sets at all, of which only the alternating sum of the coun
 _BATCH = 1024
 
 
-class Tree(NamedTuple):
+class FaceTree(NamedTuple):
     """What all pieces of one walk share. It goes down `levels` levels, in a lattice of dimension `rank`."""
 
     sets: Lists
@@ -54,10 +56,21 @@ Piece = tuple[tuple[int, ...], int]
 """The rows that lead to a node and its first child still to do; and where the root's children end."""
 
 
-def _tree(sets: Family, kind: int, rank: int, levels: int, listing: bool) -> Tree:
+class _Path(NamedTuple):
+    """The rows `at` which the walk stands, where the rows of each level end, and what it has found."""
+
+    floor: int
+    at: Indices
+    ends: Indices
+    table: Bits
+    tally: Indices
+    found: Indices
+
+
+def _tree(sets: Family, kind: int, rank: int, levels: int, listing: bool) -> FaceTree:
     room = table_size(sets, sets) * (levels + 2)
     reserve(8 * room, "the face iterator", "the incidences are too large and too dense for it")
-    return Tree(sets.lists, sets.transposed.lists, kind, rank, levels, room, listing)
+    return FaceTree(sets.lists, sets.transposed.lists, kind, rank, levels, room, listing)
 
 
 def count_levels(sets: Family, kind: int, rank: int, levels: int, roots: range) -> list[int]:
@@ -91,11 +104,12 @@ def list_level(sets: Family, kind: int, rank: int, level: int, roots: range) -> 
     while backlog:
         found, rest = _step(tree, backlog.pop())
         backlog += reversed(rest)
+        check()
         yield from found.tolist()
 
 
-def _step(tree: Tree, piece: Piece) -> tuple[Indices, list[Piece]]:
-    """Walk for one budget. The result is the faces found, or rows (depth, width, number) of intervals."""
+def _step(tree: FaceTree, piece: Piece) -> tuple[Indices, list[Piece]]:
+    """Walk for one slice. The result is the faces found, or rows (depth, width, number) of intervals."""
     path, stop = piece
     floor = len(path) - 1
     at, ends = np.zeros((2, tree.levels + 1), np.int64)
@@ -103,10 +117,8 @@ def _step(tree: Tree, piece: Piece) -> tuple[Indices, list[Piece]]:
     tally = np.zeros((tree.levels + 1, tree.rank + 1), np.int64)
     found = np.empty((_BATCH * tree.listing, tree.levels), np.int64)
     table = np.empty(tree.room, np.uint64)
-    args = (tree.sets, tree.holders, tree.kind, tree.rank, floor, at, ends, table, tally, found)
-    # A piece below the root is left over from a whole budget, so the walk is no small one.
-    walk = _walk.select(max(len(tree.sets[1]) * tree.levels, 2 * PLAIN_SLICE * bool(floor)), *args, 0)
-    depth, count = walk(*args, PLAIN_SLICE if walk is _walk.plain else COMPILED_SLICE)
+    state = _Path(floor, at, ends, table, tally, found)
+    _, depth, count = run_slice(_walk, tree, state, work=len(tree.sets[1]) * tree.levels)
     rest: list[Piece] = []
     for level in range(depth, floor - 1, -1):
         first, end = int(at[level]) + (level < depth), int(ends[level])
@@ -199,11 +211,10 @@ def _sift(
 
 
 @kernel
-def _walk(
-    sets: Lists, holders: Lists, kind: int, rank: int, floor: int, at: Indices, ends: Indices, table: Bits,
-    tally: Indices, found: Indices, budget: int,
-) -> tuple[int, int]:  # fmt: skip
-    """Follow `at` down to depth `floor`, and walk on from there. Returns (depth reached, faces listed)."""
+def _walk(tree: FaceTree, path: _Path, allowance: int) -> tuple[int, int, int]:
+    """Follow `at` down to depth `floor`, and walk on from there. Returns (status, depth, faces listed)."""
+    sets, holders, kind, rank = tree.sets, tree.holders, tree.kind, tree.rank
+    floor, at, ends, table, tally, found = path
     offsets, members = sets
     levels, total = len(at) - 1, len(offsets) - 1
     names = np.empty((levels + 1) * total, np.int64)
@@ -215,14 +226,12 @@ def _walk(
         row = at[depth]
         if row >= ends[depth]:
             if depth <= floor:
-                return depth, listed
+                return DONE, depth, listed
             depth -= 1
             at[depth] += 1
             continue
-        if depth < floor:
-            work = 0
-        elif work > budget or 0 < len(found) == listed:
-            return depth, listed
+        if depth >= floor and (work > allowance or 0 < len(found) == listed):
+            return MORE if work > allowance else FULL, depth, listed
         if depth + 1 == levels:
             tally[levels, 0] += 1
             if len(found):
@@ -280,5 +289,8 @@ def _walk(
                 at[depth] += 1
                 continue
             at[depth + 1] = start
+        elif depth + 1 == floor:
+            # Going on gets at least as much time as coming back here took.
+            allowance, work = max(allowance, work), 0
         depth += 1
         bases[depth], widths[depth], ends[depth] = below, words, stop

@@ -5,14 +5,16 @@ inequalities of the cone that the other description generates, so one task serve
 find the extreme rays of {x : rows @ x >= 0, linear @ x = 0}.
 """
 
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from polyshell.exact.family import Family, Indices
 from polyshell.exact.linear import echelon, independent_columns, null_space, reduced_modulo
 from polyshell.exact.matrix import Matrix, distinct, primitive, product, zeros
+from polyshell.exact.word_rows import Exact, as_matrix, settled, signs_on
 
 
 class Description(NamedTuple):
@@ -22,16 +24,77 @@ class Description(NamedTuple):
     linear: Matrix
 
 
-class Enumeration(NamedTuple):
+class Implicit(Protocol):
+    """Rays that are known by their tight rows alone, as `implicit.ImplicitRays` holds them."""
+
+    tight: Family
+
+    def __len__(self) -> int: ...
+    def exact(self) -> Exact: ...
+    def signs(self, row: Matrix) -> Indices: ...
+
+
+Rays = Exact | Implicit
+
+
+class Enumeration:
     """The extreme rays of a pointed cone, each once, in any order and positive scaling.
 
     A method that learns the incidences adds `used`, the indices of rows that suffice to define
     the cone, and `tight`: for each ray, the positions in `used` of all those that vanish on it.
+    It may then leave the rays implicit. Counting them, or taking `signs`, computes no coordinates.
     """
 
-    rays: Matrix
-    used: Indices | None = None
-    tight: Family | None = None
+    def __init__(
+        self,
+        rays: Rays,
+        used: Indices | None = None,
+        tight: Family | None = None,
+        is_primitive: bool = False,
+    ) -> None:
+        self.found, self.used, self.tight, self.is_primitive = rays, used, tight, is_primitive
+
+    def __len__(self) -> int:
+        return len(self.found)
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter((self.rays, self.used, self.tight))
+
+    @cached_property
+    def exact(self) -> Exact:
+        """The rays, which are left in words if they are long."""
+        return self.found if isinstance(self.found, np.ndarray) else settled(self.found.exact())
+
+    @cached_property
+    def rays(self) -> Matrix:
+        return as_matrix(self.exact)
+
+    def signs(self, row: Matrix) -> Indices:
+        """The sign of a row on each ray."""
+        if isinstance(self.found, np.ndarray) or "exact" in vars(self):
+            return signs_on(self.exact, row)
+        return self.found.signs(row)
+
+
+class _Lifted(Enumeration):
+    """The rays of a pointed cone in the coordinates of its description."""
+
+    def __init__(self, cone: "PointedCone", inner: Enumeration) -> None:
+        super().__init__(
+            inner.found, None if inner.used is None else cone.sources[inner.used], inner.tight, True
+        )
+        self._cone, self._inner = cone, inner
+
+    @cached_property
+    def exact(self) -> Exact:
+        inner = self._inner
+        return inner.exact if inner.is_primitive and self._cone.frame is None else self._cone.lift(inner.rays)
+
+    def signs(self, row: Matrix) -> Indices:
+        cone = self._cone
+        if len(cone.lines) and (product(cone.lines, row[:, None]) != 0).any():
+            return signs_on(self.exact, row)
+        return self._inner.signs(row if cone.frame is None else product(cone.frame, row[:, None])[:, 0])
 
 
 Method = Callable[[Matrix], Enumeration]
@@ -42,7 +105,8 @@ class PointedCone:
     """A described cone modulo its lines, in coordinates on the solutions of its equations.
 
     `rows` are primitive, distinct, not zero, of full column rank and, with `sort`, in order;
-    `rows[i]` comes from row `sources[i]` of the description. `lines` is a canonical basis.
+    `rows[i]` comes from row `sources[i]` of the description. `lines` is a canonical basis. The rows
+    of `frame` are the new unit vectors, unless the coordinates are those of the description.
     """
 
     def __init__(self, description: Description, sort: bool = True) -> None:
@@ -61,15 +125,14 @@ class PointedCone:
         rows = primitive(rows)
         self.sources = distinct(rows) if sort else np.sort(distinct(rows))
         self.rows = rows[self.sources]
-        self._frame = frame
+        self.frame = frame
 
     def lift(self, rays: Matrix) -> Matrix:
         """Rays of the pointed cone as canonical rows in the coordinates of the description."""
-        return reduced_modulo(rays if self._frame is None else product(rays, self._frame), self.lines)
+        return reduced_modulo(rays if self.frame is None else product(rays, self.frame), self.lines)
 
     def enumerate(self, method: Method) -> Enumeration:
         """The lifted rays, with `used` as indices into the description."""
         if not self.rows.shape[1]:
             return Enumeration(self.lines[:0])
-        rays, used, tight = method(self.rows)
-        return Enumeration(self.lift(rays), None if used is None else self.sources[used], tight)
+        return _Lifted(self, method(self.rows))

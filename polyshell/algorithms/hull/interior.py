@@ -7,7 +7,7 @@ full-dimensional polytope, whose facets are the extreme rays. Methods that walk 
 import numpy as np
 
 from polyshell.algorithms.hull.cone import Description, PointedCone
-from polyshell.algorithms.pivoting.lp import solve
+from polyshell.algorithms.linear_programs.program import Program
 from polyshell.exact.matrix import Matrix, stack, unit_row, zeros
 
 
@@ -22,7 +22,8 @@ def solid_cone(rows: Matrix) -> tuple[PointedCone, Matrix]:
         # Maximise t <= 1 with rows @ x >= t. If that gives 0, the rows that prove it are equations.
         margins = np.hstack([zeros(count, 1), cone.rows, zeros(count, 1) - 1])
         margin = unit_row(width + 2, width + 1)
-        best = solve(Description(stack(margins, unit_row(width + 2) - margin), margins[:0]), margin)
+        program = Program(Description(stack(margins, unit_row(width + 2) - margin), margins[:0]))
+        best = program.maximize(margin)
         assert best.point is not None and best.support is not None
         if best.value > 0:
             return cone, best.point[:, 1:-1]

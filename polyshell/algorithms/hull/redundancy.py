@@ -3,21 +3,24 @@
 A row defines a facet exactly when its set of tight rays is maximal among those that miss some ray.
 """
 
+from typing import Any, NamedTuple
+
 import numpy as np
 
 from polyshell.exact.bits import pack
-from polyshell.exact.compiled import inline, kernel
 from polyshell.exact.family import Family, Indices
 from polyshell.exact.matrix import Matrix, product
-from polyshell.progress import report
+from polyshell.runtime.compiled import inline, lean
+from polyshell.runtime.driver import DONE, MORE, drive
+from polyshell.runtime.progress import report
 
-_SLICE = 1 << 22
+_PRODUCTS_AT_ONCE = 1 << 22
 
 
 def tight_sets(rows: Matrix, others: Matrix) -> Family:
     """For each row, the rows of `others` that are orthogonal to it."""
     small = rows.dtype != object and others.dtype != object
-    step = max(1, (_SLICE if small else _SLICE >> 5) // max(1, others.size))
+    step = max(1, (_PRODUCTS_AT_ONCE >> (0 if small else 5)) // max(1, others.size))
     columns = np.ascontiguousarray(others.T)
     if len(rows) <= step:
         return Family.from_bits(pack(product(rows, columns) == 0), len(others))
@@ -37,13 +40,21 @@ def maximal_proper_sets(family: Family) -> Indices:
         family = family.take(proper)
     if not family.sizes.any():
         return proper[:1]
-    holders = family.transposed
-    keep = np.zeros(len(family), np.bool_)
-    start = 0
-    while start < len(family):
-        report(start, len(family))
-        start = _mark_maximal.run(10 * len(family.members), family.lists, holders.lists, keep, start)
-    return proper[keep]
+    state = _Sifting(
+        family.lists, family.transposed.lists, np.zeros(len(family), np.bool_), np.zeros(2, np.int64)
+    )
+    work = 10 * len(family.members)
+    drive(_mark_maximal, state, work=work, progress=lambda: report(int(state.place[0]), len(family)))
+    return proper[state.keep]
+
+
+class _Sifting(NamedTuple):
+    """The sets, the holders of each element, the verdicts, and the next set and its next rival to look at."""
+
+    sets: tuple[Indices, Indices]
+    holders: tuple[Indices, Indices]
+    keep: Any
+    place: Indices
 
 
 @inline
@@ -57,17 +68,11 @@ def _holds(members: Indices, low: int, high: int, wanted: int) -> bool:
     return members[low] == wanted
 
 
-@kernel
-def _mark_maximal(
-    sets: tuple[Indices, Indices], holders: tuple[Indices, Indices], keep: np.ndarray, start: int
-) -> int:
-    """Mark the maximal sets from `start` on, for one slice of work. Returns where it stopped."""
-    offsets, members = sets
-    first, owners = holders
-    work = 0
-    for i in range(start, len(keep)):
-        if work > _SLICE:
-            return i
+@lean
+def _mark_maximal(state: _Sifting, allowance: int) -> int:
+    """Compare each set with those that hold its rarest element."""
+    (offsets, members), (first, owners), keep, place = state
+    for i in range(place[0], len(keep)):
         size = offsets[i + 1] - offsets[i]
         if size == 0:
             continue
@@ -76,15 +81,21 @@ def _mark_maximal(
             if first[member + 1] - first[member] < first[rarest + 1] - first[rarest]:
                 rarest = member
         keep[i] = True
-        for j in owners[first[rarest] : first[rarest + 1]]:
+        for rival in range(place[1], first[rarest + 1] - first[rarest]):
+            if allowance < 0:
+                place[0], place[1] = i, rival
+                return MORE
+            j = owners[first[rarest] + rival]
             other = offsets[j + 1] - offsets[j]
-            work += 1
+            allowance -= 1 + (size if j == i else 0)
             if other > size or (other == size and j < i):
                 at = offsets[i]
                 while at < offsets[i + 1] and _holds(members, offsets[j], offsets[j + 1], members[at]):
                     at += 1
-                work += at - offsets[i]
+                allowance -= 8 * (at - offsets[i] + 1)
                 if at == offsets[i + 1]:
                     keep[i] = False
                     break
-    return len(keep)
+        place[1] = 0
+    place[0] = len(keep)
+    return DONE

@@ -2,26 +2,45 @@
 
 The kernels hold integers in floats, where every operation is exact while results stay below 2**53.
 Fraction-free elimination is tried first. What outgrows it is found modulo enough primes to pass
-Hadamard's bound, and the very largest numbers are left to FLINT.
+Hadamard's bound. Long entries are eliminated in words, and the very largest are left to FLINT.
 """
 
 import math
 from functools import cache
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from polyshell.exact.compiled import Kernel, inline, kernel
 from polyshell.exact.family import Indices
 from polyshell.exact.filters import Floats
 from polyshell.exact.linear import determinant
-from polyshell.exact.matrix import Matrix, height, is_rational, narrow
-from polyshell.exact.parallel import in_order
-from polyshell.progress import report
+from polyshell.exact.matrix import Matrix, height, is_rational, narrow, stack
+from polyshell.exact.words import from_words, to_words
+from polyshell.runtime.compiled import inline, kernel
+from polyshell.runtime.driver import DONE, OVERFLOW, complete, sweep
+from polyshell.runtime.progress import report
 
 _FACTOR_LIMIT = 2.0**26
 _MOST_PRIMES = 40
-_SLICE = 1 << 25
+_LONG_BITS, _MOST_WORDS = 40, 40
+
+
+class _Minors(NamedTuple):
+    """The `values` for the `choices` of rows, each valid if it `fits`."""
+
+    matrix: Floats
+    choices: Indices
+    values: Indices
+    fits: np.ndarray
+
+
+class _ModularMinors(NamedTuple):
+    """The matrix modulo each prime, and for each choice of rows a digit for each prime."""
+
+    residues: Floats
+    primes: Indices
+    choices: Indices
+    digits: Indices
 
 
 def absolute_determinants(matrix: Matrix, choices: Indices) -> Matrix:
@@ -30,27 +49,16 @@ def absolute_determinants(matrix: Matrix, choices: Indices) -> Matrix:
     work = len(choices) * size**3
     if work < 20_000 or not is_rational(matrix):
         return _one_by_one(matrix, choices)
-    values, rest = np.zeros(len(choices), np.int64), np.arange(len(choices))
-    if height(matrix) < _FACTOR_LIMIT:
-        floats = matrix.astype(np.float64)
-        values = _in_slices(_eliminate, floats, choices, size**3)
-        rest = np.flatnonzero(values < 0)
-    if len(rest):
+    if (largest := height(matrix)) >= _FACTOR_LIMIT:
+        is_long = _LONG_BITS <= largest.bit_length() <= 64 * _MOST_WORDS // size
+        found = _in_words(matrix, choices) if is_long else None
+        return narrow(_large(matrix, choices)) if found is None else found
+    values, fits = np.zeros(len(choices), np.int64), np.zeros(len(choices), np.bool_)
+    state = _Minors(matrix.astype(np.float64), np.ascontiguousarray(choices), values, fits)
+    if OVERFLOW in set(sweep(_eliminate, len(choices), state, cost=size**3 / 3, parallel=True)):
         values = values.astype(object)
-        values[rest] = _large(matrix, choices[rest])
+        values[~fits] = _large(matrix, choices[~fits])
     return narrow(values)
-
-
-def _in_slices(method: Kernel, data: Any, choices: Indices, work: int) -> Indices:
-    choices = np.ascontiguousarray(choices)
-    function = method.select(work * len(choices) / 3, data, choices)
-    step = max(1, _SLICE // work)
-    starts = range(0, len(choices), step)
-    parts = []
-    for part in in_order(lambda start: function(data, choices[start : start + step]), starts):
-        parts.append(part)
-        report(len(parts), len(starts))
-    return np.concatenate(parts)
 
 
 def _one_by_one(matrix: Matrix, choices: Indices) -> Matrix:
@@ -59,6 +67,17 @@ def _one_by_one(matrix: Matrix, choices: Indices) -> Matrix:
         report(i, len(choices))
         values[i] = abs(determinant(matrix[choice]))
     return narrow(values)
+
+
+def _in_words(matrix: Matrix, choices: Indices) -> Matrix | None:
+    """None if the job is too small to load the kernel."""
+    from polyshell.exact.minors import determinants, steps_to_eliminate
+
+    state, size = (to_words(matrix), np.ascontiguousarray(choices, np.int64)), matrix.shape[1]
+    if not determinants.takes_over(len(choices) * size**3, *state, 0, 0):
+        return None
+    cost = size * steps_to_eliminate(state[0])
+    return stack(*map(from_words, sweep(determinants, len(choices), *state, cost=cost, parallel=True)))[:, 0]
 
 
 def _large(matrix: Matrix, choices: Indices) -> Matrix:
@@ -71,7 +90,9 @@ def _large(matrix: Matrix, choices: Indices) -> Matrix:
         return _by_flint(matrix, choices)
     primes = _primes()[: math.ceil(bits / 25.9)]
     residues = np.array([matrix % prime for prime in primes], np.float64)
-    digits = _in_slices(_modular, (residues, np.array(primes)), choices, 2 * len(primes) * size**3)
+    digits = np.empty((len(choices), len(primes)), np.int64)
+    state = _ModularMinors(residues, np.array(primes), np.ascontiguousarray(choices), digits)
+    complete(sweep(_modular, len(choices), state, cost=len(primes) * size**3, parallel=True))
     values = np.zeros(len(choices), object)
     for k in reversed(range(len(primes))):
         report(len(primes) - k, len(primes))
@@ -80,7 +101,7 @@ def _large(matrix: Matrix, choices: Indices) -> Matrix:
 
 
 def _by_flint(matrix: Matrix, choices: Indices) -> Matrix:
-    from flint import fmpz, fmpz_mat
+    from polyshell.exact.flint_types import fmpz, fmpz_mat
 
     rows = [list(map(fmpz, row)) for row in matrix.tolist()]
     values = np.zeros(len(choices), object)
@@ -119,11 +140,12 @@ def _find_pivot(block: Floats, last: int) -> int:
 
 
 @kernel
-def _eliminate(matrix: Floats, choices: Indices) -> Indices:
-    """Bareiss's elimination, from the last column to the first. Gives -1 where a factor grows too large."""
+def _eliminate(state: _Minors, start: int, stop: int) -> int:
+    """Bareiss's elimination, from the last column to the first. It skips a choice that overflows."""
+    matrix, choices = state.matrix, state.choices
     size = matrix.shape[1]
-    block, values = np.empty((size, size)), np.empty(len(choices), np.int64)
-    for c in range(len(choices)):
+    block, status = np.empty((size, size)), DONE
+    for c in range(start, stop):
         _load(block, matrix, choices[c])
         previous, fits = 1.0, True
         for last in range(size - 1, 0, -1):
@@ -139,8 +161,12 @@ def _eliminate(matrix: Floats, choices: Indices) -> Indices:
                         block[i, j] = entry
                         fits &= (abs(entry) < _FACTOR_LIMIT) | (last == 1)
             previous = pivot
-        values[c] = int(abs(block[0, 0])) if fits else -1
-    return values
+        state.fits[c] = fits
+        if fits:
+            state.values[c] = int(abs(block[0, 0]))
+        else:
+            status = OVERFLOW
+    return status
 
 
 @inline
@@ -159,17 +185,17 @@ def _inverse(value: int, prime: int) -> int:
 
 
 @kernel
-def _modular(data: tuple[Floats, Indices], choices: Indices) -> Indices:
+def _modular(state: _ModularMinors, start: int, stop: int) -> None:
     """Each determinant modulo the product of the primes, as digits in their mixed radix (Garner)."""
-    residues, primes = data
+    residues, primes, choices, digits = state
     size = residues.shape[2]
-    block, digits = np.empty((size, size)), np.empty((len(choices), len(primes)), np.int64)
+    block = np.empty((size, size))
     for k in range(len(primes)):
         whole, prime, reciprocal = primes[k], float(primes[k]), 1.0 / primes[k]
         radix = 1
         for earlier in primes[:k]:
             radix = radix * earlier % whole
-        for c in range(len(choices)):
+        for c in range(start, stop):
             _load(block, residues[k], choices[c])
             above, below = 1.0, 1.0
             for last in range(size - 1, -1, -1):
@@ -190,4 +216,3 @@ def _modular(data: tuple[Floats, Indices], choices: Indices) -> Indices:
                 so_far = (so_far * primes[i] + digits[c, i]) % whole
             missing = (int(above) - so_far * int(below)) % whole
             digits[c, k] = missing * _inverse(int(below) * radix, whole) % whole
-    return digits

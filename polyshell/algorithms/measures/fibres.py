@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from polyshell.exact.compiled import inline, kernel
 from polyshell.exact.matrix import Matrix
+from polyshell.runtime.compiled import inline, kernel
 
 Stack = tuple[Matrix, Matrix]
 
@@ -25,10 +25,10 @@ class Bounds(NamedTuple):
 
 
 @inline
-def _move(sums: Matrix, columns: Matrix, prefixes: Matrix, p: int) -> None:
+def _move(sums: Matrix, columns: Matrix, prefixes: Matrix, p: int, is_first: bool) -> None:
     """Bring the sums from the previous prefix, which mostly differs in one place, to prefix p."""
     for j in range(prefixes.shape[1]):
-        change = prefixes[p, j] - prefixes[p - 1, j] if p else prefixes[p, j]
+        change = prefixes[p, j] if is_first else prefixes[p, j] - prefixes[p - 1, j]
         if change:
             column = columns[j + 1]
             for i in range(len(sums)):
@@ -47,13 +47,12 @@ def _least_floor(sums: Matrix, steps: Matrix, start: int, stop: int, least: int,
 
 
 @kernel
-def intervals(
-    columns: Matrix, steps: Matrix, n_lower: int, box: Matrix, prefixes: Matrix, ends: Matrix
-) -> None:
+def intervals(bounds: Bounds, box: Matrix, prefixes: Matrix, ends: Matrix, start: int, stop: int) -> None:
     """Fill `ends` with the least and the greatest next coordinate in the box. They may cross."""
+    columns, steps, n_lower = bounds
     sums = columns[0].copy()
-    for p in range(len(prefixes)):
-        _move(sums, columns, prefixes, p)
+    for p in range(start, stop):
+        _move(sums, columns, prefixes, p, p == start)
         low = -_least_floor(sums, steps, 0, n_lower, -box[0], -box[1])
         ends[0, p] = low
         ends[1, p] = _least_floor(sums, steps, n_lower, len(sums), box[1], low)
@@ -103,17 +102,16 @@ def _envelope(lines: tuple[Matrix, ...], start: int, stop: int, low: int, high: 
 
 
 @kernel
-def polygons(
-    columns: Matrix, steps: Matrix, n_lower: int, prefixes: Matrix, ends: Matrix, counts: Matrix
-) -> None:
+def polygons(bounds: Bounds, prefixes: Matrix, ends: Matrix, counts: Matrix, start: int, stop: int) -> None:
     """Count the pairs (x, y) above each prefix with x between its `ends`, one trapezoid at a time.
 
     The lower and the upper bounds each come in order of falling slope in x.
     """
+    columns, steps, n_lower = bounds
     sums, slopes = columns[0].copy(), columns[len(columns) - 1]
     names, lasts = np.empty(len(sums), np.int64), sums.copy()
-    for p in range(len(prefixes)):
-        _move(sums, columns, prefixes, p)
+    for p in range(start, stop):
+        _move(sums, columns, prefixes, p, p == start)
         x, end, total = ends[0, p], ends[1, p], 0
         _envelope((sums, slopes, steps), 0, n_lower, x, end, (names, lasts))
         _envelope((sums, slopes, steps), n_lower, len(sums), x, end, (names, lasts))

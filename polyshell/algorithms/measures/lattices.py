@@ -24,7 +24,7 @@ def integer_kernel(rows: Matrix) -> Matrix:
     units = np.eye(rows.shape[1], dtype=np.int64)
     if not len(rows):
         return units
-    from flint import fmpz_mat
+    from polyshell.exact.flint_types import fmpz_mat
 
     form = _unpacked(fmpz_mat(np.hstack([rows.T, units]).tolist()).hnf())
     return narrow(form[~(form[:, : len(rows)] != 0).any(axis=1), len(rows) :])
@@ -44,7 +44,7 @@ def integer_box(points: Matrix) -> tuple[list[int], list[int]]:
 
 def thin_forms(points: Matrix, facets: Matrix) -> Matrix:
     """A unimodular matrix whose rows are linear forms that vary little on a polytope, by LLL."""
-    from flint import fmpz_mat
+    from polyshell.exact.flint_types import fmpz_mat
 
     scattered = np.arange(_SAMPLE) ** 2 * 2654435761 % len(points)
     sample = points if len(points) <= _SAMPLE else points[np.union1d(scattered, independent_rows(points))]

@@ -20,7 +20,7 @@ from polyshell.algorithms.measures.volume import balanced_sum, blocks
 from polyshell.exact.family import Family, Indices
 from polyshell.exact.matrix import Matrix, from_entries, point_order, primitive, product, stack
 from polyshell.exact.numbers import from_flint
-from polyshell.progress import report
+from polyshell.runtime.progress import report
 
 
 def _generic_form(points: Matrix, neighbours: Indices) -> tuple[Matrix, Matrix, Indices]:
@@ -42,7 +42,7 @@ def _generic_form(points: Matrix, neighbours: Indices) -> tuple[Matrix, Matrix, 
 
 def by_vertex_cones(points: Matrix, facets: Matrix, holders: Family) -> Any:
     """The normalised volume in full dimension. `holders` has the facets through each rational point."""
-    from flint import fmpq
+    from polyshell.exact.flint_types import fmpq
 
     dim = points.shape[1] - 1
     bases, neighbours = holders.members.reshape(-1, dim), partners(holders, dim)

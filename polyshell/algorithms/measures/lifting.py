@@ -22,10 +22,10 @@ from polyshell.exact.matrix import (
     product,
     stack,
 )
-from polyshell.exact.parallel import explore, in_order
-from polyshell.progress import report
+from polyshell.runtime.driver import complete, sweep
+from polyshell.runtime.parallel import explore, in_order
+from polyshell.runtime.progress import report
 
-_SLICE = 1 << 24
 _MOST_PREFIXES = 1 << 16
 _MOST_STATES = 1 << 21
 # How much slower a kernel is on Python integers.
@@ -40,9 +40,9 @@ class Search(NamedTuple):
     polygons_fit: bool
 
     def limit(self, storey: int) -> int:
-        """How many prefixes may go through this storey in one slice."""
+        """The prefixes of a batch for this storey. Where each takes long they are few, to share them out."""
         rows = len(self.storeys[min(storey, len(self.storeys) - 1)].steps)
-        return max(1, min(_MOST_PREFIXES, _SLICE // (rows + 8) // (_WIDE if self.box.dtype == object else 1)))
+        return max(1, _MOST_PREFIXES // (1 + rows // 256) // (16 if self.box.dtype == object else 1))
 
 
 class Batch(NamedTuple):
@@ -110,7 +110,8 @@ def _batch(search: Search, prefixes: Matrix, weights: Matrix) -> Batch:
     """The prefixes that can be extended."""
     storey = prefixes.shape[1]
     bounds, ends = search.storeys[storey], np.empty((2, len(prefixes)), search.box.dtype)
-    fibres.intervals.run(4 * len(prefixes) * len(bounds.steps), *bounds, search.box[storey], prefixes, ends)
+    state = bounds, search.box[storey], prefixes, ends
+    complete(sweep(fibres.intervals, len(prefixes), *state, cost=4 * len(bounds.steps), quiet=True))
     batch, alive = Batch(prefixes, weights, ends), ends[0] <= ends[1]
     return batch if alive.all() else batch.take(np.flatnonzero(alive))
 
@@ -144,7 +145,8 @@ def _count_step(search: Search, batch: Batch) -> tuple[int, list[Batch]]:
     if slow:
         columns, steps, prefixes, ends = (array.astype(object) for array in (columns, steps, prefixes, ends))
     counts = np.empty(len(prefixes), ends.dtype)
-    fibres.polygons.run(16 * len(prefixes) * len(steps), columns, steps, n_lower, prefixes, ends, counts)
+    state = fibres.Bounds(columns, steps, n_lower), prefixes, ends, counts
+    complete(sweep(fibres.polygons, len(prefixes), *state, cost=16 * len(steps), quiet=True))
     return _total(batch.weights, counts), []
 
 
@@ -237,6 +239,27 @@ def _list_step(shared: tuple[Search, Matrix], batch: Batch) -> tuple[Matrix | No
     if batch.size > _MOST_PREFIXES:
         return None, batch.halves()
     return product(np.insert(batch.children()[0], 0, 1, axis=1), frame), []
+
+
+def _ends_step(search: Search, batch: Batch) -> tuple[Matrix | None, list[Batch]]:
+    if batch.prefixes.shape[1] + 1 < len(search.storeys):
+        return None, _lift(search, batch)
+    rows = np.column_stack([np.ones(len(batch.prefixes), np.int64), batch.prefixes, batch.ends[0]])
+    is_long = batch.lengths > 1
+    others = rows[is_long]
+    others[:, -1] = batch.ends[1, is_long]
+    return narrow(stack(rows, others)), []
+
+
+def fibre_ends(tower: Tower) -> Iterator[Matrix]:
+    """Batches of the first and the last point along the last coordinate, as rows (1, y) of the tower."""
+    search, total = _prepare(tower, tower.factor), 0
+    root = _root(search)
+    for block in explore(_ends_step, search, [root] if len(root.prefixes) else []):
+        if block is not None:
+            total += len(block)
+            yield block
+        report(found=total)
 
 
 def points(tower: Tower) -> Matrix:

@@ -6,24 +6,22 @@ graph whose paths are the simplices. It can be exponentially smaller than their 
 """
 
 from collections.abc import Iterator
-from functools import partial
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from polyshell.algorithms.measures.set_table import SetTable
 from polyshell.exact.bits import ONE, ZERO, Bits, bit, lowest_bit
-from polyshell.exact.compiled import kernel
 from polyshell.exact.family import Family, Indices
 from polyshell.exact.matrix import lexicographic_order
-from polyshell.exact.memory import reserve
-from polyshell.exact.parallel import in_order
-from polyshell.progress import report
+from polyshell.runtime.compiled import kernel
+from polyshell.runtime.driver import sweep
+from polyshell.runtime.memory import reserve
+from polyshell.runtime.progress import report
 
 Lists = tuple[Indices, Indices]
 
-_SLICE = 1 << 22
+_PATHS_AT_ONCE, _SORTED_AT_ONCE = 1 << 14, 1 << 18
 _MOST_TABLE_BITS = 1 << 30
 _ADVICE = "`volume` and `centroid` do not need the list"
 
@@ -44,6 +42,21 @@ class Level(NamedTuple):
     def first_arcs(self) -> Indices:
         """For each face, the first arc into it. Faces are numbered in the order of these."""
         return np.flatnonzero(np.diff(np.maximum.accumulate(self.children), prepend=-1))
+
+
+class _Splitting(NamedTuple):
+    """Faces of dimension `dim`. The `walls` of parent `sources[f]` include those of face f.
+
+    `holders` has the facets through each vertex, and `table`, unless it is empty, their bitsets.
+    """
+
+    faces: Lists
+    walls: Lists
+    sources: Indices
+    holders: Lists
+    table: Bits
+    n_facets: int
+    dim: int
 
 
 def descend(facets: Family, dim: int) -> list[Level]:
@@ -75,15 +88,11 @@ def _next_level(
     table = facets.bits if len(facets) * facets.universe <= _MOST_TABLE_BITS else np.zeros((0, 1), np.uint64)
     sources = level.parents[level.first_arcs]
     candidates = np.minimum(walls.sizes[sources], 1 + 4 * len(facets.members) // facets.universe)
-    work = np.cumsum(np.where(level.is_simplex, 1, 4 * faces.sizes * candidates))
-    shared = (faces.lists, walls.lists, sources, holders.lists, table, len(facets), dim)
-    split = _split.select(int(work[-1]), *shared, (0, 0))
-    cuts = np.unique([0, *np.searchsorted(work, np.arange(_SLICE, work[-1], _SLICE)), len(faces)]).tolist()
-    spans = list(pairwise(cuts))
+    cost = np.where(level.is_simplex, 1, 4 * faces.sizes * candidates)
+    state = _Splitting(faces.lists, walls.lists, sources, holders.lists, table, len(facets), dim)
     known = SetTable()
     parts = []
-    for span, found in zip(spans, in_order(partial(split, *shared), spans), strict=True):
-        report(span[1], len(faces), known.count)
+    for found in sweep(_split, len(faces), state, cost=cost, parallel=True):
         n_walls, own_walls, parents, offsets, members = found
         parts.append((n_walls, own_walls, parents, known.number(offsets, members)))
     n_walls, own_walls, parents, children = map(np.concatenate, zip(*parts, strict=True))
@@ -174,22 +183,14 @@ def _maximal(cuts: Bits, sizes: Indices, least: int, whole: int) -> Indices:
 
 
 @kernel
-def _split(
-    faces: Lists,
-    walls: Lists,
-    sources: Indices,
-    holders: Lists,
-    table: Bits,
-    n_facets: int,
-    dim: int,
-    span: tuple[int, int],
-) -> tuple[Any, ...]:
-    """For a span of faces: their numbers of walls, those walls, and the owners and lists of their bases."""
-    n_walls, marks = np.zeros(span[1] - span[0], np.int64), np.zeros(n_facets, np.int64)
+def _split(state: _Splitting, start: int, stop: int) -> tuple[Any, ...]:
+    """For these faces: their numbers of walls, those walls, and the owners and lists of their bases."""
+    faces, walls, sources, holders, table, n_facets, dim = state
+    n_walls, marks = np.zeros(stop - start, np.int64), np.zeros(n_facets, np.int64)
     own_walls, parents = np.empty(64, np.int64), np.empty(64, np.int64)
     offsets, members = np.zeros(64, np.int64), np.empty(64, np.int64)
     walled, count, filled = 0, 0, 0
-    for f in range(span[0], span[1]):
+    for f in range(start, stop):
         face = faces[1][faces[0][f] : faces[0][f + 1]]
         if len(face) == dim + 1:
             continue
@@ -199,7 +200,7 @@ def _split(
         else:
             names, cuts, sizes = _cuts_by_lists(face, holders, marks, dim)
         kept = _maximal(cuts, sizes, dim, len(face))
-        n_walls[f - span[0]] = len(kept)
+        n_walls[f - start] = len(kept)
         own_walls = _with_room(own_walls, walled + len(kept))
         parents, offsets = _with_room(parents, count + len(kept)), _with_room(offsets, count + len(kept) + 1)
         for c in kept:
@@ -228,14 +229,37 @@ def simplices(levels: list[Level]) -> Indices:
         paths = np.bincount(level.children, paths[level.parents])
         total += paths[level.is_simplex].sum()
     reserve(32 * width * total, f"a triangulation with {total:.3g} simplices", _ADVICE)
-    rows = np.concatenate(list(_finished_paths(levels)))
-    return rows[lexicographic_order(rows)]
+    rows, done = np.empty((int(total), width), np.int64), 0
+    for block in _finished_paths(levels):
+        rows[done : done + len(block)] = block
+        done += len(block)
+        report(done, len(rows))
+    return _sorted(rows)
+
+
+def _sorted(rows: Indices) -> Indices:
+    """Distinct rows in lexicographic order. Many rows are first parted by their leading columns."""
+    result, done = np.empty_like(rows), 0
+    waiting = [(np.arange(len(rows)), 0)]
+    while waiting:
+        report(done, len(rows))
+        chosen, column = waiting.pop()
+        if len(chosen) > _SORTED_AT_ONCE:
+            chosen = chosen[np.argsort(rows[chosen, column])]
+            parts = np.split(chosen, np.flatnonzero(np.diff(rows[chosen, column])) + 1)
+            waiting += [(part, column + 1) for part in reversed(parts)]
+        else:
+            block = rows[chosen]
+            result[done : done + len(block)] = block[lexicographic_order(block)]
+            done += len(block)
+    return result
 
 
 def _finished_paths(levels: list[Level]) -> Iterator[Indices]:
-    apexes, ends = np.zeros((1, 0), np.int64), np.zeros(1, np.int64)
-    for done, level in enumerate(levels):
-        report(done, len(levels))
+    waiting = [(0, np.zeros((1, 0), np.int64), np.zeros(1, np.int64))]
+    while waiting:
+        depth, apexes, ends = waiting.pop()
+        level = levels[depth]
         starts = np.searchsorted(level.parents, ends)
         counts = np.searchsorted(level.parents, ends, side="right") - starts
         arcs = np.repeat(starts - np.cumsum(counts) + counts, counts) + np.arange(counts.sum())
@@ -244,3 +268,5 @@ def _finished_paths(levels: list[Level]) -> Iterator[Indices]:
         yield np.hstack([apexes[over], level.corners[ends[over]]])
         ends = ends[~over]
         apexes = np.hstack([apexes[~over], level.corners[ends, :1]])
+        blocks = [slice(start, start + _PATHS_AT_ONCE) for start in range(0, len(ends), _PATHS_AT_ONCE)]
+        waiting += [(depth + 1, apexes[block], ends[block]) for block in blocks]

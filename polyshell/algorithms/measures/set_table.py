@@ -1,12 +1,24 @@
 """A hash table that numbers sets in the order in which they first come."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from polyshell.exact.compiled import inline, kernel
 from polyshell.exact.family import Family, Indices
-from polyshell.exact.memory import reserve
+from polyshell.runtime.compiled import inline, kernel
+from polyshell.runtime.driver import complete, sweep
+from polyshell.runtime.memory import reserve
 
 _ADVICE = "the polytope has too many faces for this method"
+
+
+class _Slots(NamedTuple):
+    """The `size[0]` sets in `pool`, where each `starts`, and the number of the set in each slot."""
+
+    starts: Indices
+    pool: Indices
+    slots: Indices
+    size: Indices
 
 
 class SetTable:
@@ -32,8 +44,10 @@ class SetTable:
 
     def _enter(self, offsets: Indices, members: Indices, count: int) -> Indices:
         numbers = np.empty(len(offsets) - 1, np.int64)
-        table = (self._offsets, self._members, self._slots)
-        self.count = int(_enter.run(2 * int(offsets[-1]), *table, count, offsets, members, numbers))
+        table = _Slots(self._offsets, self._members, self._slots, np.array([count]))
+        cost = 10 + 2 * int(offsets[-1]) / len(offsets)
+        complete(sweep(_enter, len(numbers), table, offsets, members, numbers, cost=cost, quiet=True))
+        self.count = int(table.size[0])
         return numbers
 
     def family(self, universe: int) -> Family:
@@ -58,15 +72,10 @@ def _hash(members: Indices, start: int, stop: int) -> int:
 
 @kernel
 def _enter(
-    starts: Indices,
-    pool: Indices,
-    slots: Indices,
-    count: int,
-    offsets: Indices,
-    members: Indices,
-    numbers: Indices,
-) -> int:
-    for s in range(len(numbers)):
+    table: _Slots, offsets: Indices, members: Indices, numbers: Indices, first: int, stop: int
+) -> None:
+    starts, pool, slots, count = table.starts, table.pool, table.slots, table.size[0]
+    for s in range(first, stop):
         start, size = offsets[s], offsets[s + 1] - offsets[s]
         slot = _hash(members, start, start + size) & (len(slots) - 1)
         while slots[slot] >= 0:
@@ -83,4 +92,4 @@ def _enter(
             slots[slot], starts[count + 1] = count, starts[count] + size
             count += 1
         numbers[s] = slots[slot]
-    return count
+    table.size[0] = count

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from polyshell.algorithms.faces.adjacency import adjacent_pairs
+from polyshell.algorithms.faces.adjacency import adjacent_coatoms
 from polyshell.algorithms.hull.redundancy import maximal_proper_sets
 from polyshell.algorithms.measures.lattices import coordinates, integer_box, integer_kernel, thin_forms
 from polyshell.exact.family import Family, Indices
@@ -29,7 +29,7 @@ from polyshell.exact.matrix import (
     scaled,
     stack,
 )
-from polyshell.progress import report
+from polyshell.runtime.progress import report
 
 Box = tuple[list[int], list[int]]
 
@@ -48,6 +48,10 @@ class Tower(NamedTuple):
     box: Box
     storeys: list[Matrix]
     factor: int = 1
+
+    def widths(self, multiple: int) -> list[int]:
+        """How many values each coordinate takes in this multiple of the box."""
+        return [multiple * (high - low) + 1 for low, high in zip(*self.box, strict=True)]
 
 
 def from_vertices(vertices: Matrix, facets: Matrix, equations: Matrix, incidences: Family) -> Tower | None:
@@ -147,7 +151,7 @@ def _projections(rows: Matrix, incidences: Family, box: Box) -> list[Matrix]:
     for dim in range(rows.shape[1] - 1, 1, -1):
         report(len(storeys), len(box[0]))
         signs = np.sign(rows[:, -1]).astype(np.int64)
-        ridges = adjacent_pairs(incidences, dim)
+        ridges = adjacent_coatoms(incidences, dim)
         first, second = ridges[signs[ridges].prod(axis=1) < 0].T
         upright = np.flatnonzero(signs == 0)
         if len(first) + len(upright) > most:

@@ -19,9 +19,9 @@ import numpy as np
 from polyshell.algorithms.measures.determinants import absolute_determinants
 from polyshell.algorithms.measures.pulling import Level
 from polyshell.exact.family import Indices
-from polyshell.exact.matrix import Matrix, is_rational
+from polyshell.exact.matrix import Matrix, is_rational, narrow
 from polyshell.exact.numbers import from_flint, ratio
-from polyshell.progress import report
+from polyshell.runtime.progress import report
 
 _BLOCK = 1 << 17
 _MOMENT = 0.2
@@ -45,7 +45,7 @@ class _Masses:
         elif scale := _small_multiple(leads):
             self.scale, self.divide, weights = scale, np.floor_divide, [scale // lead for lead in leads]
         else:
-            from flint import fmpq
+            from polyshell.exact.flint_types import fmpq
 
             self.divide, weights = np.true_divide, [fmpq(1, lead) for lead in leads]
         self.weights = np.array(weights, object)
@@ -70,9 +70,10 @@ class _Masses:
 
 
 def _small_multiple(numbers: list[int]) -> int | None:
-    multiple = 1
+    """The least common multiple, unless it is long and far larger than each number."""
+    multiple, most = 1, max(_MOST_SCALE_BITS, max(numbers).bit_length() + _MOST_SCALE_BITS // 2)
     for number in set(numbers):
-        if (multiple := math.lcm(multiple, number)).bit_length() > _MOST_SCALE_BITS:
+        if (multiple := math.lcm(multiple, number)).bit_length() > most:
             return None
     return multiple
 
@@ -107,6 +108,21 @@ def by_simplices(points: Matrix, simplices: Indices, moments: bool = False) -> t
         for block in blocks(len(simplices))
     ]
     return masses.result(balanced_sum(np.array(sums)))
+
+
+def by_boundary(points: Matrix, boundary: Matrix) -> Any:
+    """The normalised volume from a triangulation of the boundary, as the cones over it from one corner."""
+    uses = np.bincount(boundary.ravel())
+    used = np.flatnonzero(uses)
+    points, apex = points[used].astype(object), int(uses[used].argmax())
+    bases = (np.cumsum(uses > 0) - 1)[boundary]
+    bases = bases[(bases != apex).all(axis=1)]
+    scale = _small_multiple(points[:, 0].tolist())
+    if scale is None:
+        return by_simplices(narrow(points), np.column_stack([np.full(len(bases), apex), bases]))[0]
+    whole = points[:, 1:] * (scale // points[:, :1])
+    determinants = absolute_determinants(narrow(whole - whole[apex]), bases)
+    return ratio(sum(determinants.tolist()), scale ** whole.shape[1])
 
 
 def by_descent(points: Matrix, levels: list[Level], moments: bool = False) -> tuple[Any, tuple[Any, ...]]:

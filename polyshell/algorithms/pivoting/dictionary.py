@@ -1,20 +1,23 @@
 """The fraction-free dictionary that all pivoting methods share.
 
 Its rows are the `count` constraints, then the homogeneous coordinates, then the objective; see
-`pivots` for the table. So column 0 holds the current point with its slacks, and each other column
+`tableau` for the table. So column 0 holds the current point with its slacks, and each other column
 an edge direction. The table is int64 while that is safe, and turns to Python objects by itself.
 """
 
-from typing import Any
+from abc import ABC, abstractmethod
+from typing import Any, Self
 
 import numpy as np
 
-from polyshell.algorithms.pivoting.pivots import NONE, SAFE, blocking_row, pivot
+from polyshell.algorithms.pivoting.pivots import blocking_row
+from polyshell.algorithms.pivoting.tableau import NONE, SAFE, Tableau, pivot
 from polyshell.exact.family import Indices
-from polyshell.exact.matrix import Matrix, height, narrow, product, stack, zeros
-from polyshell.exact.memory import reserve
+from polyshell.exact.matrix import Matrix, height, narrow, primitive, product, stack, zeros
+from polyshell.exact.numbers import ratio
+from polyshell.runtime.memory import reserve
 
-BLAND = np.zeros(0, np.int64)
+NO_RANKS = np.zeros(0, np.int64)
 """The ranks that ask `blocking_row` for the least index."""
 
 
@@ -24,11 +27,114 @@ def packed(table: Matrix) -> Matrix:
     return np.array(table, np.int64 if table.dtype != object and height(table) < SAFE else object, order="C")
 
 
-class Dictionary:
-    """`cobasis[0]` is the row that is held at 1: at first the homogenising coordinate.
+class AbstractDictionary(ABC):
+    """What the simplex method asks of a dictionary, whether that stores its entries or works them out.
 
-    A column is *free* while a coordinate is cobasic in it. `pivots` counts the pivots made here.
+    `cobasis[0]` is the row that is held at 1: at first the homogenising coordinate. A column is
+    *free* while a coordinate is cobasic in it. `pivots` counts the pivots made here.
     """
+
+    cobasis: Indices
+    count: int
+    pivots: int
+
+    @property
+    @abstractmethod
+    def objective(self) -> int:
+        """The index of the objective row."""
+
+    @property
+    @abstractmethod
+    def value(self) -> Any:
+        """The value of the objective at the current point."""
+
+    @abstractmethod
+    def row(self, index: int) -> Matrix:
+        """A positive multiple of the entries of one row, column by column."""
+
+    @abstractmethod
+    def column(self, index: int) -> Matrix:
+        """A positive multiple of the entries of one column, constraint by constraint."""
+
+    @abstractmethod
+    def direction(self, column: int) -> Matrix:
+        """The point (column 0) or the direction of a column, as a primitive matrix of one row."""
+
+    @abstractmethod
+    def copy(self) -> Self: ...
+
+    @abstractmethod
+    def pivot(self, row: int, column: int) -> None: ...
+
+    @abstractmethod
+    def blocking_row(self, column: int, rank: Indices = NO_RANKS) -> int:
+        """The ratio test of `pivots.blocking_row`."""
+
+    @abstractmethod
+    def keep(self, columns: Indices) -> None:
+        """Drop the other columns, which holds their cobasic rows at zero for good."""
+
+    @abstractmethod
+    def set_objective(self, row: Matrix) -> None: ...
+
+    @property
+    def free(self) -> Indices:
+        return 1 + np.flatnonzero(self.cobasis[1:] >= self.count)
+
+    def ranks(self) -> Indices:
+        """Ranks for which this dictionary, if feasible, is lexicographically feasible."""
+        rank = np.arange(self.objective + 1)
+        rank[self.cobasis] += len(rank)
+        return rank
+
+    def enter(self, rows: Indices, columns: Indices | None = None) -> None:
+        """Exchange the free columns, or those given, for the first of these rows that they move."""
+        for column in self.free if columns is None else columns:
+            if (row := self.first_moved(column, rows)) != NONE:
+                self.pivot(row, column)
+
+    def hold(self, row: int) -> bool:
+        """Hold a row at zero for good, which may cost feasibility. False if it is a non-zero constant."""
+        entries = self.row(row)
+        moving = 1 + np.flatnonzero(entries[1:] != 0)
+        if not len(moving):
+            return bool(entries[0] == 0)
+        column = moving[np.argmax(self.cobasis[moving] >= self.count)]
+        self.pivot(row, column)
+        self.keep(np.delete(np.arange(len(self.cobasis)), column))
+        return True
+
+    def first_moved(self, column: int, rows: Indices) -> int:
+        """The first of these rows that changes along a free column, or NONE."""
+        moved = rows[self.column(column)[rows] != 0]
+        return int(moved[0]) if len(moved) else NONE
+
+    def rising_column(self, goal: int, least_index: bool) -> int:
+        """Of the columns that raise a row, that of the least cobasic row or of the largest gain; or NONE."""
+        gains = self.row(goal)
+        rising = 1 + np.flatnonzero(gains[1:] > 0)
+        if not len(rising):
+            return NONE
+        return int(rising[self.cobasis[rising].argmin() if least_index else gains[rising].argmax()])
+
+    def vanishes_first(self, rising: int, falling: int, column: int) -> bool:
+        """Whether a negative row that the column raises reaches zero no later than one that it lowers."""
+        slacks, speeds = self.column(0), self.column(column)
+        return bool(slacks[rising] * speeds[falling] <= slacks[falling] * speeds[rising])
+
+    def slack_sign(self, row: int) -> int:
+        slack = self.column(0)[row]
+        return 0 if slack == 0 else 1 if slack > 0 else -1
+
+    def most_violated(self) -> int:
+        """The constraint with the most negative slack, or NONE."""
+        slacks = self.column(0)
+        row = int(np.argmin(slacks)) if self.count else NONE
+        return row if row != NONE and slacks[row] < 0 else NONE
+
+
+class Dictionary(AbstractDictionary):
+    """The dictionary that stores its whole table."""
 
     def __init__(self, table: Matrix, cobasis: Indices, count: int) -> None:
         self.table = table
@@ -44,8 +150,8 @@ class Dictionary:
         table = stack(rows, np.eye(width, dtype=np.int64), zeros(1, width)).T
         return cls(packed(table), count + np.arange(width), count)
 
-    def copy(self) -> "Dictionary":
-        return Dictionary(self.table.copy(), self.cobasis.copy(), self.count)
+    def copy(self) -> Self:
+        return type(self)(self.table.copy(), self.cobasis.copy(), self.count)
 
     @property
     def determinant(self) -> Any:
@@ -53,17 +159,20 @@ class Dictionary:
 
     @property
     def objective(self) -> int:
-        """The index of the objective row."""
         return self.table.shape[1] - 1
 
     @property
-    def coordinates(self) -> Matrix:
-        """A copy of the homogeneous point, and below it the direction of each other column."""
-        return self.table[:, self.count : -1].copy()
+    def value(self) -> Any:
+        return ratio(self.table[0, -1:].tolist()[0], self.determinant)
 
-    @property
-    def free(self) -> Indices:
-        return 1 + np.flatnonzero(self.cobasis[1:] >= self.count)
+    def row(self, index: int) -> Matrix:
+        return self.table[:, index]
+
+    def column(self, index: int) -> Matrix:
+        return self.table[index, : self.count]
+
+    def direction(self, column: int) -> Matrix:
+        return primitive(narrow(self.table[column : column + 1, self.count : -1].copy()))
 
     def widen(self) -> None:
         """Leave machine integers. Call it when a kernel says that the table is no longer safe."""
@@ -71,25 +180,14 @@ class Dictionary:
 
     def pivot(self, row: int, column: int) -> None:
         self.pivots += 1
-        if not pivot.run(100 + self.table.size / 50, self.table, self.cobasis, int(row), int(column)):
+        if not pivot.run(
+            100 + self.table.size / 50, Tableau(self.table, self.cobasis, self.count), int(row), int(column)
+        ):
             self.widen()
 
-    def blocking_row(self, column: int, rank: Indices = BLAND) -> int:
-        arguments = self.table, self.cobasis, self.count, int(column), rank
+    def blocking_row(self, column: int, rank: Indices = NO_RANKS) -> int:
+        arguments = Tableau(self.table, self.cobasis, self.count, rank), int(column)
         return int(blocking_row.run(self.count / 2, *arguments))
-
-    def ranks(self) -> Indices:
-        """Ranks for which this dictionary, if feasible, is lexicographically feasible."""
-        rank = np.arange(self.table.shape[1])
-        rank[self.cobasis] += len(rank)
-        return rank
-
-    def enter(self, rows: Indices) -> None:
-        """Exchange the free columns, from the left, for the first of these rows that they move."""
-        for column in self.free:
-            moved = np.flatnonzero(self.table[column, rows] != 0)
-            if len(moved):
-                self.pivot(rows[moved[0]], column)
 
     def move_to(self, cobasis: Indices) -> None:
         """Pivot to the dictionary with this cobasis, its columns in that order."""
@@ -101,18 +199,7 @@ class Dictionary:
         self.keep(order[np.searchsorted(self.cobasis[order], cobasis)])
 
     def keep(self, columns: Indices) -> None:
-        """Drop the other columns, which holds their cobasic rows at zero for good."""
         self.table, self.cobasis = self.table[columns], self.cobasis[columns]
-
-    def hold(self, row: int) -> bool:
-        """Hold a row at zero for good, which may cost feasibility. False if it is a non-zero constant."""
-        moving = 1 + np.flatnonzero(self.table[1:, row] != 0)
-        if not len(moving):
-            return bool(self.table[0, row] == 0)
-        column = moving[np.argmax(self.cobasis[moving] >= self.count)]
-        self.pivot(row, column)
-        self.keep(np.delete(np.arange(len(self.table)), column))
-        return True
 
     def express(self, rows: Matrix) -> Matrix:
         """What the table would hold for more rows (b, a...): one column of the result for each."""
@@ -132,8 +219,3 @@ class Dictionary:
         self.cobasis[self.cobasis >= index] += 1
         self.count += 1
         return index
-
-    def most_violated(self) -> int:
-        """The constraint with the most negative slack, or NONE."""
-        row = int(np.argmin(self.table[0, : self.count])) if self.count else NONE
-        return row if row != NONE and self.table[0, row] < 0 else NONE

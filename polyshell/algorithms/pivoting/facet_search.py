@@ -10,25 +10,81 @@ columns to points that span face k + 1. So column k is the functional that cuts 
 face k, its coordinates are the objective, and the later columns are the ways to tilt it.
 """
 
+import math
+import time
 from collections.abc import Iterator
+from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 
 from polyshell.algorithms.hull.cone import Enumeration
 from polyshell.algorithms.hull.interior import solid_cone
 from polyshell.algorithms.pivoting.dictionary import Dictionary
-from polyshell.algorithms.pivoting.pivots import NONE, SAFE, exchange
-from polyshell.algorithms.pivoting.reverse_search import collected
-from polyshell.errors import InputError, excerpt
-from polyshell.exact.compiled import kernel
+from polyshell.algorithms.pivoting.pivots import approach
+from polyshell.algorithms.pivoting.tableau import (
+    NONE,
+    Sheet,
+    Tableau,
+    add_rows,
+    append_column,
+    minor,
+    pivot,
+    swap_columns,
+)
+from polyshell.algorithms.pivoting.tasks import FIRST_WORK, Found, batch_rows, collected, more_work
+from polyshell.algorithms.pivoting.workspace import Workspace
+from polyshell.errors import Decline, InputError, excerpt
 from polyshell.exact.family import Indices
 from polyshell.exact.linear import independent_rows
-from polyshell.exact.matrix import Matrix, narrow, stack, zeros
+from polyshell.exact.matrix import Matrix, narrow, product, stack, zeros
+from polyshell.exact.word_rows import as_matrix
+from polyshell.runtime.compiled import inline, lean
+from polyshell.runtime.driver import DONE, FULL, MORE, OVERFLOW
+from polyshell.runtime.parallel import explore
+from polyshell.runtime.progress import report
 
-# What the search does next at its level. `_search` says what each means.
-_OPEN, _CLIMB, _ARRIVE, _TEST, _NEXT, _LEAVE, _DONE = range(7)
-_BATCH = 1024
-_FIRST_SLICE, _PLAIN_SLICE, _COMPILED_SLICE = 1 << 14, 1 << 17, 1 << 24
+# What the search does next at its level. `_act` says what each means. Checkpoints hold these numbers.
+_CENTRE, _ENTER, _CLIMB, _ARRIVE, _CROSS, _TEST, _ADOPT, _NEXT, _TURNED, _LEAVE, _RISE, _END = range(12)
+# The entries of `_Chain.place`. The first four are those of a `FacetTask`.
+_ACTION, _THEN, _LEVEL, _DEPTH, _MOVES, _SPLIT, _TO_RISE, _CROSSINGS, _IS_AWAY = range(9)
+
+
+class Points(NamedTuple):
+    """Rows that span a pointed, solid cone. With `hybrid`, the recursion stops at simplices."""
+
+    rows: Matrix
+    hybrid: bool = True
+
+
+class FacetTask(NamedTuple):
+    """Go on from a chain of faces, and at most `depth` facets above it in the tree of the facets.
+
+    `faces` has, for each point, the last face of the chain that holds it. `then` is the action after the
+    next centre has entered. A task that `is_overdue` is split at the first new facet.
+    """
+
+    cobasis: tuple[int, ...]
+    faces: tuple[int, ...]
+    action: int = _CENTRE
+    then: int = _CLIMB
+    level: int = 0
+    depth: int = 0
+    work: int = FIRST_WORK
+    is_overdue: bool = False
+
+
+class _Chain(NamedTuple):
+    """A task under way, which begins with the pivots to the cobasis `start`.
+
+    After the numbers of a `FacetTask`, `place` has the moves left (-1 while it rises), the moves at which
+    to look for a split, the facets to rise, the ridges crossed, and whether the start is still to be reached.
+    """
+
+    hybrid: bool
+    start: Indices
+    faces: Indices
+    place: Indices
 
 
 def facet_search(rows: Matrix, *, hybrid: bool = True) -> Enumeration:
@@ -41,6 +97,23 @@ def facet_search(rows: Matrix, *, hybrid: bool = True) -> Enumeration:
     return Enumeration(cone.lift(narrow(collected(FacetSearch(cone.rows, hybrid), cone.rows.shape[1]))))
 
 
+def probe(rows: Matrix) -> float:
+    """The seconds that the search would take at its first pace, if n rows give n**2 facets.
+
+    They are infinite while the facets look like simplices, on which reverse search does far fewer pivots.
+    """
+    cone, _ = solid_cone(rows)
+    width = cone.rows.shape[1]
+    started, batches = time.perf_counter(), [zeros(0, width)]
+    with suppress(Decline):
+        batches.extend(FacetSearch(cone.rows) if width else ())
+        return time.perf_counter() - started
+    seconds, facets = time.perf_counter() - started, stack(*batches)
+    if len(facets) <= width or (product(cone.rows, facets[:width].T) == 0).sum() < 2 * width**2:
+        return math.inf
+    return seconds * len(rows) ** 2 / len(facets)
+
+
 class FacetSearch:
     """The facets of the pointed, solid cone that the rows span, in batches that may be empty.
 
@@ -48,75 +121,59 @@ class FacetSearch:
     """
 
     def __init__(self, rows: Matrix, hybrid: bool = True) -> None:
-        self.rows = rows
-        self.hybrid = hybrid
+        self.points = Points(rows, hybrid)
         self.pivots = 0
 
     def __iter__(self) -> Iterator[Matrix]:
-        count, width = self.rows.shape
-        dictionary = Dictionary.at_origin(stack(self.rows, zeros(width, width)))
-        for row in independent_rows(self.rows):
-            movable = (dictionary.cobasis >= count) & (dictionary.table[:, row] != 0)
-            dictionary.pivot(row, int(np.argmax(movable)))
-        table, cobasis, depth = dictionary.table, dictionary.cobasis, np.zeros(count, np.int64)
-        action, level, work = _OPEN, 0, _FIRST_SLICE
-        while action != _DONE:
-            # A slice works on a copy, so that it can run again on big integers.
-            state = table.copy(), cobasis.copy(), depth.copy()
-            found = np.zeros((_BATCH, width), table.dtype)
-            arguments = *state, found, table.dtype != object, self.hybrid, action, level
-            search = _search.select(work, *arguments, 0)
-            try:
-                action, level, size, pivots = search(*arguments, 1 + work // table.size)
-            except OverflowError:
-                table, work = table.astype(object), _PLAIN_SLICE
-                continue
-            table, cobasis, depth = state
-            work = min(4 * work, _PLAIN_SLICE if search is _search.plain else _COMPILED_SLICE)
-            self.pivots += pivots
-            yield found[:size].copy()
+        count = 0
+        for found in explore(step, self.points, roots(self.points)):
+            self.pivots, count = self.pivots + found.visits, count + len(found.rows)
+            report(found=count)
+            yield as_matrix(found.rows)
 
 
-@kernel
-def _enter_centre(table: Matrix, cobasis: Indices, depth: Indices, level: int, bounded: bool) -> None:
-    """Give column `level` to the centre of that face. `bounded` says that the table is int64."""
-    centre = len(depth) + level
-    for j in range(len(table)):
-        total = table[j, centre] * 0
-        for i in range(len(depth)):
-            if depth[i] >= level:
-                total += table[j, i]
-        if bounded and abs(total) >= SAFE:
-            raise OverflowError
-        table[j, centre] = total
-    column = level
-    while table[column, centre] == 0:
-        column += 1
-    if column != level:
-        cobasis[column], cobasis[level] = cobasis[level], cobasis[column]
-        for i in range(table.shape[1]):
-            table[column, i], table[level, i] = table[level, i], table[column, i]
-    exchange(table, cobasis, centre, level)
+def roots(points: Points) -> list[FacetTask]:
+    return [FacetTask(tuple(map(int, independent_rows(points.rows))), (0,) * len(points.rows))]
 
 
-@kernel
-def _leave_centre(table: Matrix, cobasis: Indices, depth: Indices, level: int) -> None:
-    """Give column `level` back to a point of that face."""
-    row = 0
-    while depth[row] != level:
-        row += 1
-    exchange(table, cobasis, row, level)
+def step(points: Points, task: FacetTask) -> tuple[Found, list[FacetTask]]:
+    """Do the work of one task. Returns the facets that it found, and what is left to do."""
+    width, faces = points.rows.shape[1], np.array(task.faces)
+    centres = product((faces >= np.arange(width)[:, None]).astype(np.int64), points.rows)
+    space = Workspace(_search, zeros(0, width), batch_rows(width) + 1)
+    space.load(Dictionary.at_origin(stack(points.rows, centres)))
+    effort = space.effort
+    moves = 2 + task.work // effort
+    place = np.array([*task[2:6], moves, moves if task.is_overdue else moves // 2, 0, 0, 1])
+    chain, rest = _Chain(points.hybrid, np.array(task.cobasis), faces, place), []
+
+    def from_here(depth: int, is_overdue: bool) -> FacetTask:
+        action, then, level = place[:_DEPTH].tolist()
+        held = tuple(space.cobasis.tolist()), tuple(faces.tolist())
+        return FacetTask(*held, action, then, level, depth, more_work(task.work), is_overdue)
+
+    status = space.drive(chain, task.work)
+    found = Found(space.rows, (moves - int(place[_MOVES])) * effort, int(place[_CROSSINGS]))
+    depth = int(place[_DEPTH])
+    if status == FULL and _can_split(place):
+        rest.append(from_here(depth // 2, False))
+        place[_ACTION], place[_TO_RISE], place[_MOVES] = _RISE, depth // 2 + 1, -1
+        space.drive(chain)
+        rest.append(from_here(depth - depth // 2 - 1, False))
+    elif status == FULL:
+        rest.append(from_here(depth, True))
+    return found, rest
 
 
-@kernel
-def _mark(table: Matrix, depth: Indices, level: int) -> None:
-    """Update `depth`, the last face of the chain that holds each point, for a new face `level + 1`."""
-    for i in range(len(depth)):
-        if depth[i] >= level:
-            depth[i] = level + 1 if table[level, i] == 0 else level
+@lean
+def _mark(table: Matrix, faces: Indices, level: int) -> None:
+    """Update `faces`, the last face of the chain that holds each point, for a new face `level + 1`."""
+    for i in range(len(faces)):
+        if faces[i] >= level:
+            faces[i] = level + 1 if table[level, i] == 0 else level
 
 
-@kernel
+@lean
 def _improves(table: Matrix, column: int) -> bool:
     """Whether the last non-zero coordinate of a column is positive."""
     i = table.shape[1] - 2
@@ -125,28 +182,27 @@ def _improves(table: Matrix, column: int) -> bool:
     return table[column, i] > 0
 
 
-@kernel
-def _first_hit(table: Matrix, depth: Indices, level: int, column: int) -> int:
+@lean
+def _first_hit(tableau: Tableau, faces: Indices, level: int, column: int) -> int:
     """The least point of face `level` that its functional meets first when tilted by `column`."""
-    best = NONE
-    for i in range(len(depth)):
-        falls = table[column, i] < 0 and depth[i] >= level and table[level, i] >= 0
-        if falls and (
-            best == NONE or table[level, i] * table[column, best] > table[level, best] * table[column, i]
-        ):
+    table, best = tableau.table, NONE
+    for i in range(len(faces)):
+        falls = table[column, i] < 0 and faces[i] >= level and table[level, i] >= 0
+        if falls and (best == NONE or minor(table, tableau.words, level, column, i, best) > 0):
             best = i
     return best
 
 
-@kernel
-def _toward_best(table: Matrix, cobasis: Indices, depth: Indices, level: int) -> tuple[int, int]:
+@lean
+def _toward_best(tableau: Tableau, faces: Indices, level: int) -> tuple[int, int]:
     """Bland's pivot (row, column) toward the best facet of face `level`, or NONE twice when there.
 
     While the functional is negative on some point, the goal is to raise it there.
     """
+    table, cobasis = tableau.table, tableau.cobasis
     goal = column = NONE
-    for i in range(len(depth)):
-        if table[level, i] < 0 and depth[i] >= level:
+    for i in range(len(faces)):
+        if table[level, i] < 0 and faces[i] >= level:
             goal = i
             break
     for j in range(level + 1, len(table)):
@@ -155,100 +211,136 @@ def _toward_best(table: Matrix, cobasis: Indices, depth: Indices, level: int) ->
             column = j
     if column == NONE:
         return NONE, NONE
-    row = _first_hit(table, depth, level, column)
+    row = _first_hit(tableau, faces, level, column)
     return goal if row == NONE else row, column
 
 
-@kernel
-def _cross(table: Matrix, cobasis: Indices, depth: Indices, level: int, bounded: bool) -> None:
-    """Replace face `level` by its neighbour across face `level + 1`. Doing it twice changes no face."""
-    exchange(table, cobasis, _first_hit(table, depth, level - 1, level), level)
-    _mark(table, depth, level - 1)
-    _enter_centre(table, cobasis, depth, level, bounded)
-    _mark(table, depth, level)
+@lean
+def _next_of_simplex(cobasis: Indices, faces: Indices, level: int) -> tuple[int, int]:
+    """The pivot (row, column) to the facet of face `level` that omits the next point, cyclically.
 
-
-@kernel
-def _turn_simplex(table: Matrix, cobasis: Indices, depth: Indices, level: int) -> bool:
-    """If face `level` is a simplex, go to its facet that omits the next point, cyclically."""
+    The row is NONE unless the face is a simplex, and the column is NONE if it is a point.
+    """
     size, omitted = 0, NONE
-    for i in range(len(depth)):
-        size += depth[i] >= level
-        if depth[i] == level:
+    for i in range(len(faces)):
+        size += faces[i] >= level
+        if faces[i] == level:
             omitted = i
-    if size > len(table) - level:
-        return False
-    column, nearest = NONE, len(depth)
-    for j in range(level + 1, len(table)):
-        if (cobasis[j] - omitted) % len(depth) < nearest:
-            column, nearest = j, (cobasis[j] - omitted) % len(depth)
+    if size > len(cobasis) - level:
+        return NONE, NONE
+    column, nearest = NONE, len(faces)
+    for j in range(level + 1, len(cobasis)):
+        if (cobasis[j] - omitted) % len(faces) < nearest:
+            column, nearest = j, (cobasis[j] - omitted) % len(faces)
+    return omitted, column
+
+
+@inline
+def _point_of(faces: Indices, level: int) -> int:
+    """A point of face `level` that can take the column of its centre."""
+    row = 0
+    while faces[row] != level:
+        row += 1
+    return row
+
+
+@lean
+def _act(tableau: Tableau, found: Sheet, chain: _Chain) -> bool:
+    """Do the next action, which makes one pivot at most. Returns whether the table is still safe."""
+    table, faces, place = tableau.table, chain.faces, chain.place
+    action, then, level = place[_ACTION], place[_THEN], place[_LEVEL]
+    row = column = marked = NONE
+    safe = True
+    if action in (_CLIMB, _TEST, _TURNED, _RISE):
+        row, column = _toward_best(tableau, faces, level)
+    if action == _CENTRE:  # Start on the facets of face `level`: its centre is to take column `level`.
+        safe, action = add_rows(table, tableau.words, len(faces) + level, faces, level), _ENTER
+    elif action == _ENTER:
+        row, column = len(faces) + level, level
+        while table[column, row] == 0:
+            column += 1
+        swap_columns(tableau, column, level)
+        column, marked, action = level, NONE if then == _CLIMB else level, then
+    elif action == _CLIMB:  # The root of their tree is the best one: a linear program.
+        if column == NONE:
+            marked, action = level, _ARRIVE
+    elif action == _ARRIVE:  # A new facet: the output, or a ridge of the level above.
+        action = _NEXT
+        if level == 0:
+            append_column(found, tableau, len(faces) + len(table))
+        elif not _improves(table, level):
+            action, then = _CROSS, _TEST
+    elif action == _CROSS:  # Replace face `level` by its neighbour across face `level + 1`.
+        row, column, marked, action = _first_hit(tableau, faces, level - 1, level), level, level - 1, _CENTRE
+        place[_CROSSINGS] += 1
+    elif action == _TEST:  # The neighbour is a child if the ridge just crossed is its best facet.
+        if column == NONE:
+            action = _ADOPT
+            place[_DEPTH] += level == 1
+        elif table[level, row] != 0:
+            column, action, then = NONE, _CROSS, _NEXT
+    elif action == _ADOPT:
+        row, column, action, level = _point_of(faces, level), level, _ARRIVE, level - 1
+    elif action == _NEXT:  # Look for the next facet of face `level`.
+        if chain.hybrid or level == len(table) - 1:
+            row, column = _next_of_simplex(tableau.cobasis, faces, level)
+        if row == NONE:
+            action, then, level = _CENTRE, _CLIMB, level + 1
+        else:
+            action, marked = _TURNED, level
+    elif action == _TURNED:  # A simplex is done when it is back at its best facet.
+        column, action = NONE, _LEAVE if column == NONE else _ARRIVE
+    elif action == _RISE:  # To split a task, go to the parent of a facet that is not done.
+        if column == NONE:
+            place[_TO_RISE] -= 1
+            marked, action, then = level, _CROSS, _RISE if place[_TO_RISE] else _NEXT
+    elif level == 0 or (level == 1 and not place[_DEPTH]):
+        action = _END
+    elif _improves(table, level):  # Face `level` is done and shows its best facet: on to its parent.
+        action, then = _CROSS, _NEXT
+        place[_DEPTH] -= level == 1
+    else:  # It has no parent, so the face above is done too.
+        row, column, level = _point_of(faces, level), level, level - 1
     if column != NONE:
-        exchange(table, cobasis, omitted, column)
-        _mark(table, depth, level)
-    return True
+        safe = pivot(tableau, row, column)
+    if marked != NONE:
+        _mark(table, faces, marked)
+    place[_ACTION], place[_THEN], place[_LEVEL] = action, then, level
+    return safe
 
 
-@kernel
-def _search(
-    table: Matrix,
-    cobasis: Indices,
-    depth: Indices,
-    found: Matrix,
-    bounded: bool,
-    hybrid: bool,
-    action: int,
-    level: int,
-    steps: int,
-) -> tuple[int, int, int, int]:
-    """Go on for some steps. Returns the next action and its level, the facets found, and the pivots."""
-    width = len(table)
-    size = pivots = 0
-    for _ in range(steps):
-        if action == _OPEN:  # Start on the facets of face `level`.
-            _enter_centre(table, cobasis, depth, level, bounded)
-            action = _CLIMB
-        elif action == _CLIMB:  # The root of their tree is the best one: a linear program.
-            row, column = _toward_best(table, cobasis, depth, level)
-            if column == NONE:
-                _mark(table, depth, level)
-                action = _ARRIVE
-            else:
-                exchange(table, cobasis, row, column)
-        elif action == _ARRIVE:  # A new facet: the output, or a ridge of the level above.
-            action = _NEXT
-            if level == 0:
-                for j in range(width):
-                    found[size, j] = table[0, len(depth) + width + j]
-                size += 1
-                if size == len(found):
-                    break
-            elif not _improves(table, level):
-                _cross(table, cobasis, depth, level, bounded)
-                pivots += 1
-                action = _TEST
-        elif action == _TEST:  # The neighbour is a child if the ridge just crossed is its best facet.
-            row, column = _toward_best(table, cobasis, depth, level)
-            if column == NONE:
-                _leave_centre(table, cobasis, depth, level)
-                action, level = _ARRIVE, level - 1
-            elif table[level, row] == 0:
-                exchange(table, cobasis, row, column)
-            else:
-                _cross(table, cobasis, depth, level, bounded)
-                pivots += 1
-                action = _NEXT
-        elif action == _NEXT:  # Look for the next facet of face `level`.
-            if (hybrid or level == width - 1) and _turn_simplex(table, cobasis, depth, level):
-                action = _LEAVE if _toward_best(table, cobasis, depth, level)[1] == NONE else _ARRIVE
-            else:
-                action, level = _OPEN, level + 1
-        elif level == 0:
-            return _DONE, level, size, pivots
-        elif _improves(table, level):  # Face `level` is done and shows its best facet: on to its parent.
-            _cross(table, cobasis, depth, level, bounded)
-            pivots += 1
-            action = _NEXT
-        else:  # It has no parent, so the face above is done too.
-            _leave_centre(table, cobasis, depth, level)
-            level -= 1
-    return action, level, size, pivots
+@inline
+def _can_split(place: Indices) -> bool:
+    """Whether the search has just found a facet of the polytope, below the top one of its task."""
+    return bool(place[_ACTION] == _ADOPT and place[_LEVEL] == 1 and place[_DEPTH] > 0)
+
+
+@lean
+def _search(tableau: Tableau, found: Sheet, chain: _Chain, allowance: int) -> int:
+    """`FULL` means that the task is to end: its moves or its room are used up, or it has risen."""
+    place = chain.place
+    while allowance > 0:
+        allowance -= tableau.effort
+        if place[_IS_AWAY]:
+            status = approach(tableau, chain.start)
+            if status == OVERFLOW:
+                return OVERFLOW
+            place[_IS_AWAY] = status != DONE
+            continue
+        action = place[_ACTION]
+        if action == _END:
+            return DONE
+        if place[_MOVES] < 0:
+            if action == _NEXT:
+                return FULL
+        elif (
+            not place[_MOVES]
+            or found.size[0] == len(found.table)
+            or (place[_MOVES] <= place[_SPLIT] and _can_split(place))
+        ):
+            return FULL
+        else:
+            place[_MOVES] -= 1
+        if not _act(tableau, found, chain):
+            return OVERFLOW
+    return MORE

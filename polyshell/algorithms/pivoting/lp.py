@@ -1,43 +1,87 @@
-"""Exact linear programming over a `Description` of constraints."""
+"""Linear programming by exact pivots alone. `linear_programs` builds the quick way on top of this."""
 
-from typing import Any, NamedTuple
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from polyshell.algorithms.hull.cone import Description
-from polyshell.algorithms.pivoting.dictionary import Dictionary
+from polyshell.algorithms.pivoting.dictionary import AbstractDictionary, Dictionary
 from polyshell.algorithms.pivoting.pivots import NONE
-from polyshell.algorithms.pivoting.simplex import make_feasible, maximize
+from polyshell.algorithms.pivoting.simplex import DEFAULT_RULE, make_feasible, maximize
 from polyshell.exact.family import Indices
-from polyshell.exact.matrix import Matrix, narrow, primitive, stack
-from polyshell.exact.numbers import ratio
+from polyshell.exact.matrix import Matrix, stack
 
 
-class Solution(NamedTuple):
-    """`status` is "optimal", "unbounded" or "infeasible". Points and rays are homogeneous, of one row.
+class Solution:
+    """The outcome that a final dictionary shows. Each part is worked out when it is first read.
 
-    `point` is feasible, and a vertex if there is one. `support` lists independent inequalities that,
-    with the equations, imply the bound `value` or a contradiction.
+    `status` is "infeasible" if a `row` is given, "unbounded" if a `column` is, and else "optimal".
+    A part that does not apply is None. Points and rays are homogeneous matrices of one row.
+    Only `status` and `value` are canonical: the other parts depend on the way to the dictionary.
+    `is_strict` promises that no entry is zero in the row that proves an optimum or a contradiction.
     """
 
-    status: str
-    value: Any = None
-    point: Matrix | None = None
-    ray: Matrix | None = None
-    support: Indices | None = None
+    def __init__(
+        self, dictionary: AbstractDictionary, row: int = NONE, column: int = NONE, is_strict: bool = False
+    ) -> None:
+        self.dictionary, self.row, self.column, self.is_strict = dictionary, row, column, is_strict
+        self.status = "infeasible" if row != NONE else "optimal" if column == NONE else "unbounded"
+
+    @cached_property
+    def value(self) -> Any:
+        return self.dictionary.value if self.status == "optimal" else None
+
+    @cached_property
+    def point(self) -> Matrix | None:
+        """A feasible point, which attains `value`. Exact pivots give a vertex if there is one."""
+        return None if self.status == "infeasible" else self.dictionary.direction(0)
+
+    @cached_property
+    def ray(self) -> Matrix | None:
+        """A direction of the polyhedron along which the objective grows."""
+        if self.status != "unbounded":
+            return None
+        ray = self.dictionary.direction(self.column)
+        return ray if self.dictionary.row(self.dictionary.objective)[self.column] > 0 else -ray
+
+    @cached_property
+    def support(self) -> Indices | None:
+        """Independent rows that, with the equations, imply the bound `value`.
+
+        If there is no solution, these are followed by one more row that contradicts them.
+        """
+        if self.status == "unbounded":
+            return None
+        dictionary, used = self.dictionary, self.dictionary.cobasis[1:]
+        if not self.is_strict:
+            used = used[dictionary.row(dictionary.objective if self.row == NONE else self.row)[1:] != 0]
+        return used if self.row == NONE else np.append(used, self.row)
+
+
+def take_up(dictionary: AbstractDictionary, equations: Indices, inequalities: Indices) -> int:
+    """Hold the equations, and pivot until no free column moves a constraint.
+
+    Returns an equation that contradicts the others, or NONE. From the origin, the free columns
+    that remain are the lines, and the point is zero in their last non-zero coordinates.
+    """
+    for row in equations.tolist():
+        if not dictionary.hold(row):
+            return row
+    dictionary.enter(inequalities)
+    return NONE
+
+
+def _at_origin(constraints: Description) -> tuple[Dictionary, int]:
+    dictionary = Dictionary.at_origin(stack(*constraints))
+    split = len(constraints.rows)
+    return dictionary, take_up(dictionary, np.arange(split, dictionary.count), np.arange(split))
 
 
 def start(constraints: Description) -> Dictionary | None:
-    """A dictionary, maybe infeasible, whose first rows are the inequalities; None if the equations clash.
-
-    Its free columns are the lines, and its point is zero in their last non-zero coordinates.
-    """
-    rows, linear = constraints
-    dictionary = Dictionary.at_origin(stack(rows, linear))
-    if not all(dictionary.hold(row) for row in range(len(rows), dictionary.count)):
-        return None
-    dictionary.enter(np.arange(len(rows)))
-    return dictionary
+    """A dictionary, maybe infeasible, whose first rows are the inequalities; None if the equations clash."""
+    dictionary, clash = _at_origin(constraints)
+    return dictionary if clash == NONE else None
 
 
 def feasible_dictionary(constraints: Description) -> Dictionary | None:
@@ -46,35 +90,14 @@ def feasible_dictionary(constraints: Description) -> Dictionary | None:
     return dictionary if dictionary is not None and make_feasible(dictionary) == NONE else None
 
 
-def direction(dictionary: Dictionary, column: int) -> Matrix:
-    """The point (column 0) or the direction of a column, as a primitive matrix of one row."""
-    return primitive(narrow(dictionary.coordinates[column : column + 1]))
-
-
-def outcome(dictionary: Dictionary, objective: Matrix, rule: str = "lexicographic") -> Solution:
+def outcome(dictionary: AbstractDictionary, objective: Matrix, rule: str = DEFAULT_RULE) -> Solution:
     """Maximise from wherever the dictionary stands, and leave it at the end."""
     dictionary.set_objective(objective)
     row, column = maximize(dictionary, rule)
-    table, cobasis = dictionary.table, dictionary.cobasis[1:]
-    if row != NONE:
-        return Solution("infeasible", support=np.append(cobasis[table[1:, row] != 0], row))
-    point = direction(dictionary, 0)
-    if column != NONE:
-        ray = direction(dictionary, column)
-        return Solution("unbounded", point=point, ray=ray if table[column, -1] > 0 else -ray)
-    value = ratio(table[0, -1:].tolist()[0], dictionary.determinant)
-    return Solution("optimal", value, point, support=cobasis[table[1:, -1] != 0])
+    return Solution(dictionary.copy(), row, column)
 
 
-def solve(constraints: Description, objective: Matrix, rule: str = "lexicographic") -> Solution:
+def solve(constraints: Description, objective: Matrix, rule: str = DEFAULT_RULE) -> Solution:
     """Maximise c0 + c.x, given as the row (c0, c...), by one of `simplex.PIVOT_RULES`."""
-    dictionary = start(constraints)
-    if dictionary is None:
-        return Solution("infeasible", support=np.zeros(0, np.int64))
-    return outcome(dictionary, objective, rule)
-
-
-def is_bounded(dictionary: Dictionary) -> bool:
-    """Whether the solutions of a feasible dictionary are: its cobasic slacks are coordinates, all >= 0."""
-    dictionary.table[0, -1], dictionary.table[1:, -1] = 0, dictionary.determinant
-    return not len(dictionary.free) and maximize(dictionary) == (NONE, NONE)
+    dictionary, clash = _at_origin(constraints)
+    return outcome(dictionary, objective, rule) if clash == NONE else Solution(dictionary, clash)

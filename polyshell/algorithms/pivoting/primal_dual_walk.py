@@ -5,49 +5,65 @@ bases whose lexicographic simplex pivot leads back, and returns by that pivot. D
 enters the bases that it has not seen, and remembers how it came.
 """
 
-from polyshell.algorithms.pivoting.pivots import NONE, SAFE, blocking_row, least_positive, pivot
-from polyshell.algorithms.pivoting.reversal import none_improves
-from polyshell.exact.compiled import inline, kernel
-from polyshell.exact.family import Indices
-from polyshell.exact.matrix import Matrix
+from typing import NamedTuple
 
-PAUSED, DONE, WITNESS, DEGENERATE, FULL = range(5)
+from polyshell.algorithms.pivoting.pivots import blocking_row, least_positive
+from polyshell.algorithms.pivoting.reversal import none_improves
+from polyshell.algorithms.pivoting.tableau import (
+    NONE,
+    Sheet,
+    Tableau,
+    minor,
+    pivot,
+    write_end,
+)
+from polyshell.algorithms.pivoting.trail import descend, retrace
+from polyshell.exact.family import Indices
+from polyshell.runtime.compiled import inline, lean
+from polyshell.runtime.driver import DONE, FULL, MORE, OVERFLOW
+
+# The entries of `Walk.place`.
+COLUMN, NODE, BASES, PIVOTS, MOVES, REASON = range(6)
+# Why the walk has returned `FULL`.
+NO_MOVES, NO_ROOM, WITNESS, DEGENERATE = range(4)
 
 # A seen basis is a row: these links, then its cobasis.
 _PARENT, _COLUMN, _HASH, _NEXT_IN_BUCKET, LINKS = range(5)
 _PRIME = (1 << 31) - 1
 
 
-@inline
-def _find_end(table: Matrix, count: int, row: int, column: int, end: Matrix, bounded: bool) -> bool:
-    """Put the point that a pivot would reach into `end`. False if it is too large for an int64 table."""
-    determinant = table[0, count]
-    for k in range(len(end)):
-        entry = table[0, row] * table[column, count + k] - table[column, row] * table[0, count + k]
-        end[k] = entry // determinant
-        if bounded and abs(end[k]) >= SAFE:
-            return False
-    return True
+class Walk(NamedTuple):
+    """The walk is depth first if `seen` has any room.
+
+    `place` has the next column of the current basis, its row in `seen`, the bases visited, the pivots made,
+    the moves left, and the reason for a halt.
+    """
+
+    seen: Indices
+    buckets: Indices
+    simple_only: bool
+    place: Indices
 
 
 @inline
-def _is_given(points: Matrix, point: Matrix) -> bool:
-    """Binary search among points in the order of their coordinates."""
-    low, high = 0, len(points)
+def _is_given(points: Sheet) -> bool:
+    """Whether the row after the points is one of them. They are in the order of their coordinates."""
+    table, words, size = points
+    low, high = 0, size[0]
     while low < high:
         middle, k = (low + high) >> 1, 1
-        while k < len(point) and point[k] * points[middle, 0] == points[middle, k] * point[0]:
+        while k < table.shape[1] and minor(table, words, size[0], middle, k, 0) == 0:
             k += 1
-        if k == len(point):
+        if k == table.shape[1]:
             return True
-        if point[k] * points[middle, 0] < points[middle, k] * point[0]:
+        if minor(table, words, size[0], middle, k, 0) < 0:
             high = middle
         else:
             low = middle + 1
     return False
 
 
-@kernel
+@lean
 def _record(seen: Indices, buckets: Indices, place: int, cobasis: Indices, row: int, column: int) -> bool:
     """Write the basis that a pivot would reach to `seen[place]`, and say whether it is new."""
     code = 0
@@ -69,70 +85,56 @@ def _record(seen: Indices, buckets: Indices, place: int, cobasis: Indices, row: 
     return True
 
 
-@kernel
-def walk(
-    table: Matrix,
-    cobasis: Indices,
-    rank: Indices,
-    points: Matrix,
-    end: Matrix,
-    seen: Indices,
-    buckets: Indices,
-    simple_only: bool,
-    bounded: bool,
-    column: int,
-    node: int,
-    bases: int,
-    steps: int,
-) -> tuple[int, int, int, int, int, bool]:
-    """Go on from `column` of the current basis, which is `seen[node]` if `seen` has any room.
-
-    Returns the status, the new `column`, `node` and `bases`, the pivots made, and whether the table
-    can stay in machine integers. At a WITNESS, `end` holds it.
-    """
-    count = cobasis[0]
-    depth_first = len(seen) > 0
-    if depth_first and bases == 1:
+@lean
+def walk_on(tableau: Tableau, points: Sheet, walk: Walk, allowance: int) -> int:
+    """Go on up to the end or to a reason to halt. At a `WITNESS`, the row after the points holds it."""
+    table, cobasis = tableau.table, tableau.cobasis
+    seen, buckets, simple_only, place = walk
+    depth_first, safe = len(seen) > 0, True
+    if depth_first and not seen[0, _COLUMN]:
         _record(seen, buckets, 0, cobasis, cobasis[1], 1)
-    status, pivots, safe = PAUSED, 0, True
-    while safe and steps > 0:
-        steps -= 1
+        seen[0, _COLUMN] = NONE
+    while safe and allowance > 0:
+        allowance -= tableau.effort
+        column, node, bases = place[COLUMN], place[NODE], place[BASES]
+        if place[MOVES] <= 0 or (depth_first and bases == len(seen)):
+            place[REASON] = NO_MOVES if place[MOVES] <= 0 else NO_ROOM
+            return FULL
         if column == len(table):
             if depth_first:
-                column = seen[node, _COLUMN] if node else NONE
-                node = seen[node, _PARENT]
+                column = seen[node, _COLUMN]
+                place[NODE] = seen[node, _PARENT]
             else:
                 column = least_positive(table, cobasis, table.shape[1] - 1)
             if column == NONE:
-                status = DONE
-                break
-            safe = pivot(table, cobasis, blocking_row(table, cobasis, count, column, rank), column)
-            column, pivots = column + 1, pivots + 1
+                return DONE
+            if retrace(tableau)[1] == NONE:
+                safe = pivot(tableau, blocking_row(tableau, column), column)
+            place[COLUMN], place[PIVOTS], place[MOVES] = column + 1, place[PIVOTS] + 1, place[MOVES] - 1
             continue
         descends = table[column, -1] < 0
         enters = False
         if descends or depth_first or simple_only:
-            row = blocking_row(table, cobasis, count, column, rank)
+            row = blocking_row(tableau, column)
             if table[0, row] != 0:
-                safe = _find_end(table, count, row, column, end, bounded)
-                if not safe:
-                    break
-                status = PAUSED if _is_given(points, end) else WITNESS
+                if not write_end(points, tableau, row, column):
+                    return OVERFLOW
+                if not _is_given(points):
+                    place[REASON] = WITNESS
+                    return FULL
             elif simple_only:
-                status = DEGENERATE
-            if depth_first and bases == len(seen) and status == PAUSED:
-                status = FULL
-            if status != PAUSED:
-                break
+                place[REASON] = DEGENERATE
+                return FULL
             if depth_first:
                 enters = _record(seen, buckets, bases, cobasis, row, column)
             else:
-                enters = descends and none_improves(table, cobasis, row, column, row)
+                enters = descends and none_improves(tableau, row, column, row)
         if enters:
             if depth_first:
-                seen[bases, _PARENT], seen[bases, _COLUMN], node = node, column, bases
-            safe = pivot(table, cobasis, row, column)
-            column, bases, pivots = 1, bases + 1, pivots + 1
+                seen[bases, _PARENT], seen[bases, _COLUMN], place[NODE] = node, column, bases
+            safe = descend(tableau, row, column)
+            place[COLUMN], place[BASES] = 1, bases + 1
+            place[PIVOTS], place[MOVES] = place[PIVOTS] + 1, place[MOVES] - 1
         else:
-            column += 1
-    return status, column, node, bases, pivots, safe
+            place[COLUMN] += 1
+    return MORE if safe else OVERFLOW

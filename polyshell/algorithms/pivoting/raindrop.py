@@ -5,11 +5,15 @@ are homogeneous with a positive first entry, and span the space. An inequality i
 """
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from polyshell.algorithms.pivoting.dictionary import Dictionary
-from polyshell.algorithms.pivoting.pivots import NONE
+from polyshell.algorithms.pivoting.pivots import blocking_row
+from polyshell.algorithms.pivoting.tableau import NONE, Sheet, Tableau, append_column, negate_column, pivot
+from polyshell.algorithms.pivoting.workspace import Workspace
+from polyshell.exact.family import Indices
 from polyshell.exact.linear import null_space
 from polyshell.exact.matrix import (
     Matrix,
@@ -23,15 +27,56 @@ from polyshell.exact.matrix import (
     unit_row,
     zeros,
 )
-from polyshell.progress import report
+from polyshell.exact.word_rows import as_matrix
+from polyshell.runtime.compiled import lean
+from polyshell.runtime.driver import DONE, MORE, OVERFLOW
+
+_SETTING_UP = 1 << 18
+"""The steps that the work around a raindrop counts as."""
+
+
+class _Drop(NamedTuple):
+    """`place[0]` counts the columns done in two rounds, of which the first is for the `tight` rows."""
+
+    tight: Indices
+    place: Indices
+
+
+@lean
+def _fall(tableau: Tableau, end: Sheet, drop: _Drop, allowance: int) -> int:
+    """Make a constraint cobasic in each free column. Then write the point to `end`."""
+    table, (tight, place) = tableau.table, drop
+    while place[0] < 2 * len(table):
+        if allowance <= 0:
+            return MORE
+        column, row = place[0] % len(table), NONE
+        place[0] += 1
+        if column == 0 or tableau.cobasis[column] < tableau.rows:
+            continue
+        allowance -= tableau.effort
+        if place[0] <= len(table):
+            for candidate in tight:
+                if table[column, candidate] != 0:
+                    row = candidate
+                    break
+        else:
+            row = blocking_row(tableau, column)
+            if row == NONE:
+                negate_column(table, tableau.words, column)
+                row = blocking_row(tableau, column)
+                negate_column(table, tableau.words, column)
+        if row != NONE and not pivot(tableau, row, column):
+            return OVERFLOW
+    append_column(end, tableau, tableau.rows)
+    return DONE
 
 
 class Raindrops:
-    """Finds facets of the hull of `points`, and counts the `pivots` that this takes."""
+    """Finds facets of the hull of `points`, and counts the `pivots` and the `steps` that this takes."""
 
     def __init__(self, points: Matrix) -> None:
         self.points = points
-        self.pivots = 0
+        self.pivots = self.steps = 0
 
     def fall(self, rows: Matrix, start: Matrix, level: Matrix) -> Matrix:
         """The raindrop: from a point of the cone rows @ x >= 0 to an extreme ray, a pivot a dimension.
@@ -41,19 +86,15 @@ class Raindrops:
         slacks = product(rows, start.T)
         shifted = np.hstack([stack(slacks, zeros(1, 1)), stack(rows, level)])
         dictionary = Dictionary.at_origin(shifted)
-        dictionary.hold(len(rows))
-        dictionary.enter(np.flatnonzero(slacks[:, 0] == 0))
-        for column in dictionary.free:
-            row = dictionary.blocking_row(column)
-            if row == NONE:
-                dictionary.table[column] *= -1
-                row = dictionary.blocking_row(column)
-                dictionary.table[column] *= -1
-            dictionary.pivot(row, column)
-            report()
-        self.pivots += dictionary.pivots
+        space = Workspace(_fall, zeros(0, shifted.shape[1]), 1)
+        space.load(dictionary)
+        # The level is the first tight row to become cobasic, and then stays zero like the others.
+        tight = np.append(len(rows), np.flatnonzero(slacks[:, 0] == 0))
+        space.drive(_Drop(tight, np.zeros(1, np.int64)), rows.shape[1] * space.effort / 20)
+        self.pivots += rows.shape[1]
+        self.steps += rows.shape[1] * space.effort + _SETTING_UP
         steps = stack(start, np.eye(rows.shape[1], dtype=np.int64))
-        return primitive(product(narrow(dictionary.coordinates[:1]), steps))
+        return primitive(product(as_matrix(space.rows), steps))
 
     def _lowered(self, inequality: Matrix, other: Matrix) -> Matrix:
         """`inequality` less the largest multiple of `other` that leaves it valid. Both are one row."""

@@ -1,23 +1,28 @@
 """Reverse search for the vertices of a polyhedron or an arrangement, and for the rays of a cone."""
 
-import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
-from random import Random
+from functools import partial
 
 import numpy as np
 
 from polyshell.algorithms.hull.cone import Description, Enumeration
 from polyshell.algorithms.pivoting.dictionary import Dictionary
+from polyshell.algorithms.pivoting.estimates import count_bases
 from polyshell.algorithms.pivoting.lp import feasible_dictionary
 from polyshell.algorithms.pivoting.reversal import BLAND, CRISS_CROSS, LEXICOGRAPHIC
-from polyshell.algorithms.pivoting.search_tree import VERTICES, Tree, dive, rooted_at, search
+from polyshell.algorithms.pivoting.search_tree import VERTICES, Task, Tree, rooted_at, roots, step
+from polyshell.algorithms.pivoting.tasks import Found, collected, primitive_rows
+from polyshell.algorithms.pivoting.workspace import pivot_effort
 from polyshell.errors import Decline, one_of
-from polyshell.exact.matrix import Matrix, primitive, stack, total, unit_row, zeros
-from polyshell.exact.memory import reserve
-from polyshell.progress import report
+from polyshell.exact.matrix import Matrix, primitive, stack, total, unit_row
+from polyshell.exact.word_rows import Exact, as_matrix
+from polyshell.runtime.parallel import Step, explore, jobs
+from polyshell.runtime.progress import report
 
-_FEWEST_DIVES, _DIVES = 4, 16
+# The nodes of a level that an estimate follows, and the pivots of the search that pay for each.
+_BREADTH, _MOST_BREADTH, _PIVOTS_A_NODE = 8, 512, 1 << 12
+_STEP_SECONDS, _BASIS_SECONDS = 2e-9, 1e-6
 _RULES = {"lexicographic": LEXICOGRAPHIC, "bland": BLAND}
 
 
@@ -39,8 +44,49 @@ def ray_tree(cone: Description, rule: int = LEXICOGRAPHIC) -> Tree | None:
     return vertex_tree(Description(rows, stack(linear, level - unit_row(level.shape[1]))), rule)
 
 
+def _likely_bases(tree: Tree, breadth: int) -> float:
+    """Few paths mostly miss the large subtrees, above all in a degenerate tree, which is deep and uneven."""
+    bases, stalled = count_bases(tree.table, tree.cobasis, tree.rows, breadth)
+    return (1 + 16 / breadth + 10 * stalled) * bases
+
+
+class Meter:
+    """Reports the progress of a search. For a whole `tree` it counts bases, and estimates their total."""
+
+    def __init__(self, tree: Tree | None, rows: int = 0) -> None:
+        self._tree = tree if tree is not None and tree.rule == LEXICOGRAPHIC else None
+        self._rows, self._bases, self._steps = rows, 0, 0
+        self._total, self._breadth = 0.0, _BREADTH
+
+    def add(self, rows: int, steps: int, bases: int) -> None:
+        self._rows, self._bases, self._steps = self._rows + rows, self._bases + bases, self._steps + steps
+        tree = self._tree
+        paid = 0 if tree is None else self._steps // max(tree.table.size, 1000) // _PIVOTS_A_NODE
+        if tree is not None and self._breadth <= min(paid, _MOST_BREADTH):
+            self._total = _likely_bases(tree, self._breadth)
+            self._breadth *= 8
+        # An estimate that is nearly used up is more likely wrong than the end is near.
+        if self._total > 2 * self._bases:
+            report(self._bases, int(min(self._total, 1e18)), self._rows)
+        else:
+            report(found=self._rows)
+
+
+def _searched(tree: Tree | None, task_step: Step) -> Iterator[Exact]:
+    meter = Meter(tree)
+    for found in () if tree is None else explore(task_step, tree, roots(tree)):
+        meter.add(len(found.rows), found.steps, found.visits)
+        yield found.rows
+
+
 def batches(tree: Tree | None) -> Iterator[Matrix]:
-    return iter(()) if tree is None else search(tree)
+    """The whole output of a tree, if there is one: each item once, in batches that may be empty."""
+    return map(as_matrix, _searched(tree, step))
+
+
+def _primitive_step(width: int, tree: Tree, task: Task) -> tuple[Found, list[Task]]:
+    found, rest = step(tree, task)
+    return found._replace(rows=primitive_rows(found.rows[:, -width:])), rest
 
 
 def cone_trees(rows: Matrix, rule: int = LEXICOGRAPHIC) -> Iterator[Tree]:
@@ -57,39 +103,23 @@ def cone_trees(rows: Matrix, rule: int = LEXICOGRAPHIC) -> Iterator[Tree]:
         yield from filter(None, [ray_tree(Description(rows[finite], infinity), rule)])
 
 
-def collected(found: Iterable[Matrix], width: int) -> Matrix:
-    """The last `width` columns of all the batches, as one matrix."""
-    parts, count = [zeros(0, width)], 0
-    for batch in found:
-        parts.append(batch[:, -width:])
-        count += len(batch)
-        reserve(count * width * (100 if batch.dtype == object else 32), "the result")
-        report(found=count)
-    return stack(*parts)
-
-
 def reverse_search(rows: Matrix, *, pivot_rule: str = "lexicographic") -> Enumeration:
     """Reverse the simplex method, and keep nothing of what was visited (Avis and Fukuda)."""
     trees = cone_trees(rows, _RULES[one_of(pivot_rule, _RULES, "pivot_rule")])
-    return Enumeration(collected((batch for tree in trees for batch in search(tree)), rows.shape[1]))
+    width = rows.shape[1]
+    found = (batch for tree in trees for batch in _searched(tree, partial(_primitive_step, width)))
+    return Enumeration(collected(found, width), is_primitive=True)
 
 
 def probe(rows: Matrix) -> float:
-    """The seconds that the first tree would take. Infinite if degenerate, where estimates fall far short."""
+    """The seconds that the first tree would take."""
     tree = next(cone_trees(rows), None)
     if tree is None:
         return 0.0
-    dives: list[tuple[float, bool]] = []
-    chance = Random(0)
+    bases = _likely_bases(tree, _BREADTH)
     with suppress(Decline):
-        while len(dives) < _DIVES:
-            dives.append(dive(tree, chance))
-    if len(dives) < _FEWEST_DIVES or any(stalled for _, stalled in dives):
-        return math.inf
-    bases = sum(estimate for estimate, _ in dives) / len(dives)
-    per_entry = 1e-6 if tree.table.dtype == object else 4e-9
-    # Few paths mostly miss the large subtrees: 16 of them typically see a tenth of the tree.
-    return 10 * _DIVES / len(dives) * bases * tree.table.size * per_entry
+        bases = _likely_bases(tree, 8 * _BREADTH)
+    return bases * (_BASIS_SECONDS + _STEP_SECONDS * pivot_effort(tree.table)) / jobs()
 
 
 def arrangement_tree(hyperplanes: Matrix) -> Tree | None:

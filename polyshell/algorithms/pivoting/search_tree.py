@@ -5,27 +5,39 @@ The way back is the rule's own pivot, so the state is one dictionary, and nothin
 other threads or machines can take them, and a checkpoint can hold them.
 """
 
-from collections.abc import Iterator
-from random import Random
 from typing import NamedTuple
 
 import numpy as np
 
 from polyshell.algorithms.pivoting.dictionary import Dictionary, packed
-from polyshell.algorithms.pivoting.pivots import NONE, blocking_row, exchange, is_least_basis
+from polyshell.algorithms.pivoting.pivots import approach, blocking_row, is_least_basis
 from polyshell.algorithms.pivoting.reversal import DUAL_BLAND, LEXICOGRAPHIC, next_child, to_parent
-from polyshell.exact.compiled import inline, kernel
+from polyshell.algorithms.pivoting.shrinking import shrunk
+from polyshell.algorithms.pivoting.tableau import (
+    NONE,
+    Sheet,
+    Tableau,
+    append_column,
+    append_indices,
+    pivot,
+    write_end,
+)
+from polyshell.algorithms.pivoting.tasks import FIRST_WORK, Found, batch_rows, more_work
+from polyshell.algorithms.pivoting.trail import descend, retrace
+from polyshell.algorithms.pivoting.workspace import Workspace
 from polyshell.exact.family import Indices
-from polyshell.exact.matrix import Matrix, narrow
-from polyshell.exact.parallel import explore, explore_locally
-from polyshell.progress import report
+from polyshell.exact.matrix import Matrix, zeros
+from polyshell.exact.word_rows import as_matrix
+from polyshell.runtime.compiled import inline, lean
+from polyshell.runtime.driver import DONE, FULL, MORE, OVERFLOW
+from polyshell.runtime.parallel import explore_locally
+from polyshell.runtime.progress import report
 
 VERTICES, EDGES, BASES = range(3)
 """What a search lists: homogeneous points, pairs of them in successive rows, or cobases."""
 
-# Table entries that a task may update: the first ones, which are small enough to run plain; and the most.
-_FIRST_WORK, _MOST_WORK, _OBJECT_SLOWDOWN = 1 << 15, 1 << 25, 64
-_BATCH_ENTRIES = 1 << 15
+# The entries of `_Walk.place`.
+_ROW, _COLUMN, _DEPTH, _MOVES, _BASES, _RISE, _IS_AWAY = range(7)
 
 
 class Tree(NamedTuple):
@@ -53,7 +65,20 @@ class Task(NamedTuple):
     row: int = 0
     column: int = 0
     depth: int = 0
-    work: int = _FIRST_WORK
+    work: int = FIRST_WORK
+
+
+class _Walk(NamedTuple):
+    """A task under way, which begins with the pivots to the cobasis `start`.
+
+    `place` has the row, column and depth as in a `Task`, the moves left, the bases listed, the levels
+    to rise before going on, and whether the start is still to be reached.
+    """
+
+    rule: int
+    output: int
+    start: Indices
+    place: Indices
 
 
 def rooted_at(dictionary: Dictionary, rule: int, output: int = VERTICES) -> Tree:
@@ -66,6 +91,8 @@ def rooted_at(dictionary: Dictionary, rule: int, output: int = VERTICES) -> Tree
     order = np.concatenate([np.delete(np.arange(count), cobasic), cobasic, others])
     table = dictionary.table[:, order]
     table[0, -1], table[1:, -1] = 0, -dictionary.determinant
+    if rule == LEXICOGRAPHIC and (smaller := shrunk(table, count)) is not None:
+        table, count = smaller, count + 1
     return Tree(packed(table), np.argsort(order)[dictionary.cobasis], count, rule, output)
 
 
@@ -84,76 +111,31 @@ def roots(tree: Tree) -> list[Task]:
         0, tree.rows
     ]
     tasks: list[Task] = []
-    for batch in explore_locally(step, Tree(table, tree.cobasis, tree.rows, DUAL_BLAND, BASES), [first]):
-        tasks += map(Task, map(tuple, batch.tolist()))
+    for found in explore_locally(step, Tree(table, tree.cobasis, tree.rows, DUAL_BLAND, BASES), [first]):
+        tasks += map(Task, map(tuple, as_matrix(found.rows).tolist()))
         report(found=len(tasks))
     return tasks
 
 
-def search(tree: Tree) -> Iterator[Matrix]:
-    """The whole output, each item once, in batches that may be empty."""
-    return explore(step, tree, roots(tree))
-
-
-def step(tree: Tree, task: Task) -> tuple[Matrix, list[Task]]:
-    """Search within the task's budget. Returns what it found, and what is left to do."""
-    dictionary = Dictionary(tree.table.copy(), tree.cobasis.copy(), tree.rows)
-    dictionary.move_to(np.array(task.cobasis))
-    table = packed(dictionary.table)
-    try:
-        return _advance(tree, task, table.copy())
-    except OverflowError:
-        return _advance(tree, task, table.astype(object))
-
-
-def _advance(tree: Tree, task: Task, table: Matrix) -> tuple[Matrix, list[Task]]:
-    cobasis = np.array(task.cobasis)
-    width = len(table) if tree.output == BASES else table.shape[1] - tree.rows - 1
-    found = np.empty((_BATCH_ENTRIES // width + 2 * len(table), width), table.dtype)
-    state = table, cobasis, tree.rows, tree.rule, tree.rank
-    effort = table.size * (_OBJECT_SLOWDOWN if table.dtype == object else 1)
-    place = task.row, task.column, task.depth, 1 + task.work // effort
-    size, row, column, depth = map(int, _search.run(task.work, *state, tree.output, found, *place))
-    work = min(4 * task.work, _MOST_WORK)
-    rest = [] if column == NONE else [Task(tuple(cobasis.tolist()), row, column, depth // 2, work)]
-    if rest and depth:
-        levels = depth // 2 + 1
-        row, column = map(int, _ascend.run(task.work / 8, *state, levels))
-        rest.append(Task(tuple(cobasis.tolist()), row, column, depth - levels, work))
-    return narrow(found[:size].copy()), rest
-
-
-def dive(tree: Tree, chance: Random) -> tuple[float, bool]:
-    """Knuth's estimate of the number of bases, from one random path; and whether that stalled."""
-    dictionary = Dictionary(tree.table.copy(), tree.cobasis.copy(), tree.rows)
-    level = estimate = 1.0
-    degenerate = 0
-    while True:
-        report()
-        state = dictionary.table, dictionary.cobasis, tree.rows, tree.rule, tree.rank
-        children = [next_child.run(0, *state, 0, 1)]
-        while children[-1][0] != NONE:
-            children.append(next_child.run(0, *state, children[-1][0] + 1, children[-1][1]))
-        if len(children) == 1:
-            return estimate, 4 * degenerate > dictionary.pivots
-        level *= len(children) - 1
-        estimate += level
-        row, column = chance.choice(children[:-1])
-        degenerate += int(dictionary.table[0, row] == 0)
-        dictionary.pivot(row, column)
-
-
-@kernel
-def _ascend(
-    table: Matrix, cobasis: Indices, count: int, rule: int, rank: Indices, levels: int
-) -> tuple[int, int]:
-    """Go to an ancestor. Returns the pivot at which the search goes on there."""
-    child = column = 0
-    for _ in range(levels):
-        row, column = to_parent(table, cobasis, count, rule, rank)
-        child = cobasis[column]
-        exchange(table, cobasis, row, column)
-    return child + 1, column
+def step(tree: Tree, task: Task) -> tuple[Found, list[Task]]:
+    """Do the work of one task. Returns what it found, and what is left to do."""
+    columns = len(tree.table)
+    width = columns if tree.output == BASES else tree.table.shape[1] - tree.rows - 1
+    space = Workspace(_search, zeros(0, width), batch_rows(width) + 2 * columns, retraces=True)
+    space.load(Dictionary(tree.table, tree.cobasis, tree.rows), tree.rank)
+    effort, cobasis = space.effort, space.cobasis
+    moves = 1 + task.work // effort
+    place = np.array([task.row, task.column, task.depth, moves, 0, 0, 1])
+    walk, rest = _Walk(tree.rule, tree.output, np.array(task.cobasis), place), []
+    if space.drive(walk, task.work) != DONE:
+        row, column, depth = place[: _DEPTH + 1].tolist()
+        rest.append(Task(tuple(cobasis.tolist()), row, column, depth // 2, more_work(task.work)))
+        if depth:
+            place[_RISE] = depth // 2 + 1
+            space.drive(walk)
+            row, column, depth = place[: _DEPTH + 1].tolist()
+            rest.append(Task(tuple(cobasis.tolist()), row, column, depth, more_work(task.work)))
+    return Found(space.rows, (moves - int(place[_MOVES])) * effort, int(place[_BASES])), rest
 
 
 @inline
@@ -172,48 +154,58 @@ def _owns_edge(table: Matrix, cobasis: Indices, count: int, column: int) -> bool
     return True
 
 
-@kernel
-def _list(
-    table: Matrix, cobasis: Indices, count: int, rank: Indices, output: int, found: Matrix, size: int
-) -> int:
-    """Append what belongs to this dictionary, and return the new size."""
+@lean
+def _list(tableau: Tableau, found: Sheet, output: int) -> None:
+    """Append what belongs to this dictionary."""
+    table, cobasis, count = tableau.table, tableau.cobasis, tableau.rows
     if output == EDGES:
         for j in range(1, len(table)):
-            row = blocking_row(table, cobasis, count, j, rank)
+            row = blocking_row(tableau, j)
             if row != NONE and table[0, row] != 0 and _owns_edge(table, cobasis, count, j):
-                for k in range(found.shape[1]):
-                    found[size, k] = table[0, count + k]
-                    found[size + 1, k] = table[0, row] * table[j, count + k] - table[j, row] * found[size, k]
-                size += 2
+                append_column(found, tableau, count)
+                write_end(found, tableau, row, j)
+                found.size[0] += 1
     elif output == BASES:
-        for k in range(found.shape[1]):
-            found[size, k] = cobasis[k]
-        size += 1
+        append_indices(found, cobasis)
     elif is_least_basis(table, cobasis, count):
-        for k in range(found.shape[1]):
-            found[size, k] = table[0, count + k]
-        size += 1
-    return size
+        append_column(found, tableau, count)
 
 
-@kernel
-def _search(
-    table: Matrix, cobasis: Indices, count: int, rule: int, rank: Indices, output: int, found: Matrix,
-    row: int, column: int, depth: int, steps: int,
-) -> tuple[int, int, int, int]:  # fmt: skip
-    """Returns the rows found and the place reached, whose column is NONE at the end."""
-    size = 0
-    while steps > 0 and size + 2 * len(table) <= len(found):
-        steps -= 1
-        if column == 0:
-            size, column = _list(table, cobasis, count, rank, output, found, size), 1
-        row, column = next_child(table, cobasis, count, rule, rank, row, column)
-        if column != NONE:
-            exchange(table, cobasis, row, column)
-            row, column, depth = 0, 0, depth + 1
-        elif depth:
-            row, column = _ascend(table, cobasis, count, rule, rank, 1)
-            depth -= 1
-        else:
+@lean
+def _search(tableau: Tableau, found: Sheet, walk: _Walk, allowance: int) -> int:
+    """Each round makes one pivot at most. `FULL` means that the moves or the room for rows are used up."""
+    rule, output, start, place = walk
+    row, column, depth, status = place[_ROW], place[_COLUMN], place[_DEPTH], MORE
+    while status == MORE and allowance > 0:
+        allowance -= tableau.effort
+        if place[_IS_AWAY]:
+            status = approach(tableau, start)
+            if status == DONE:
+                place[_IS_AWAY], status = 0, MORE
+            continue
+        if place[_RISE]:
+            place[_RISE] -= 1
+        elif not place[_MOVES] or found.size[0] + 2 * len(start) > len(found.table):
+            status = FULL
             break
-    return size, row, column, depth
+        else:
+            place[_MOVES] -= 1
+            if column == 0:
+                _list(tableau, found, output)
+                column, place[_BASES] = 1, place[_BASES] + 1
+            row, column = next_child(tableau, rule, row, column)
+            if column != NONE:
+                status = MORE if descend(tableau, row, column) else OVERFLOW
+                row, column, depth = 0, 0, depth + 1
+                continue
+            if not depth:
+                status = DONE
+                break
+        child, column = retrace(tableau)
+        if column == NONE:
+            row, column = to_parent(tableau, rule)
+            child = tableau.cobasis[column]
+            status = MORE if pivot(tableau, row, column) else OVERFLOW
+        row, depth = child + 1, depth - 1
+    place[_ROW], place[_COLUMN], place[_DEPTH] = row, column, depth
+    return status

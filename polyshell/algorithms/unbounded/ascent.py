@@ -1,9 +1,11 @@
 """The walk up the Hasse diagram of the bounded faces, one dimension at a time, and selective generation.
 
-A face is keyed by the bitset of the facets that contain it, so its join with a vertex is one AND.
-Take any vertex of a bounded face. Each bounded cover of the face has an edge there that leaves the
-face, so the covers are among the minimal joins with that vertex's neighbours. No closure over all
-vertices is taken, and nothing above an unbounded face is ever seen.
+A face is stored as the bitset of the facets that contain it. The smallest face that contains both a face
+and a vertex, their join, is then the AND of two bitsets.
+
+Let v be any vertex of a bounded face F. A cover of F is a face of one more dimension that contains F.
+Each bounded cover has an edge at v that leaves F, so the covers are among the minimal joins of F with the
+neighbours of v. The walk therefore tries only those neighbours, and never looks above an unbounded face.
 """
 
 from collections.abc import Callable
@@ -13,13 +15,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from polyshell.exact.bits import ONE, ZERO, Bits, lowest_bit, words_for
-from polyshell.exact.compiled import inline, kernel
 from polyshell.exact.family import Family, Indices
-from polyshell.exact.memory import reserve
-from polyshell.progress import report
+from polyshell.runtime.compiled import inline, kernel
+from polyshell.runtime.driver import sweep
+from polyshell.runtime.memory import reserve
+from polyshell.runtime.progress import report
 
-COMPILED_SLICE = 1 << 24
-PLAIN_SLICE = 1 << 16
 _BLOCK = 1 << 20
 _ADVICE = "bounded_skeleton(k) stops at dimension k"
 
@@ -72,8 +73,7 @@ def ascend(
     keys = corners[edges[:, 0]] & corners[edges[:, 1]]
     # A face of dimension k + 1 has at least k + 2 facets.
     while len(levels) - 1 != top and len(keys) > len(levels):
-        found = sum(len(level.vertices) for level in levels)
-        lower, through = _minimal_joins(levels[-1].vertices, keys, neighbours, corners, far, found)
+        lower, through = _minimal_joins(levels[-1].vertices, keys, neighbours, corners, far)
         reserve(4 * len(lower) * keys[0].nbytes, "the bounded faces", _ADVICE)
         joins, upper = _distinct(keys[lower] & corners[through])
         below = Family.from_pairs(upper, lower, len(joins), len(keys))
@@ -115,24 +115,28 @@ def _unions(choices: Family, sets: Family) -> Family:
     return Family.from_lists(np.searchsorted(owners, np.arange(len(choices) + 1)), members, sets.universe)
 
 
+class _Joining(NamedTuple):
+    """Each face is joined with the neighbours of its anchor. `far` has the rays on each facet."""
+
+    keys: Bits
+    anchors: Indices
+    neighbours: tuple[Indices, Indices]
+    corners: Bits
+    far: Bits
+
+
 def _minimal_joins(
-    faces: Family, keys: Bits, neighbours: Family, corners: Bits, far: Bits, found: int
+    faces: Family, keys: Bits, neighbours: Family, corners: Bits, far: Bits
 ) -> tuple[Indices, Indices]:
     """Each minimal join that has no ray, as a face and a vertex to join it with."""
     count = len(neighbours)
     ranks = neighbours.sizes[faces.members] * count + faces.members
     degrees, anchors = np.divmod(np.minimum.reduceat(ranks, faces.offsets[:-1]), count)
-    efforts = np.cumsum(degrees * (degrees + 4 * keys.shape[1] + far.shape[1]))
+    efforts = 4 * degrees * (degrees + 4 * keys.shape[1] + far.shape[1])
     reserve(16 * int(degrees.sum()), "the bounded faces", _ADVICE)
-    pairs = np.empty((int(degrees.sum()), 2), np.int64)
-    fixed = keys, anchors, neighbours.lists, corners, far, pairs
-    search = _join.select(4 * int(efforts[-1]), *fixed, 0, 0, 0)
-    cuts = np.flatnonzero(np.diff(efforts // (PLAIN_SLICE if search is _join.plain else COMPILED_SLICE))) + 1
-    start = filled = 0
-    for stop in [*cuts.tolist(), len(faces)]:
-        report(start, len(faces), found)
-        start, filled = stop, search(*fixed, start, stop, filled)
-    return pairs[:filled, 0], pairs[:filled, 1]
+    state = _Joining(keys, anchors, neighbours.lists, corners, far)
+    pairs = np.concatenate(list(sweep(_join, len(faces), state, cost=efforts, parallel=True)))
+    return pairs[:, 0], pairs[:, 1]
 
 
 @inline
@@ -157,14 +161,13 @@ def on_all_facets(keys: Bits, row: int, incidences: Bits, word: int) -> np.uint6
 
 
 @kernel
-def _join(
-    keys: Bits, anchors: Indices, neighbours: tuple[Indices, Indices], corners: Bits, far: Bits,
-    pairs: Indices, start: int, stop: int, filled: int,
-) -> int:  # fmt: skip
-    offsets, members = neighbours
-    most = 0
+def _join(state: _Joining, start: int, stop: int) -> Indices:
+    keys, anchors, (offsets, members), corners, far = state
+    most = room = filled = 0
     for face in range(start, stop):
-        most = max(most, offsets[anchors[face] + 1] - offsets[anchors[face]])
+        degree = offsets[anchors[face] + 1] - offsets[anchors[face]]
+        most, room = max(most, degree), room + degree
+    pairs = np.empty((room, 2), np.int64)
     joins, through = np.empty((most, keys.shape[1]), np.uint64), np.empty(most, np.int64)
     for face in range(start, stop):
         count = 0
@@ -189,4 +192,4 @@ def _join(
             if keep:
                 pairs[filled, 0], pairs[filled, 1] = face, through[own]
                 filled += 1
-    return filled
+    return pairs[:filled]

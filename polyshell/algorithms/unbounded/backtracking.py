@@ -1,9 +1,10 @@
 """All faces by linear programming, straight from the inequalities (Fukuda, Liebling and Margot).
 
-A node is a face together with rows that must stay slack on it. Its children make one more row
-tight each, and forbid that row to their later siblings, so every face is reached once. A child
-exists if the face of its tight rows is not empty and leaves the forbidden rows slack, which linear
-programs decide. No vertex list is needed, and the memory is one dictionary for each dimension.
+A node of the search is a face, together with a set of forbidden inequalities, which must not become tight.
+Each child makes one more inequality tight. That inequality is forbidden to the later children of the same
+node, so every face is reached once. A child exists if its tight inequalities define a face that is not
+empty, and on which no forbidden inequality is tight everywhere. Linear programs decide this. The search
+needs no list of vertices, and keeps one simplex dictionary for each dimension.
 """
 
 from collections.abc import Iterator
@@ -17,8 +18,9 @@ from polyshell.algorithms.pivoting.dictionary import Dictionary
 from polyshell.algorithms.pivoting.lp import feasible_dictionary, outcome
 from polyshell.algorithms.pivoting.pivots import NONE
 from polyshell.algorithms.pivoting.simplex import make_feasible
-from polyshell.exact.matrix import Matrix, product, total
-from polyshell.progress import report
+from polyshell.exact.linear import null_space
+from polyshell.exact.matrix import Matrix, product, stack, total
+from polyshell.runtime.progress import report
 
 Flags = NDArray[np.bool_]
 
@@ -55,6 +57,31 @@ def faces_by_lp(constraints: Description) -> Iterator[Found]:
         count += 1
         yield Found(len(face.table) - 1, tight, is_bounded)
         path.append(_children(face, tight, forbidden, is_bounded))
+
+
+def _faces_of_cone(cone: Description) -> Iterator[Found]:
+    return faces_by_lp(Description(*(np.insert(rows, 0, 0, axis=1) for rows in cone)))
+
+
+def faces_of_generators(generators: Matrix, lines: Matrix) -> Iterator[Found]:
+    """Each face but the empty one, with a flag for each generator on it.
+
+    The generators are the inequalities of the dual cone, whose faces are those wanted, upside down.
+    """
+    is_point = np.asarray(generators[:, 0] != 0)
+    for dim, on, _ in _faces_of_cone(Description(generators, lines)):
+        if (on & is_point).any():
+            yield Found(generators.shape[1] - 1 - dim, on, not len(lines) and not (on & ~is_point).any())
+
+
+def faces_with_rays(rows: Matrix) -> tuple[Matrix, Iterator[tuple[int, Flags]]]:
+    """The extreme rays of a pointed cone, and its faces, each with its dimension and a flag for each ray."""
+    faces = list(_faces_of_cone(Description(rows, rows[:0])))
+    edges = [face.tight for face in faces if face.dim == 1]
+    rays = stack(rows[:0], *(null_space(rows[tight]) for tight in edges))
+    rays = np.where((product(rays, rows.T) < 0).any(axis=1, keepdims=True), -rays, rays)
+    slack = ~np.array(edges, bool).reshape(len(edges), len(rows))
+    return rays, ((face.dim, ~np.asarray(slack[:, face.tight].any(axis=1))) for face in faces)
 
 
 def _children(

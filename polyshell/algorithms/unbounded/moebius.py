@@ -1,27 +1,30 @@
 """Algorithm 2: the bounded faces from the vertices on each facet, with nothing known of the rays.
 
-In the poset of vertex sets of faces, the Möbius number of an element is 0 exactly if its face is
-unbounded (Joswig, Kaibel, Pfetsch and Ziegler). So the number is minus the sum over the bounded
-faces below, and these are found first, since the walk goes up by dimension. The one exception is
-a join that holds a bounded face of too high a dimension. It gives itself away by holding a face of
-the last level that it does not cover, and is no face of the next level.
+Order the vertex sets of all faces by inclusion. The Möbius number of such a set is 0 exactly if its face is
+unbounded (Joswig, Kaibel, Pfetsch and Ziegler). The Möbius number of a face is therefore minus the sum of
+the numbers of the bounded faces below it. Those are known already, since the walk goes up by dimension.
+
+There is one exception. The join of a face and a vertex may contain a bounded face whose dimension the walk
+has not reached yet. Such a join contains a face of the last finished level that it does not cover. It is
+recognised by that, and is left out of the next level.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from polyshell.algorithms.unbounded.ascent import (
-    COMPILED_SLICE,
-    PLAIN_SLICE,
     Level,
     ascend,
     is_subset,
     on_all_facets,
 )
 from polyshell.exact.bits import ONE, Bits, lowest_bit
-from polyshell.exact.compiled import kernel
 from polyshell.exact.family import Family, Indices
-from polyshell.progress import report
+from polyshell.runtime.compiled import kernel
+from polyshell.runtime.driver import DONE, MORE, drive
+from polyshell.runtime.progress import report
 
 
 def moebius(incidences: Family, n_vertices: int, edges: Indices, top: int | None = None) -> list[Level]:
@@ -54,28 +57,43 @@ class _MoebiusFunction:
         chosen = np.flatnonzero(covered > len(self.keys) + 1)
         numbers = np.zeros(len(joins), np.int64)
         known = np.concatenate(self.keys), np.array(self.starts), self.numbers
-        fixed = joins, covered, chosen, self.facets.bits, *known, numbers
-        search = _sum_below.select(100 * len(chosen) * len(self.keys), *fixed, 0, 0)
-        done = 0
-        while done < len(chosen):
-            report(done, len(chosen), len(self.numbers))
-            done = search(*fixed, done, PLAIN_SLICE if search is _sum_below.plain else COMPILED_SLICE)
+        done = np.zeros(1, np.int64)
+        drive(
+            _sum_below,
+            _Sums(joins, covered, chosen, self.facets.bits, *known, numbers, done),
+            work=100 * len(chosen) * len(self.keys),
+            progress=lambda: report(int(done[0]), len(chosen), len(self.numbers)),
+        )
         # The faces of a level are spheres of one dimension, so their order does not matter here.
         self.numbers = np.append(self.numbers, numbers[numbers != 0])
         return np.asarray(numbers != 0)
 
 
+class _Sums(NamedTuple):
+    """The `numbers` of the `chosen` joins are wanted, and `done[0]` of them are there.
+
+    `keys`, `starts` and `known` are the bounded faces so far, with their numbers.
+    """
+
+    joins: Bits
+    covered: Indices
+    chosen: Indices
+    facets: Bits
+    keys: Bits
+    starts: Indices
+    known: Indices
+    numbers: Indices
+    done: Indices
+
+
 @kernel
-def _sum_below(
-    joins: Bits, covered: Indices, chosen: Indices, facets: Bits, keys: Bits, starts: Indices,
-    known: Indices, numbers: Indices, start: int, budget: int,
-) -> int:  # fmt: skip
-    """Write the numbers of the chosen joins from `start` on, within a budget. Returns where it stopped."""
+def _sum_below(state: _Sums, allowance: int) -> int:
+    joins, covered, chosen, facets, keys, starts, known, numbers, done = state
     n_vertices, last = starts.shape[1] - 1, len(starts) - 1
     vertices = np.empty(n_vertices, np.int64)
-    for place in range(start, len(chosen)):
-        if budget < 0:
-            return place
+    for place in range(done[0], len(chosen)):
+        if allowance < 0:
+            return MORE
         join, count = chosen[place], 0
         for word in range(facets.shape[1]):
             rest = on_all_facets(joins, join, facets, word)
@@ -83,16 +101,17 @@ def _sum_below(
                 vertices[count] = 64 * word + lowest_bit(rest)
                 count += 1
                 rest &= rest - ONE
-        budget -= 8 * facets.shape[1] + count
+        allowance -= 8 * facets.shape[1] + count
         total, spare = 1 - count, covered[join]
         for level in range(last, -1, -1):
             for vertex in vertices[:count]:
                 if spare < 0:
                     break
-                budget -= 1 + starts[level, vertex + 1] - starts[level, vertex]
+                allowance -= 1 + starts[level, vertex + 1] - starts[level, vertex]
                 for face in range(starts[level, vertex], starts[level, vertex + 1]):
                     if is_subset(joins, join, keys, face):
                         total += known[face]
                         spare -= level == last
         numbers[join] = 0 if spare < 0 else -total
-    return len(chosen)
+        done[0] += 1
+    return DONE

@@ -1,15 +1,26 @@
 """Algorithm 3: the face numbers of a simple pointed polyhedron from its directed graph.
 
-Direct the edges by a generic objective that grows along every ray. Any k edges at a vertex span a
-k-face. Every face has one lowest vertex, and the bounded faces, and no others, have a highest.
+Direct the edges by a generic objective that grows along every ray. In a simple polyhedron, any k edges at a
+vertex span a k-face. Every face has exactly one lowest vertex, so choosing among the rising edges at each
+vertex counts all faces. Only a bounded face has a highest vertex, so the falling edges count those.
 """
 
+from collections.abc import Iterable
 from math import comb
 
 import numpy as np
 
 from polyshell.exact.family import Indices
-from polyshell.exact.matrix import Matrix, product, scaled, total
+from polyshell.exact.matrix import (
+    Matrix,
+    lexicographic_order,
+    narrow,
+    primitive,
+    product,
+    scaled,
+    stack,
+    total,
+)
 
 
 def indegrees(vertices: Matrix, edges: Indices, facets: Matrix) -> Indices:
@@ -17,12 +28,35 @@ def indegrees(vertices: Matrix, edges: Indices, facets: Matrix) -> Indices:
 
     Ties go by the order of the vertices, which is lexicographic: a perturbation of the objective.
     """
-    values, weights = product(vertices, total(facets).T)[:, 0], vertices[:, 0]
     first, second = edges.T
-    falls = scaled(values[first, None], weights[second, None]) > scaled(
-        values[second, None], weights[first, None]
-    )
-    return np.bincount(np.where(falls[:, 0], first, second), minlength=len(vertices))
+    falls = _falls(vertices[first], vertices[second], total(facets))
+    return np.bincount(np.where(falls, first, second), minlength=len(vertices))
+
+
+def _falls(first: Matrix, second: Matrix, objective: Matrix) -> np.ndarray:
+    """For each pair of homogeneous points, whether the objective is lower at the second."""
+    before, after = (product(points, objective.T) for points in (first, second))
+    return (scaled(before, second[:, :1]) > scaled(after, first[:, :1]))[:, 0]
+
+
+def streamed_indegrees(batches: Iterable[Matrix], facets: Matrix, rank: int) -> Indices | None:
+    """`indegrees` in some order, from batches in which two rows make an edge, the lesser vertex first.
+
+    None if a vertex lies on more than `rank` facets. No incidences are kept.
+    """
+    objective, heads = total(facets), [facets[:0]]
+    for ends in batches:
+        if ((product(ends, facets.T) == 0).sum(axis=1) > rank).any():
+            return None
+        first, second = ends[::2], ends[1::2]
+        heads.append(primitive(narrow(np.where(_falls(first, second, objective)[:, None], first, second))))
+    rows = stack(*heads)
+    if not len(rows):
+        return np.zeros(1, np.int64) if len(facets) == rank else None
+    rows = rows[lexicographic_order(rows)]
+    starts = np.flatnonzero(np.append(True, (rows[1:] != rows[:-1]).any(axis=1)))
+    # No edge arrives at the lowest vertex.
+    return np.append(0, np.diff(starts, append=len(rows)))
 
 
 def face_numbers(degrees: Indices) -> tuple[int, ...]:

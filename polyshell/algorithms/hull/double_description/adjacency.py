@@ -9,17 +9,46 @@ of similar ones, and a group keeps only the candidates that share `need` rows wi
 `tight[w, i]` is word w of ray i, so that the scans run along memory and vectorise.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from polyshell.exact.bits import BLOCK, ONE, ZERO, Bits, bit, lowest_bit, popcount, sharing_block
-from polyshell.exact.compiled import inline, kernel, lean
 from polyshell.exact.family import Indices
+from polyshell.runtime.compiled import inline, kernel, lean
+from polyshell.runtime.driver import DONE, MORE
 
 _LEAF = 8
 _SAMPLE = 24
 _THINNING = 4
+
+RAYS, USED, NEXT = range(3)
+"""Places in `Skeleton.counters`: the rays, the rows used, and the rows dealt with."""
+
+FINISHED, PARTNER, SPENT = range(3)
+"""Places in `PairSearch.place`: the queries finished, the next one's next partner, the steps taken."""
+
+
+class Skeleton(NamedTuple):
+    """A cone without its numbers. Bit k of a ray is set if row `used[k]` vanishes on it.
+
+    `sizes` counts each ray's bits. The arrays have room for more rays and rows.
+    """
+
+    tight: Bits
+    sizes: Indices
+    used: Indices
+    counters: Indices
+    need: int
+
+
+class PairSearch(NamedTuple):
+    """A search for adjacent pairs of a query and a wanted ray. Without `test`, `need` common rows suffice."""
+
+    queries: Indices
+    wanted: Any
+    test: bool | np.bool_
+    place: Indices
 
 
 @kernel
@@ -106,53 +135,55 @@ def _would_thin(table: Bits, count: int, mask: Bits, need: int) -> bool:
 
 
 @lean
-def _gather(table: Bits, mask: Bits, found: Any, size: int, common: Bits) -> int:
-    """Lay out the found columns' bits in `mask`, a line of `size` for each word. Returns the lines."""
-    lines = 0
-    for w in range(len(mask)):
-        if mask[w]:
-            word, line, copy = mask[w], table[w], common[lines * size :]
-            for k in range(size):
-                copy[k] = line[np.uint32(found[k])] & word
-            lines += 1
-    return lines
+def _list_rich(table: Bits, mask: Bits, found: Any, need: int, shared: Any, rich: Any) -> int:
+    """List the found columns that have more than `need` bits of `mask`, but not all. Returns their number.
+
+    Only such a column can hold another's bits and more. `shared` is left with the counts of bits.
+    """
+    every = size = 0
+    for word in mask:
+        every += popcount(word)
+    if len(mask) == 1:
+        for column in found:
+            shared[np.uint32(column)] = popcount(table[0, np.uint32(column)] & mask[0])
+    for column in found:
+        bits, rich[np.uint64(size)] = shared[np.uint32(column)], column
+        size += int(bits > need) & int(bits < every)
+    return size
 
 
-@lean
-def _is_maximal(common: Bits, lines: int, size: int, own: int, lacking: Bits) -> bool:
-    """Whether the gathered column `own` lies within no other but itself and the query's."""
-    within = 0
-    for start in range(0, size, len(lacking)):
-        length = min(len(lacking), size - start)
-        for i in range(length):
-            lacking[i] = ZERO
-        for w in range(lines):
-            word, line = common[w * size + own], common[w * size + start :]
-            for i in range(length):
-                lacking[i] |= word & ~line[i]
-        for i in range(length):
-            within += int(lacking[i] == ZERO)
-        if within > 2:
-            return False
+@inline
+def _is_maximal(table: Bits, mask: Bits, column: int, shared: Any, rich: Any) -> bool:
+    """Whether no rich column holds the bits that this one has in `mask`, and more."""
+    bits, last = shared[column], len(mask) - 1
+    own = table[last, column] & mask[last]
+    for k in range(len(rich)):
+        other = np.uint32(rich[k])
+        if not own & ~table[last, other] and shared[other] > bits:
+            w = last - 1
+            while w >= 0 and not table[w, column] & mask[w] & ~table[w, other]:
+                w -= 1
+            if w < 0:
+                # A column that refutes one pair often refutes the next too.
+                rich[k], rich[k >> 2] = rich[k >> 2], other
+                return False
     return True
 
 
 @kernel
-def adjacent_pairs(
-    tight: Bits, words: int, sizes: Indices, wanted: Any, queries: Indices, need: int, test: bool, budget: int
-) -> tuple[Indices, int]:
-    """The pairs (query, wanted ray) that are adjacent, or without `test` that share `need` rows.
-
-    `sizes` counts each ray's tight rows. It reorders `queries`, stops when it has spent `budget`,
-    and returns the pairs with the number of queries that it finished.
-    """
-    count = len(wanted)
+def find_edges(cone: Skeleton, search: PairSearch, allowance: int) -> tuple[int, Indices]:
+    """Go on with a search, whose queries it reorders. Returns the status and the pairs (query, ray)."""
+    tight, sizes, need, wanted, place = cone.tight, cone.sizes, cone.need, search.wanted, search.place
+    queries, words, count = search.queries[place[FINISHED] :], (cone.counters[USED] + 63) >> 6, len(wanted)
     shared, found = np.empty(count, np.int32), np.empty(count + 1, np.int32)
-    common, lacking = np.empty(0, np.uint64), np.empty(256, np.uint64)
-    mask = np.empty(words, np.uint64)
+    holders, mask = np.empty(count + 1, np.int32), np.empty(words, np.uint64)
     pairs = np.empty((4 * len(queries) + 16, 2), np.int64)
-    total = 0
-    groups = [(0, len(queries), tight, np.empty(0, np.int32), count)]
+    total, spent, first = 0, 0, place[PARTNER]
+    # A query that was left half done keeps its place.
+    head = 1 if first else 0
+    groups = [(head, len(queries), tight, np.empty(0, np.int32), count)]
+    if head:
+        groups.append((0, head, tight, np.empty(0, np.int32), count))
     while groups:
         low, high, table, names, count = groups.pop()
         if high - low > 2 or not len(names):
@@ -161,7 +192,7 @@ def adjacent_pairs(
                 for k in range(low, high):
                     union |= tight[w, queries[k]]
                 mask[w] = union
-            budget -= count * words
+            spent += (count + 8 * (high - low)) * words
             if not len(names) or _would_thin(table, count, mask, need):
                 size = _sharing(table, count, mask, need, shared, found)
                 table, names = _columns(table, names, mask, found, size)
@@ -176,27 +207,35 @@ def adjacent_pairs(
             for w in range(words):
                 mask[w] = tight[w, query]
             size = _sharing(table, count, mask, need, shared, found)
-            budget -= count * words
+            spent += count * words + 4 * size
             if total + size > len(pairs):
                 pairs = _enlarged(pairs, total, 2 * (total + size))
-            lines = -1
+            rich, tests = -1, 0
             for k in range(size):
-                other = names[np.uint32(found[k])]
-                if not wanted[np.uint32(other)] or other == query:
+                column = np.uint32(found[k])
+                other = names[column]
+                if not wanted[np.uint32(other)] or other == query or other < first:
                     continue
-                if test and min(sizes[query], sizes[other]) > need + 1:
-                    if lines < 0:
-                        if len(common) < words * size:
-                            common = np.empty(2 * words * size, np.uint64)
-                        lines = _gather(table, mask, found, size, common)
-                    budget -= lines * size
-                    if not _is_maximal(common, lines, size, k, lacking):
+                if search.test and min(sizes[query], sizes[other]) > need + 1:
+                    # One query can have so many partners that their tests fill many slices.
+                    if tests > allowance:
+                        place[FINISHED] += position
+                        place[PARTNER], place[SPENT] = other, spent + tests
+                        return MORE, pairs[:total]
+                    if rich < 0:
+                        rich = _list_rich(table, mask, found[:size], need, shared, holders)
+                    tests += rich + 8
+                    if not _is_maximal(table, mask, column, shared, holders[:rich]):
                         continue
                 pairs[total, 0], pairs[total, 1] = query, other
                 total += 1
-            if budget < 0:
-                return pairs[:total], position + 1
-    return pairs[:total], len(queries)
+            spent, first = spent + tests, 0
+            if spent > allowance and position + 1 < len(queries):
+                place[FINISHED] += position + 1
+                place[PARTNER], place[SPENT] = 0, spent
+                return MORE, pairs[:total]
+    place[FINISHED], place[PARTNER], place[SPENT] = len(search.queries), 0, spent
+    return DONE, pairs[:total]
 
 
 @kernel

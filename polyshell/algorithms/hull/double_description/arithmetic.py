@@ -1,23 +1,28 @@
 """The arithmetic of a cut: a row's value on each ray, and the rays where edges cross it.
 
-The kernels work in int64, and say so when they cannot prove that a result fits. The functions
-after them then do the same job on Python objects.
+The kernels work in int64, and return `OVERFLOW` when they cannot prove that a result fits.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
-from polyshell.exact.compiled import Instruction, inline, kernel
 from polyshell.exact.family import Indices
-from polyshell.exact.matrix import Matrix, object_product, primitive
+from polyshell.exact.matrix import Matrix
+from polyshell.runtime.compiled import inline, kernel, lean
+from polyshell.runtime.driver import DONE, OVERFLOW
+from polyshell.runtime.instructions import wrapping_multiply_add
 
 # Half of the limit on int64 matrices, which leaves room for the rounding of the bounds themselves.
 _SAFE = 2.0**61
 
 
-@Instruction
-def wrapping_multiply_add(total: int, left: int, right: int) -> int:
-    """`total + left * right` modulo 2**64."""
-    return (int(total) + int(left) * int(right) + (1 << 63)) % (1 << 64) - (1 << 63)
+class Integers(NamedTuple):
+    """Rows and rays in int64. A row that does not fit is all zero. `bound[0]` bounds the rays' entries."""
+
+    rows: Matrix
+    rays: Matrix
+    bound: Indices
 
 
 @inline
@@ -28,22 +33,25 @@ def _gcd(a: int, b: int) -> int:
 
 
 @kernel
-def evaluate(rays: Matrix, height: int, row: Matrix, values: Indices) -> bool:
-    """Fill `values` with the row's value on each ray. No entry of a ray is larger than `height`."""
+def evaluate(numbers: Integers, index: int, values: Indices, start: int, stop: int) -> int:
+    """Fill in the value of a row on these rays."""
+    row, rays, values = numbers.rows[index], numbers.rays[start:stop], values[start:stop]
     columns = np.empty(len(row), np.int64)
     used, weight = 0, 0.0
     for j in range(len(row)):
         columns[used] = j
         used += int(row[j] != 0)
         weight += abs(float(row[j]))
-    if weight * height < _SAFE:
+    if not used:
+        return OVERFLOW
+    if weight * numbers.bound[0] < _SAFE:
         for i in range(len(values)):
             ray, total = rays[i], 0
             for k in range(used):
                 at = np.uint64(columns[k])
                 total += row[at] * ray[at]
             values[i] = total
-        return True
+        return DONE
     # The terms may wrap. The sum is still right if floats, with their error, show that it fits.
     roundoff = (used + 3) * 2.0**-52
     for i in range(len(values)):
@@ -55,16 +63,18 @@ def evaluate(rays: Matrix, height: int, row: Matrix, values: Indices) -> bool:
             estimate += term
             size += abs(term)
         if abs(estimate) + roundoff * size >= _SAFE:
-            return False
+            return OVERFLOW
         values[i] = total
-    return True
+    return DONE
 
 
-@kernel
-def combine(rays: Matrix, values: Indices, pairs: Indices, fresh: Matrix) -> int:
-    """Fill `fresh` with the primitive ray of value 0 between each pair. Returns their height, or -1."""
-    height = 0
-    for k in range(len(pairs)):
+@lean
+def combine(
+    rays: Matrix, values: Indices, pairs: Indices, fresh: Matrix, start: int, stop: int
+) -> tuple[int, int]:
+    """Fill in the primitive ray of value 0 between these pairs. Returns the status and the largest entry."""
+    bound = 0
+    for k in range(start, stop):
         first, second, new = rays[pairs[k, 0]], rays[pairs[k, 1]], fresh[k]
         a, b = abs(values[pairs[k, 1]]), abs(values[pairs[k, 0]])
         divisor = _gcd(a, b)
@@ -74,7 +84,7 @@ def combine(rays: Matrix, values: Indices, pairs: Indices, fresh: Matrix) -> int
         for j in range(len(new)):
             largest = max(largest, abs(first[j]), abs(second[j]))
         if (float(a) + float(b)) * largest >= _SAFE:
-            return -1
+            return OVERFLOW, 0
         largest, divisor = 0, 1 << 62
         for j in range(len(new)):
             new[j] = a * first[j] + b * second[j]
@@ -89,14 +99,5 @@ def combine(rays: Matrix, values: Indices, pairs: Indices, fresh: Matrix) -> int
             largest //= divisor
             for j in range(len(new)):
                 new[j] //= divisor
-        height = max(height, largest)
-    return height
-
-
-def combine_objects(rays: Matrix, row: Matrix, pairs: Indices) -> Matrix:
-    """`combine` for numbers of any size or field. Only the ends of the pairs are evaluated."""
-    ends, places = np.unique(pairs, return_inverse=True)
-    first, second = places.reshape(pairs.shape).T
-    chosen = rays[ends].astype(object)
-    weights = np.abs(object_product(chosen, row[:, None]))
-    return primitive(weights[second] * chosen[first] + weights[first] * chosen[second])
+        bound = max(bound, largest)
+    return DONE, bound

@@ -5,66 +5,77 @@ table of minors belongs to the columns in that bitset and to as many of the firs
 """
 
 import math
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from polyshell.exact.bits import popcount
-from polyshell.exact.compiled import inline, kernel, lean
 from polyshell.exact.family import Indices
-from polyshell.exact.filters import Floats, approximate
-from polyshell.exact.limbs import Limbs, carry, to_limbs
-from polyshell.exact.matrix import Matrix, height
-
-MAX_WIDTH, MAX_BITS = 10, 900
-"""Beyond these the expansion is too long, or floats could underflow before they are scaled."""
+from polyshell.exact.filters import Floats, balanced
+from polyshell.exact.long_arithmetic import add_product, assign, clear
+from polyshell.exact.matrix import Matrix
+from polyshell.exact.words import Words, length_for, sign, to_words
+from polyshell.runtime.compiled import inline, lean
+from polyshell.runtime.instructions import popcount
 
 Simplices = NDArray[np.int32]
 
 
 class Points(NamedTuple):
-    """The rows twice. A determinant of `floats` that is larger than `doubt` has the true sign.
+    """The rows as floats and as words. A determinant of `floats` larger than `doubt` has the true sign.
 
-    `terms` lists the expansion as rows (mask, column, sign), smaller masks first.
+    The entries in `words` have at most `bits` bits.
+    `terms` lists the expansion as rows (mask, column, sign), smaller masks first. `minors`
+    is scratch space for exact tables, and `effort` is the steps that one takes.
     """
 
     floats: Floats
-    limbs: Limbs
+    words: Words
+    bits: int
     doubt: float
     terms: Indices
+    minors: Words
+    effort: int
 
 
-def prepare(rows: Matrix) -> tuple[Points, Floats]:
-    """The points, and the power of two by which each column of their floats is scaled."""
-    width = rows.shape[1]
-    floats = approximate(rows)
-    sample = np.abs(floats[:: 1 + len(rows) // 999])
-    typical = np.sort(sample, axis=0)[len(sample) - 1 - (sample > 0).sum(axis=0) // 2, np.arange(width)]
-    scales = np.ldexp(1.0, -np.frexp(typical)[1])
-    with np.errstate(under="ignore"):
-        floats = floats * scales
-        floats = np.ldexp(floats, -np.frexp(np.abs(floats).max(axis=1))[1][:, None])
+def prepare(rows: Matrix, heights: list[int]) -> tuple[Points, Floats]:
+    """The points, and the power of two by which each column of their floats is scaled.
+
+    `heights` has the largest size of an entry in each column.
+    """
+    width, bits = rows.shape[1], max(heights).bit_length()
+    floats, scales = balanced(rows)
     # The width! products of entries within [-1, 1] each pass through this many roundings at most.
     roundings = 2 * width + width * (width - 1) // 2
     doubt = math.factorial(width) * roundings * 2.0**-52
-    if math.factorial(width) * math.prod(height(rows[:, j]) for j in range(width)) < 2**53:
+    if math.factorial(width) * math.prod(heights) < 2**53:
         doubt = -1.0  # Nothing is ever rounded, so even a zero is true.
-    terms = [
-        (mask, j, (-1) ** (mask >> j + 1).bit_count())
-        for mask in sorted(range(1, 1 << width), key=int.bit_count)
-        for j in range(width)
-        if mask >> j & 1
-    ]
-    return Points(floats, to_limbs(rows), doubt, np.array(terms)), scales
+    words, terms = to_words(rows, length_for(bits)), _terms(width)
+    minors = np.zeros(((1 << width) + 1, _minor_length(width, bits)), np.uint64)
+    minors[0, 0] = 1
+    effort = len(terms) * (8 + words.shape[2] * minors.shape[1])
+    return Points(floats, words, bits, doubt, terms, minors, effort), scales
+
+
+@cache
+def _terms(width: int) -> Indices:
+    masks = sorted(range(1, 1 << width), key=int.bit_count)
+    return np.array(
+        [(m, j, (-1) ** (m >> j + 1).bit_count()) for m in masks for j in range(width) if m >> j & 1]
+    )
+
+
+@inline
+def _minor_length(size: int, bits: int) -> int:
+    """The words that hold a sum of size! products of `size` entries. 10! is below 4**11."""
+    return (size * (bits + 2) + 2) // 64 + 1
 
 
 @lean
-def set_normal(
-    floats: Floats, terms: Indices, corners: Simplices, normals: Floats, simplex: int, minors: Floats
-) -> None:
+def set_normal(points: Points, corners: Simplices, normals: Floats, simplex: int, minors: Floats) -> None:
     """The form that gives the determinant of the simplex's corners and one more row."""
-    width = floats.shape[1]
+    floats, terms, width = points.floats, points.terms, normals.shape[1]
     minors[0], at, count = 1.0, 0, width
     for size in range(1, width):
         row = floats[corners[simplex, size - 1]]
@@ -80,44 +91,20 @@ def set_normal(
         normals[simplex, column] = terms[at + column, 2] * minors[(len(minors) - 1) ^ 1 << column]
 
 
-@inline
-def _add_term(minors: Indices, mask: int, limbs: Limbs, row: int, column: int, sign: int, size: int) -> None:
-    length = limbs.shape[2]
-    target, source = np.uint64(mask), np.uint64(mask ^ 1 << column)
-    for i in range(length):
-        factor = sign * limbs[row, column, i]
-        if factor:
-            for k in range((size - 1) * length + 1):
-                minors[target, np.uint64(i + k)] += factor * minors[source, np.uint64(k)]
-    if mask >> column == 1:
-        carry(minors, mask, size * length + 1)
-
-
-@kernel
-def _exact_minors(limbs: Limbs, terms: Indices, rows: Simplices) -> Indices:
-    """The table of minors of these rows. Those of size k are carried over k times the rows' limbs, plus 1."""
-    length = limbs.shape[2]
-    minors = np.zeros((1 << limbs.shape[1], limbs.shape[1] * length + 1), np.int64)
-    minors[0, 0] = 1
+@lean
+def _exact_sign(points: Points, corners: Simplices, simplex: int, point: int) -> int:
+    terms, minors, width = points.terms, points.minors, corners.shape[1] + 1
+    entry = minors[len(minors) - 1, : points.words.shape[2]]
     for term in range(len(terms)):
         mask, column = terms[term, 0], terms[term, 1]
         size = popcount(np.uint64(mask))
-        if size > len(rows):
-            break
-        _add_term(minors, mask, limbs, rows[size - 1], column, terms[term, 2], size)
-    return minors
-
-
-@kernel
-def _exact_sign(limbs: Limbs, terms: Indices, corners: Simplices, simplex: int, point: int) -> int:
-    rows = np.empty(limbs.shape[1], np.int32)
-    for k in range(len(rows)):
-        rows[k] = corners[simplex, k] if k < len(rows) - 1 else point
-    sign = 0
-    for limb in _exact_minors(limbs, terms, rows)[-1]:
-        if limb:
-            sign = 1 if limb > 0 else -1
-    return sign
+        total = minors[mask, : _minor_length(size, points.bits)]
+        if mask & -mask == 1 << column:
+            clear(total)
+        row = points.words[point if size == width else corners[simplex, size - 1]]
+        assign(entry, row[column], terms[term, 2] < 0)
+        add_product(total, entry, minors[mask ^ 1 << column, : _minor_length(size - 1, points.bits)])
+    return sign(minors[len(minors) - 2])
 
 
 @inline
@@ -128,22 +115,10 @@ def side(points: Points, corners: Simplices, normals: Floats, simplex: int, poin
         value += normals[np.uint64(simplex), j] * points.floats[np.uint64(point), j]
     if abs(value) > points.doubt:
         return value
-    return points.doubt * _exact_sign(points.limbs, points.terms, corners, simplex, point)
+    return points.doubt * _exact_sign(points, corners, simplex, point)
 
 
-@kernel
-def exact_normals(limbs: Limbs, terms: Indices, corners: Simplices) -> Limbs:
-    """What `set_normal` approximates, for each simplex."""
-    width = limbs.shape[1]
-    length = (width - 1) * limbs.shape[2] + 1
-    normals = np.empty((len(corners), width, length), np.int32)
-    for simplex in range(len(corners)):
-        minors = _exact_minors(limbs, terms, corners[simplex])
-        for column in range(width):
-            mask = (len(minors) - 1) ^ 1 << column
-            for k in range(length):
-                minors[mask, k] *= terms[len(terms) - width + column, 2]
-            carry(minors, mask, length)
-            for k in range(length):
-                normals[simplex, column, k] = minors[mask, k]
-    return normals
+@inline
+def cost_of(points: Points, value: float) -> int:
+    """The steps that `side` took to give this value."""
+    return 8 if abs(value) > points.doubt else points.effort

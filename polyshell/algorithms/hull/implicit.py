@@ -1,0 +1,71 @@
+"""Rays that are known by the rows that vanish on them, and get coordinates only on request."""
+
+from functools import cached_property
+
+import numpy as np
+
+from polyshell.algorithms.hull.estimates import MAX_WIDTH, locate_all, proved_signs
+from polyshell.exact.family import Family, Indices, first_gap
+from polyshell.exact.filters import balanced
+from polyshell.exact.linear import null_space
+from polyshell.exact.matrix import Matrix, primitive, product, stack
+from polyshell.exact.minors import normals, steps_to_eliminate
+from polyshell.exact.word_rows import Exact, in_words, joined, signs_on
+from polyshell.exact.words import Words
+from polyshell.runtime.driver import sweep
+from polyshell.runtime.memory import reserve
+from polyshell.runtime.progress import check
+
+
+class ImplicitRays:
+    """Extreme rays of the pointed cone `rows @ x >= 0`. `tight[i]` has all rows that vanish on ray i."""
+
+    def __init__(self, rows: Matrix, tight: Family) -> None:
+        self.rows = rows
+        self.tight = tight
+
+    def __len__(self) -> int:
+        return len(self.tight)
+
+    @cached_property
+    def _words(self) -> Words:
+        return in_words(self.rows)
+
+    def exact(self, chosen: Indices | None = None) -> Exact:
+        """The primitive rays, or the chosen ones."""
+        sets = self.tight if chosen is None else self.tight.take(chosen)
+        words = self._words
+        _, width, length = words.shape
+        reserve(len(sets) * 24 * width * width * length, "the exact coordinates")
+        in_python = len(sets) * (200 + width**3)
+        if not len(sets) or not normals.takes_over(in_python, words, sets.lists, 0, 0):
+            return stack(self.rows[:0], *(self._one(sets[i]) for i in range(len(sets))))
+        cost = sets.sizes * steps_to_eliminate(words)
+        return joined(
+            list(sweep(normals, len(sets), words, sets.lists, cost=cost, parallel=True, quiet=True))
+        )
+
+    def _one(self, members: Indices) -> Matrix:
+        check()
+        ray = null_space(self.rows[members])
+        return ray if product(ray, self.rows[first_gap(members), :, None])[0, 0] > 0 else -ray
+
+    def signs(self, row: Matrix) -> Indices:
+        """The sign of a row on each ray. Only rays that floats leave in doubt are computed."""
+        count, width = len(self), len(row)
+        signs = np.zeros(count, np.int64)
+        # Floats prove no zero, but the tight sets know those of the cone's own rows.
+        own = np.flatnonzero((self.rows == primitive(row[None])).all(axis=1))
+        if len(own):
+            signs[self.tight.owners[self.tight.members == own[0]]] = -1
+            return signs + 1
+        if width <= MAX_WIDTH:
+            floats = balanced(stack(self.rows, row[None]))[0]
+            state = floats, np.arange(len(self.rows)), self.tight.lists
+            done = 0
+            for found in sweep(locate_all, count, *state, cost=self.tight.sizes * width**2, quiet=True):
+                proved_signs.run(found.size, floats[-1], found, signs[done:], 0, len(found))
+                done += len(found)
+        doubtful = np.flatnonzero(signs == 0)
+        signs[doubtful] = signs_on(self.exact(doubtful), row)
+        return signs

@@ -1,0 +1,81 @@
+"""What the pivoting searches share: they come in tasks, which are plain data.
+
+Other threads or machines can take a task, and a checkpoint can hold it. A task ends after a fixed amount of
+work, whatever the clock says, so a search always lists its output in the same order.
+"""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from polyshell.exact.divisors import divisor_room, make_primitive
+from polyshell.exact.matrix import primitive, stack, zeros
+from polyshell.exact.word_rows import Exact, as_matrix, in_words, joined, settled
+from polyshell.exact.words import Words
+from polyshell.runtime.compiled import lean
+from polyshell.runtime.driver import complete, sweep
+from polyshell.runtime.memory import reserve
+from polyshell.runtime.progress import check
+
+FIRST_WORK = 1 << 15
+"""The steps of a first task: few, so that the first rows come at once."""
+
+_MOST_WORK = 1 << 25
+_BATCH_ENTRIES = 1 << 15
+
+
+class Found(NamedTuple):
+    """What one task found, in so many `steps`. Its `visits` are bases, or for facets the ridges crossed."""
+
+    rows: Exact
+    steps: int
+    visits: int
+
+
+def more_work(work: int) -> int:
+    """The steps for the tasks that one with so many leaves over."""
+    return min(4 * work, _MOST_WORK)
+
+
+def batch_rows(width: int) -> int:
+    """The rows after which a task ends."""
+    return _BATCH_ENTRIES // width
+
+
+def trimmed(rows: Words) -> Words:
+    """A copy without the top words that only repeat the sign."""
+    signed, length = rows.view(np.int64), rows.shape[2]
+    while length > 1 and (signed[:, :, length - 1] == signed[:, :, length - 2] >> 63).all():
+        length -= 1
+    return rows[:, :, :length].copy()
+
+
+@lean
+def _divide_rows(rows: Words, room: Words, start: int, stop: int) -> None:
+    for i in range(start, stop):
+        make_primitive(rows[i], room)
+
+
+def primitive_rows(rows: Exact) -> Exact:
+    """`primitive` for either form. Long integers stay in words, if that pays."""
+    if rows.ndim == 3:
+        rows, (_, width, length) = rows.copy(), rows.shape
+        state = rows, divisor_room(width, length)
+        if _divide_rows.takes_over(2 * rows.size, *state, 0, 0):
+            complete(
+                sweep(_divide_rows, len(rows), *state, cost=(width + 30) * (length + 2) ** 2, quiet=True)
+            )
+            return settled(trimmed(rows))
+    return primitive(as_matrix(rows))
+
+
+def collected(batches: Iterable[Exact], width: int) -> Exact:
+    """The last `width` columns of all the batches together. They are in words if some batch is."""
+    parts, size = [zeros(0, width)], 0
+    for batch in batches:
+        parts.append(batch[:, -width:])
+        size += parts[-1].size * (100 if batch.dtype == object else 32)
+        reserve(size, "the result")
+        check()
+    return joined(list(map(in_words, parts))) if any(part.ndim == 3 for part in parts) else stack(*parts)

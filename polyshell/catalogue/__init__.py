@@ -1,0 +1,3 @@
+"""The named families of polytopes behind `polytopes`."""
+
+__all__: list[str] = []

@@ -1,0 +1,51 @@
+"""`polyshell solve`: the optimum of an LP or MPS file, under its own objective."""
+
+import json
+from argparse import Namespace
+from typing import Any
+
+from polyshell.cli.inputs import subject
+from polyshell.cli.options import applied
+from polyshell.cli.values import as_data
+from polyshell.errors import InputError
+from polyshell.exact.numbers import format_number
+from polyshell.formats.model import RELAXED
+from polyshell.objects.polyhedron import Polyhedron
+from polyshell.objects.row_text import default_names
+from polyshell.shell.terminal import showing_progress
+
+
+def _solved(model: Polyhedron, is_relaxed: bool) -> dict[str, Any]:
+    assert model.objective is not None
+    sense, coefficients, constant = model.objective
+    integers = model.integer_variables if model.integer_variables and not is_relaxed else False
+    result = getattr(model, sense)(coefficients, integer=integers)
+    names = model.variables or default_names(model.ambient_dim)
+    answer: dict[str, Any] = {"status": result.status}
+    if result.status == "optimal":
+        answer["value"] = result.value + constant
+    if result.point is not None:
+        answer["point"] = dict(zip(names, result.point, strict=True))
+    if result.status == "unbounded":
+        answer["ray"] = dict(zip(names, result.certificate, strict=True))
+    return answer
+
+
+def _as_lines(answer: dict[str, Any]) -> list[str]:
+    lines = [f"status: {answer['status']}"]
+    if "value" in answer:
+        lines.append(f"value: {format_number(answer['value'])}")
+    for part in ("point", "ray"):
+        if part in answer:
+            lines += [f"{part}:", *(f"  {name} = {format_number(x)}" for name, x in answer[part].items())]
+    return lines
+
+
+def run(options: Namespace) -> int:
+    with applied(options), showing_progress():
+        model = subject(options.file, options, expected=RELAXED)
+        if not isinstance(model, Polyhedron) or model.objective is None:
+            raise InputError(f"{options.file} has no objective; solve takes an LP or MPS file that has one")
+        answer = _solved(model, options.relax)
+    print(json.dumps(as_data(answer)) if options.format == "json" else "\n".join(_as_lines(answer)))
+    return 0

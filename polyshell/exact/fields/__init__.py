@@ -1,0 +1,3 @@
+"""Real number fields, and algebraic numbers as entries of matrices."""
+
+__all__: list[str] = []

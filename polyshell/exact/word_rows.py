@@ -1,0 +1,140 @@
+"""Whole matrices of long integers that stay in `Words`, so that no Python integer is made for them."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from polyshell.exact.family import Indices
+from polyshell.exact.long_arithmetic import fraction_of, scalar_product, signed_length
+from polyshell.exact.matrix import (
+    LIMIT,
+    Matrix,
+    height,
+    is_rational,
+    lexicographic_order,
+    nonzero_rows,
+    point_order,
+    product,
+)
+from polyshell.exact.words import Words, from_words, sign, to_words
+from polyshell.runtime.compiled import kernel, lean
+from polyshell.runtime.driver import complete, sweep
+from polyshell.runtime.progress import check
+
+Exact = Matrix
+"""Exact rows in either form: a packed matrix, or `Words`, which have a third axis."""
+
+
+def in_words(rows: Exact) -> Words:
+    return rows if rows.ndim == 3 else to_words(rows)
+
+
+def as_matrix(rows: Exact) -> Matrix:
+    return from_words(rows) if rows.ndim == 3 else rows
+
+
+def lengthened(rows: Words, length: int) -> Words:
+    """The same numbers in at least `length` words each."""
+    if rows.shape[2] >= length:
+        return rows
+    longer = np.empty((*rows.shape[:2], length), np.uint64)
+    longer[:, :, : rows.shape[2]] = rows
+    longer[:, :, rows.shape[2] :] = (rows[:, :, -1:].view(np.int64) >> 63).view(np.uint64)
+    return longer
+
+
+def joined(parts: list[Words]) -> Words:
+    """The rows of all parts, which may differ in length."""
+    length = max(part.shape[2] for part in parts)
+    return parts[0] if len(parts) == 1 else np.concatenate([lengthened(part, length) for part in parts])
+
+
+def settled(rows: Exact) -> Exact:
+    """The rows as an int64 matrix if they fit in one, and otherwise as they are."""
+    if rows.ndim == 2:
+        return rows
+    if not len(rows):
+        return np.zeros(rows.shape[:2], np.int64)
+    signed = rows.view(np.int64)
+    # The first row mostly shows at once that the numbers do not fit.
+    if any(rest != low >> 63 for low, *higher in signed[0].tolist() for rest in higher):
+        return rows
+    if (signed[:, :, 1:] != signed[:, :, :1] >> 63).any() or height(signed[:, :, 0]) >= LIMIT:
+        return rows
+    return np.ascontiguousarray(signed[:, :, 0])
+
+
+@kernel
+def _signs(rows: Words, row: Words, start: int, stop: int) -> Indices:
+    signs, total = np.empty(stop - start, np.int64), np.empty(rows.shape[2] + row.shape[1] + 1, np.uint64)
+    for i in range(start, stop):
+        scalar_product(total, row, rows[i])
+        signs[i - start] = sign(total)
+    return signs
+
+
+def signs_on(rows: Exact, row: Matrix) -> Indices:
+    """The signs of `rows @ row`."""
+    if rows.ndim == 2 or not len(rows) or not is_rational(row):
+        values = product(as_matrix(rows), row[:, None])[:, 0]
+        return (values > 0).astype(np.int64) - (values < 0)
+    words = in_words(row[None])[0]
+    cost = 4 * words.size * rows.shape[2]
+    return np.concatenate(list(sweep(_signs, len(rows), rows, words, cost=cost, parallel=True, quiet=True)))
+
+
+def nonzero_rows_of(rows: Exact) -> NDArray[np.bool_]:
+    """`nonzero_rows` for either form."""
+    return np.asarray(rows.any(axis=(1, 2))) if rows.ndim == 3 else nonzero_rows(rows)
+
+
+def row_order(rows: Exact) -> Indices:
+    """`lexicographic_order` for either form. Words are compared from the top, while rows are still tied."""
+    if rows.ndim == 2:
+        return lexicographic_order(rows)
+    order, places = np.arange(len(rows)), np.arange(len(rows))
+    groups = np.zeros(len(rows), np.int64)
+    for column in range(rows.shape[1]):
+        for word in reversed(range(rows.shape[2])):
+            if not len(places):
+                return order
+            check()
+            keys = rows[order[places], column, word]
+            keys = keys.view(np.int64) if word == rows.shape[2] - 1 else keys
+            if ((keys[1:] != keys[:-1]) & (groups[1:] == groups[:-1])).any():
+                moves = _order_within(groups, keys)
+                order[places], keys = order[places[moves]], keys[moves]
+                same = (keys[1:] == keys[:-1]) & (groups[1:] == groups[:-1])
+                tied = np.append(same, False) | np.append(False, same)
+                places, groups = places[tied], np.cumsum(np.append(True, ~same))[tied]
+    return order
+
+
+def _order_within(groups: Indices, keys: Matrix) -> Indices:
+    """The order by rising groups and then by keys. Two quick sorts beat one stable one."""
+    by_key = np.argsort(keys)
+    return by_key[np.sort(groups[by_key] << 32 | np.arange(len(keys))) & 0xFFFFFFFF]
+
+
+@lean
+def _first_coordinates(points: Words, keys: NDArray[np.float64], start: int, stop: int) -> None:
+    """Floats that keep the order of the first coordinates unless they differ by less than 2**-47."""
+    for i in range(start, stop):
+        length = max(signed_length(points[i, 0]), signed_length(points[i, 1]))
+        below, above = fraction_of(points[i, 0], length), fraction_of(points[i, 1], length)
+        keys[i] = above / (below + abs(above))
+
+
+def order_of_points(points: Exact) -> Indices:
+    """`point_order` for either form. Floats sort the points, and only close ones are compared exactly."""
+    if points.ndim == 2 or len(points) < 2:
+        return point_order(as_matrix(points))
+    if (points[:, 0] == points[0, 0]).all():
+        return row_order(points)
+    keys = np.empty(len(points))
+    complete(sweep(_first_coordinates, len(points), points, keys, cost=8 * points.shape[2], quiet=True))
+    order = np.argsort(keys)
+    close = np.flatnonzero(np.diff(keys[order]) < 2.0**-46)
+    if len(close):
+        tied = np.union1d(close, close + 1)
+        order[tied] = order[tied][point_order(from_words(points[order[tied]]))]
+    return order

@@ -1,0 +1,230 @@
+"""Integers of any size inside kernels: rows of 64-bit words in two's complement, the least first.
+
+An array of such numbers has the words along its last axis. The arithmetic is modulo a power of
+2**64, so a caller proves first that the result fits. That makes an exact division as cheap as a
+product. Numba turns uint64 mixed with int64 into a float, so words combine only with words.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from polyshell.exact.bits import ONE, ZERO
+from polyshell.exact.matrix import Matrix, height, narrow
+from polyshell.runtime.compiled import inline, instruction, lean
+from polyshell.runtime.instructions import lowest_bit
+
+Words = NDArray[np.uint64]
+
+_MASK = (1 << 64) - 1
+_TOP = np.uint64(63)
+_BASE = 2.0**64
+
+
+def length_for(bits: int) -> int:
+    """The words of a number with so many bits and a sign."""
+    return bits // 64 + 1
+
+
+def to_words(matrix: Matrix, length: int | None = None) -> Words:
+    """The entries of an integer array in `length` words each, which must suffice; by default the fewest."""
+    length = length or length_for(height(matrix).bit_length())
+    if matrix.dtype == object:
+        data = bytearray().join([int(x).to_bytes(8 * length, "little", signed=True) for x in matrix.flat])
+        return np.frombuffer(data, "<u8").astype(np.uint64, copy=False).reshape(*matrix.shape, length)
+    words = np.empty((*matrix.shape, length), np.int64)
+    words[..., 0], words[..., 1:] = matrix, (matrix >> 63)[..., None]
+    return words.view(np.uint64)
+
+
+def from_words(words: Words) -> Matrix:
+    """The array of these numbers, as `narrow` gives it."""
+    low = words[..., 0].view(np.int64)
+    if (words[..., 1:].view(np.int64) == (low >> 63)[..., None]).all() and not (low == -1 << 63).any():
+        return narrow(low.copy())
+    texts = np.ascontiguousarray(words, "<u8").view(f"V{8 * words.shape[-1]}").ravel().tolist()
+    read = int.from_bytes
+    return np.array([read(text, "little", signed=True) for text in texts], object).reshape(low.shape)
+
+
+def _emit_sum(builder: Any, left: Any, right: Any, terms: list[list[Any]], length: int) -> tuple[Any, ...]:
+    """`left * right` plus the terms, each of which is a list of words, in `length` words."""
+    from llvmlite import ir
+
+    double, wide = ir.IntType(128), ir.IntType(64 * length)
+    total = builder.zext(builder.mul(builder.zext(left, double), builder.zext(right, double)), wide)
+    for term in terms:
+        whole = wide(0)
+        for k, word in enumerate(term):
+            whole = builder.or_(whole, builder.shl(builder.zext(word, wide), wide(64 * k)))
+        total = builder.add(total, whole)
+    return tuple(builder.trunc(builder.lshr(total, wide(64 * k)), left.type) for k in range(length))
+
+
+@instruction(lambda builder, a, b, c, d: _emit_sum(builder, a, b, [[c], [d]], 2))
+def multiply_add(a: np.uint64, b: np.uint64, c: np.uint64, d: np.uint64) -> tuple[np.uint64, np.uint64]:
+    """The low and the high word of `a * b + c + d`."""
+    total = int(a) * int(b) + int(c) + int(d)
+    return np.uint64(total & _MASK), np.uint64(total >> 64)
+
+
+@instruction(lambda builder, low, middle, high, a, b: _emit_sum(builder, a, b, [[low, middle, high]], 3))
+def accumulate(
+    low: np.uint64, middle: np.uint64, high: np.uint64, a: np.uint64, b: np.uint64
+) -> tuple[np.uint64, np.uint64, np.uint64]:
+    """A number of three words, plus `a * b`."""
+    total = int(low) + (int(middle) << 64) + (int(high) << 128) + int(a) * int(b)
+    return np.uint64(total & _MASK), np.uint64(total >> 64 & _MASK), np.uint64(total >> 128 & _MASK)
+
+
+def _emit_word_bits(builder: Any, word: Any) -> Any:
+    from llvmlite import ir
+
+    return builder.sub(word.type(64), builder.ctlz(word, ir.IntType(1)(0)))
+
+
+@instruction(_emit_word_bits)
+def word_bits(word: np.uint64) -> int:
+    """The position after the highest set bit."""
+    return int(word).bit_length()
+
+
+@inline
+def filling(word: np.uint64) -> np.uint64:
+    """The word that extends a number whose top word is this one: all ones if it is negative."""
+    return ~ZERO if word >> _TOP else ZERO
+
+
+@inline
+def sign(number: Words) -> int:
+    if number[len(number) - 1] >> _TOP:
+        return -1
+    k = 0
+    while k < len(number) and not number[k]:
+        k += 1
+    return int(k < len(number))
+
+
+@inline
+def bits_of(number: Words) -> int:
+    """The least b with -2**b <= number < 2**b."""
+    k = len(number) - 1
+    fill = filling(number[k])
+    while k > 0 and number[k] == fill:
+        k -= 1
+    return 64 * k + word_bits(number[k] ^ fill)
+
+
+@inline
+def trailing_zeros(number: Words) -> int:
+    """How often 2 divides the number. For 0 it is the number of all its bits."""
+    for k in range(len(number)):
+        if number[k]:
+            return 64 * k + lowest_bit(number[k])
+    return 64 * len(number)
+
+
+@inline
+def leading(number: Words) -> tuple[float, int]:
+    """A float x and a count k such that the number is `x * 2**(64 * k)`, to within 2**-50 of itself."""
+    k = len(number) - 1
+    fill = filling(number[k])
+    while k > 0 and number[k] == fill:
+        k -= 1
+    size = float(number[k] ^ fill) + (float(number[k - 1] ^ fill) / _BASE if k else float(fill & ONE))
+    return -size if fill else size, k
+
+
+@inline
+def negate(number: Words) -> None:
+    carry = ONE
+    for k in range(len(number)):
+        number[k], carry = multiply_add(ZERO, ZERO, ~number[k], carry)
+
+
+@inline
+def add(total: Words, term: Words) -> None:
+    carry = ZERO
+    for k in range(len(total)):
+        total[k], carry = multiply_add(total[k], ONE, term[k], carry)
+
+
+@inline
+def shift_right(target: Words, number: Words, shift: int) -> None:
+    """Write `number >> shift` to `target`, which may have any length and may be `number` itself."""
+    skipped, rest = shift >> 6, np.uint64(shift & 63)
+    fill, last = filling(number[len(number) - 1]), len(number) - 1 - skipped
+    for k in range(min(len(target), last + 1)):
+        above = number[np.uint64(k + skipped + 1)] if k < last else fill
+        target[k] = number[np.uint64(k + skipped)] >> rest | above << ONE << (_TOP - rest)
+    for k in range(max(last + 1, 0), len(target)):
+        target[np.uint64(k)] = fill
+
+
+@inline
+def sum_of_products(target: Words, a: Words, b: Words, c: Words, d: Words) -> None:
+    """Write `a * b + c * d` modulo the size of `target`. No factor is shorter, or overlaps it."""
+    low = middle = high = ZERO
+    for k in range(len(target)):
+        for i in range(k + 1):
+            low, middle, high = accumulate(low, middle, high, a[i], b[np.uint64(k - i)])
+            low, middle, high = accumulate(low, middle, high, c[i], d[np.uint64(k - i)])
+        target[k], low, middle, high = low, middle, high, ZERO
+
+
+@inline
+def negative_reciprocal(odd: np.uint64) -> np.uint64:
+    """`-1 / odd` modulo 2**64, by Newton's iteration, which doubles the correct bits in each round."""
+    result = ~odd | ONE
+    for _ in range(5):
+        result = multiply_add(result, multiply_add(result, odd, ONE, ONE)[0], ZERO, ZERO)[0]
+    return result
+
+
+@inline
+def cancel(rest: Words, odd: Words, reciprocal: np.uint64, quotient: Words) -> None:
+    """Add the multiple `quotient * odd` to `rest` that clears as many low words as the quotient has.
+
+    That is Hensel's division: if the positive number `odd` divides `rest`, the quotient is
+    `-rest / odd`. `reciprocal` is the `negative_reciprocal` of its lowest word.
+    The quotient may be `rest` itself.
+    """
+    for i in range(len(quotient)):
+        factor, carry, part = multiply_add(rest[i], reciprocal, ZERO, ZERO)[0], ZERO, rest[i:]
+        for k in range(len(part)):
+            part[k], carry = multiply_add(factor, odd[k] if k < len(odd) else ZERO, part[k], carry)
+        quotient[i] = factor
+
+
+@lean
+def divide_by_odd(number: Words, odd: Words) -> None:
+    """Divide in place, modulo the size of `number`. If `odd` divides the number, that is the quotient."""
+    cancel(number, odd, negative_reciprocal(odd[0]), number)
+    negate(number)
+
+
+@lean
+def compare_products(a: Words, b: Words, c: Words, d: Words) -> int:
+    """The sign of `a * b - c * d`, which must fit the words of one factor. Floats decide most cases."""
+    (x, i), (y, j), (z, k), (w, m) = leading(a), leading(b), leading(c), leading(d)
+    left, right = x * y, z * w
+    for _ in range(min(abs(i + j - k - m), 6)):
+        left, right = (left * _BASE, right) if i + j > k + m else (left, right * _BASE)
+    if abs(left - right) >= 2.0**-46 * (abs(left) + abs(right)):
+        return int(left > right) - int(left < right)
+    # The products are close, so their difference is shorter than either.
+    low = middle = high = other_low = other_middle = other_high = differing = ZERO
+    order = 0
+    for place in range(min(i + j + 3, len(a))):
+        for t in range(place + 1):
+            rest = np.uint64(place - t)
+            low, middle, high = accumulate(low, middle, high, a[t], b[rest])
+            other_low, other_middle, other_high = accumulate(
+                other_low, other_middle, other_high, c[t], d[rest]
+            )
+        differing, carry = multiply_add(low, ONE, ~other_low, ONE if order >= 0 else ZERO)
+        order = -1 if not carry else int(order != 0 or differing != ZERO)
+        low, middle, high = middle, high, ZERO
+        other_low, other_middle, other_high = other_middle, other_high, ZERO
+    return -1 if differing >> _TOP else int(order != 0)

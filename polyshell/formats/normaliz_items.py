@@ -1,0 +1,167 @@
+"""The syntax of Normaliz's input files: keywords, each with a matrix, a vector or constraints."""
+
+import re
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from polyshell.errors import InputError, excerpt
+from polyshell.formats.sums import NUMBER, RELATION, Sum, Sums, compared, on_line
+from polyshell.text.limits import check_size, count_in, reserve_matrix
+from polyshell.text.scanning import Numbers, number_at, scan
+from polyshell.text.source import LineError, line_at
+
+_WORD = re.compile(r"[a-z](?<![\w.][a-z])\w*+")
+_MODIFIERS = ("auto", "transpose", "sparse", "unit_matrix", "unit_vector", "symbolic", "x")
+
+
+class Item(NamedTuple):
+    """A keyword, its line, and the text up to the next one."""
+
+    name: str
+    line: int
+    body: str
+
+
+def items_in(text: str) -> Iterator[Item]:
+    text = re.sub(r"(?s)/\*.*?(?:\*/|\Z)", _blanked, text.lower())
+    start = re.search(r"(?<!\S)amb_space\s", text)
+    if start is None:
+        raise InputError("there is no amb_space outside the comments")
+    words = [word for word in _WORD.finditer(text, start.start()) if word[0] not in _MODIFIERS]
+    line = line_at(text, start.start())
+    for word, following in zip(words, [*words[1:], None], strict=True):
+        body = text[word.end() : following.start() if following else None]
+        yield Item(word[0], line, body)
+        line += body.count("\n")
+
+
+def _blanked(comment: re.Match[str]) -> str:
+    if not comment[0].endswith("*/"):
+        raise LineError(line_at(comment.string, comment.start()), "the comment is never closed")
+    return " " + "\n" * comment[0].count("\n")
+
+
+def bracketed(item: Item) -> list[str] | None:
+    """The rows of a matrix written as [[1, 2], [3, 4]]."""
+    body = item.body.replace("transpose", "").strip()
+    if not body.startswith("["):
+        return None
+    if not re.fullmatch(r"\[[\s,;]*+(?:\[[^\[\]]*+\][\s,;]*+)*+\]", body):
+        raise LineError(item.line, f"the brackets of {item.name} do not match")
+    rows = [re.sub("[,;\n]", " ", row) for row in re.findall(r"\[([^\[\]]*)\]", body[1:-1])]
+    lengths = {len(row.split()) for row in rows}
+    if len(lengths) > 1:
+        raise LineError(item.line, f"{item.name} has rows of {min(lengths)} and of {max(lengths)} numbers")
+    return rows
+
+
+def _dense(item: Item, sparse: str, count: int, length: int) -> str:
+    """Rows written as `column:value ... ;` in full."""
+    *rows, rest = sparse.split(";")
+    if len(rows) != count or rest.strip():
+        raise LineError(
+            item.line, f"{item.name} declares {count} sparse rows, but {len(rows)} end in a semicolon"
+        )
+    reserve_matrix(count, length)
+    lines = []
+    for row in rows:
+        entries = ["0"] * length
+        for entry in re.sub(r"\s*:\s*", ":", row).split():
+            parts = re.fullmatch(r"([0-9]+)(?:\.\.([0-9]+))?:(.+)", entry)
+            low, high = (count_in(parts[1]), count_in(parts[2] or parts[1])) if parts else (0, 0)
+            if not parts or not 1 <= low <= high <= length:
+                raise LineError(
+                    item.line, f"{excerpt(entry)} is not column:value with a column of 1 to {length}"
+                )
+            entries[low - 1 : high] = [parts[3]] * (high - low + 1)
+        lines.append(" ".join(entries))
+    return " ".join(lines)
+
+
+def matrix_entries(item: Item, width: int) -> Numbers:
+    """The entries of an item's matrix, row after row."""
+    transposed = "transpose" in item.body
+    if item.body.strip() == "unit_matrix":
+        reserve_matrix(width, width)
+        return Numbers(np.eye(width, dtype=np.int64).ravel())
+    if (rows := bracketed(item)) is not None:
+        text, line = " ".join(rows), item.line
+        count = len(rows[0].split()) if rows and transposed else len(rows)
+    elif head := re.match(r"\s*(?:transpose\s+)?([0-9]+)(?!\S)(\s+sparse)?", item.body):
+        count, text, line = count_in(head[1]), item.body[head.end() :], item.line + head[0].count("\n")
+        check_size(count, width, item.line)
+        if head[2]:
+            text = _dense(item, text, *((width, count) if transposed else (count, width)))
+    else:
+        raise LineError(item.line, f"{item.name} needs the number of its rows, or a matrix in brackets")
+    numbers, lines, lengths = scan(text, line)
+    if len(numbers.numerators) != count * width:
+        odd = np.flatnonzero(lengths != width)
+        if len(lengths) == count and len(odd) and not transposed:
+            raise LineError(int(lines[odd[0]]), f"the row has {lengths[odd[0]]} numbers, but needs {width}")
+        there = f"there are {len(numbers.numerators)} numbers"
+        raise LineError(item.line, f"{item.name} declares {count} rows of {width} numbers, but {there}")
+    if transposed:
+        order = np.arange(count * width).reshape(width, count).T.ravel()
+        return Numbers._make(None if part is None else part[order] for part in numbers)
+    return numbers
+
+
+def vector(item: Item, length: int) -> list[Any]:
+    """The entries of an item's vector."""
+    text = item.body
+    if unit := re.fullmatch(r"\s*unit_vector\s+([0-9]+)\s*", text):
+        text = f"sparse {unit[1]}:1;"
+    if sparse := re.match(r"\s*sparse\s", text):
+        text = _dense(item, text[sparse.end() :], 1, length)
+    elif inner := re.fullmatch(r"\s*\[([^\[\]]*)\]\s*", text):
+        text = re.sub("[,;]", " ", inner[1])
+    entries = [number_at(word, item.line) for word in text.split()]
+    if len(entries) != length:
+        raise LineError(item.line, f"{item.name} has {len(entries)} numbers, but needs {length}")
+    return entries
+
+
+def constraints(item: Item, length: int) -> list[tuple[Sum, bool]]:
+    """The tabular or symbolic constraints on so many coordinates, each with whether it is an equation."""
+    head = re.match(r"\s*([0-9]+)(?!\S)(\s+symbolic)?", item.body)
+    if head is None:
+        raise LineError(item.line, f"{item.name} needs their number first")
+    if odd := re.search("(?<!=)[<>](?!=)|~", item.body):
+        what = "a congruence" if odd[0] == "~" else "a strict inequality"
+        line = item.line + item.body.count("\n", 0, odd.start())
+        raise LineError(line, f"{what} is a condition on lattice points, and is not read")
+
+    def column(name: str) -> int:
+        index = count_in(name.partition("[")[2][:-1].strip())
+        if not 1 <= index <= length:
+            raise InputError(f"{excerpt(name)} is not among x[1] to x[{length}]")
+        return index
+
+    sums = Sums(r"x\s*+\[\s*+[0-9]++\s*+\]", column)
+    pattern = re.compile(
+        r"\s*+([^;]*+);" if head[2] else rf"\s*+([^<>=]*+)({RELATION})\s*+([+-]?{NUMBER})(?!\w);?"
+    )
+    found, line, counted, place = [], item.line, 0, head.end()
+    while row := pattern.match(item.body, place):
+        line, counted, place = line + item.body.count("\n", counted, row.start(1)), row.start(1), row.end()
+        with on_line(line):
+            found.append(sums.constraint(row[1]) if head[2] else _tabular(row, length, line))
+    if rest := item.body[place:].strip():
+        ending = "a semicolon" if head[2] else "a relation and a number"
+        line += item.body.count("\n", counted, item.body.index(rest, place))
+        raise LineError(line, f"the constraint {excerpt(rest)} does not end in {ending}")
+    if len(found) != count_in(head[1]):
+        raise LineError(
+            item.line, f"{item.name} declares {count_in(head[1])} rows, but there are {len(found)}"
+        )
+    return found
+
+
+def _tabular(row: re.Match[str], length: int, line: int) -> tuple[Sum, bool]:
+    left = {column: number_at(word, line) for column, word in enumerate(row[1].split(), 1)}
+    if len(left) != length:
+        raise InputError(f"the left side has {len(left)} numbers, but needs {length}")
+    return compared(left, row[2], {0: number_at(row[3], line)})

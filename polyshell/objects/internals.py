@@ -1,0 +1,53 @@
+"""The private properties that rules of several topics share, and the queries that methods ask."""
+
+from polyshell.objects.polyhedron import declare, declare_query
+
+declare("h_description", "Some inequalities and equations. 1 >= 0 is implied.")
+declare("without_coordinates", "True if the polyhedron was given by its incidences.")
+declare("rays_unknown", "True if `incidences` has only the vertices, though there may be rays.")
+declare("v_description", "Some points and rays, and lines. It has a point, or no rows at all.")
+declare("combinatorics", "The incidences with what it takes to read them.", saved=False)
+declare("edges", "The sorted pairs of vertex indices that bounded edges join, as an array.")
+declare("ridges", "The sorted pairs of facet indices that meet in ridges, as an array.")
+declare("frame", "What the faces know of the polyhedron.", saved=False)
+declare("pulling_graph", "The faces that the triangulation passes through.", saved=False)
+declare("simplicial_side", '"polytope" or "polar" if that is simplicial and not empty, else None.')
+declare("nesting", "The length of the longest chain of operations behind it.", saved=False)
+declare("expected_counts", "Guesses at the generators and facets of an operation's result.", saved=False)
+declare(
+    "extension",
+    "Constraints on the coordinates and on further variables, whose solutions project onto the polyhedron.",
+    saved=False,
+)
+declare("extent", "The greatest values of a fixed linear form and of its negative.", saved=False)
+
+declare_query(
+    "membership",
+    "generators",
+    "For each homogeneous point or direction, whether it lies in the polyhedron or in its recession cone.",
+)
+declare_query(
+    "maxima",
+    "forms",
+    "For each row (c0, c...), the greatest c0 + c.x, or None if there is none. None for the empty set.",
+)
+declare_query(
+    "optimum", "form pivot_rule", "The `Optimum` of one row (0, c...), with its point and its proof."
+)
+declare_query(
+    "integer_optimum",
+    "form integers",
+    "The least point that maximises one row (0, c...) among those whose coordinates `integers` are integers.",
+)
+declare_query("equality", "this other", "Whether two polyhedra in one space have the same points.")
+declare_query("containment", "this other", "Whether the polyhedron lies in another one in the same space.")
+declare_query("skeleton", "top method", "The bounded faces up to a dimension, by a named method or by any.")
+
+declare("generator_side", "The vertices and rays as vectors that symmetries permute.", saved=False)
+declare("facet_side", "The facets and 1 >= 0 as vectors that symmetries permute.", saved=False)
+declare("generator_symmetry", "The affine symmetries as they act on `generator_side`.", saved=False)
+declare("facet_symmetry", "The affine symmetries as they act on `facet_side`.", saved=False)
+declare_query(
+    "generator_orbits_under", "maps", "The orbits of the vertices and of the rays under a subgroup."
+)
+declare_query("facet_orbits_under", "maps", "The orbits of the facets under a subgroup.")

@@ -1,0 +1,80 @@
+"""The methods for files, pictures and notebooks, which several kinds of object share."""
+
+import os
+from typing import Any
+
+
+class Saveable:
+    """An object that can be written to a file."""
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write it to a file, atomically, in the format that the suffix names. `.gz` may follow.
+
+        `.json` keeps the input and all that is known. `.ine` has the facets and `.ext` the vertices, for
+        cdd and lrs; `.poly` is for polymake; `.csv` is a table of the vertices.
+
+        >>> Polyhedron(vertices=[[0], [1]]).save("segment.ine")
+        >>> load("segment.ine").n_vertices
+        2
+        """
+        from polyshell.formats.files import save
+
+        save(self, path)
+
+
+class Plottable:
+    """An object that can be drawn."""
+
+    def plot(
+        self,
+        path: str | os.PathLike[str] | None = None,
+        *,
+        kind: str | None = None,
+        labels: Any = None,
+        title: str | None = None,
+        view: tuple[float, float] | None = None,
+        facet: int | None = None,
+        color: Any = None,
+        opacity: float | None = None,
+        label: str | None = None,
+        highlight: Any = None,
+        lattice_points: bool = False,
+        aspect: Any = None,
+        size: float | tuple[float, float] | None = None,
+        dpi: float | None = None,
+        ax: Any = None,
+    ) -> Any:
+        """Draw it into a file: `.png`, `.svg`, `.pdf`, a rotatable `.html`, `.tex`, `.tikz` or `.off`.
+
+        Without a path it returns a Matplotlib figure, which Jupyter shows. With `ax` it draws into that
+        Matplotlib axis, and returns the axis. `plot_together` draws several objects in one picture.
+
+        - `kind` is `"shape"` (the default up to dimension 3), `"schlegel"` (in dimension 4, through the
+          facet with the index `facet`), `"graph"` or `"hasse"`.
+        - `labels` is True for the indices of the vertices, False for none, or a text for each vertex.
+        - `color` is a name, `"#rrggbb"` or three numbers from 0 to 1, and `opacity` is from 0 to 1.
+          `label` is the object's entry in the legend.
+        - `highlight` is a face, several faces, or indices of vertices. `lattice_points` shows those points.
+        - `aspect` is `"equal"` for true proportions, `"auto"` to stretch the axes, `"round"` for an affine
+          image that is nowhere thin, or a factor for each axis. By default only thin shapes are distorted.
+        - `view` is the azimuth and elevation in degrees. `size` is the width and height in inches, and
+          `dpi` is the number of pixels in an inch.
+
+        >>> polytopes.cube(3).plot("cube.off")
+        >>> open("cube.off").read().split()[:4]
+        ['OFF', '8', '6', '12']
+        """
+        from polyshell.plot.looks import checked_look
+        from polyshell.plot.pictures import Item, draw
+
+        item = Item(self, checked_look(color, opacity, label), labels, lattice_points)
+        return draw([item], path, kind, facet, highlight, title, view, aspect, size, dpi, ax)
+
+
+class Summarised:
+    """A lazy object that Jupyter shows as a table of what it knows."""
+
+    def _repr_html_(self: Any) -> str:
+        from polyshell.plot.summary import summary
+
+        return summary(self)

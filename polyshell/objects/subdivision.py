@@ -1,0 +1,245 @@
+"""Regular subdivisions of points, and the Voronoi diagrams that are dual to those of Delaunay."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from types import MappingProxyType
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from polyshell.algorithms.faces.boxes import points_on_facets
+from polyshell.algorithms.faces.descent import chained, names_of, of_sizes, ranks, renamed
+from polyshell.algorithms.faces.lifting import hull_generators, lifted, sphere_centres
+from polyshell.algorithms.hull.redundancy import maximal_proper_sets, tight_sets
+from polyshell.engine.storable import storable
+from polyshell.exact.family import Family, Indices
+from polyshell.exact.matrix import Matrix, lexicographic_order, primitive, stack, zeros
+from polyshell.exact.word_rows import order_of_points, row_order, settled
+from polyshell.objects.complex import PolyhedralComplex
+from polyshell.objects.generator_frame import CellFrame
+from polyshell.objects.polyhedron import Polyhedron, from_constraints, from_generators
+from polyshell.objects.rows import Rows, Sets
+from polyshell.objects.tiling import Tiling, counted
+
+
+class _Hull(NamedTuple):
+    """The points on the lower and on the vertical facets of the lifted points. Copies are left out."""
+
+    cells: Family
+    walls: Family
+
+
+def _first_copies(rows: Matrix) -> Indices:
+    """For each row, the index of the first that equals it."""
+    order = lexicographic_order(rows)
+    is_new = np.append(True, (rows[order[1:]] != rows[order[:-1]]).any(axis=1))
+    copies = np.empty(len(rows), np.int64)
+    copies[order] = order[is_new][np.cumsum(is_new) - 1]
+    return copies
+
+
+def _contacts(hull: Polyhedron, rows: Matrix) -> tuple[int, Indices, Indices]:
+    """The number of facets of the hull of distinct rows, and the pairs of a facet and a row that lies on it.
+
+    Most methods learn these pairs without computing the coefficients of the facets.
+    """
+    cone, _, found = hull._get("v_enumeration")
+    if found.used is None or found.tight is None:
+        touched = tight_sets(rows, found.rays)
+        return len(found), touched.members, touched.owners
+    used = found.used
+    if cone.rows is not rows:  # The planner has put the minimal rows in their place.
+        used = _first_copies(primitive(stack(rows, cone.rows)))[len(rows) + used]
+    facets, members = found.tight.owners, used[found.tight.members]
+    if len(others := np.flatnonzero(names_of(used, len(rows)) < 0)):
+        pairs = points_on_facets(rows, others, found.rays, renamed(found.tight, used, len(rows)))
+        facets, members = np.append(facets, pairs[:, 0]), np.append(members, pairs[:, 1])
+    return len(found), facets, members
+
+
+class _OfPoints(Tiling):
+    """A complex that is defined by points, and computes its cells at first need."""
+
+    _points: Rows
+
+    @property
+    def points(self) -> Rows:
+        """The points as they were given, with their order and their repeats."""
+        return self._points
+
+    @property
+    def ambient_dim(self) -> int:
+        """The dimension of the space in which the points lie."""
+        return self._points.shape[1]
+
+
+@storable("subdivision")
+class Subdivision(_OfPoints):
+    """A complex that subdivides the hull of `points`. Its `vertices` keep the order of the points.
+
+    >>> S = regular_subdivision([[0, 0], [1, 0], [0, 1], [1, 1]], [0, 0, 0, 1])
+    >>> S.cells
+    {0, 1, 2}
+    {1, 2, 3}
+    >>> S.f_vector, S.tight_span.f_vector
+    ((4, 5, 2), (2, 1))
+    """
+
+    def __init__(self, points: Rows, heights: Rows | None) -> None:
+        """The heights are points on a line. Without them, the subdivision is that of Delaunay."""
+        self._points = points
+        self._heights = heights
+
+    def _parts(self) -> dict[str, Any]:
+        return {"points": self._points, "heights": self._heights}
+
+    @cached_property
+    def _copies(self) -> Indices:
+        """For each point, the first that is lifted to the same place."""
+        parts = [rows._matrix for rows in (self._points, self._heights) if rows is not None]
+        return _first_copies(np.hstack(parts))
+
+    @cached_property
+    def _originals(self) -> Indices:
+        return np.flatnonzero(self._copies == np.arange(len(self._points)))
+
+    @cached_property
+    def _hull(self) -> _Hull:
+        count, chosen = len(self._points), self._originals
+        heights = None if self._heights is None else self._heights._matrix[chosen]
+        rows = hull_generators(self._points._matrix[chosen], heights)
+        n_facets, facet, row = _contacts(from_generators(rows, rows[:0]), rows)
+        is_point = row < len(chosen)
+        facets = Family.from_pairs(facet[is_point], chosen[row[is_point]], n_facets, count)
+        is_wall = np.bincount(facet[~is_point], minlength=n_facets) > 0
+        cells, walls = facets.take(np.flatnonzero(~is_wall)), np.flatnonzero(is_wall & (facets.sizes > 0))
+        return _Hull(cells.take(names_of(ranks(cells), len(cells))), facets.take(walls))
+
+    @cached_property
+    def _corners(self) -> Indices:
+        """The indices of the points that are vertices."""
+        lower = np.flatnonzero(np.bincount(self._hull.cells.members))
+        if self._heights is None or len(lower) == 1:
+            return lower
+        return lower[np.sort(maximal_proper_sets(chained(*self._hull).transposed.take(lower)))]
+
+    def _on_vertices(self, sets: Family) -> Family:
+        if len(self._corners) == len(self._points):
+            return sets
+        return renamed(sets, names_of(self._corners, len(self._points)), len(self._corners))
+
+    @cached_property
+    def _frame(self) -> CellFrame:  # type: ignore[override]
+        none = Rows(zeros(0, self.ambient_dim + 1), "vectors", self._points._variables)
+        return CellFrame(self._points._take(self._corners), none, none, self._on_vertices(self._hull.cells))
+
+    @cached_property
+    def _walls(self) -> Family:  # type: ignore[override]
+        return self._on_vertices(self._hull.walls)
+
+    @cached_property
+    def _marked_cells(self) -> Family:
+        cells, count = self._hull.cells, len(self._points)
+        if len(self._originals) == count:
+            return cells
+        copies = Family.from_pairs(self._copies, np.arange(count), count, count).take(cells.members)
+        return Family.from_pairs(cells.owners[copies.owners], copies.members, len(cells), count)
+
+    @property
+    def cells(self) -> Sets:
+        """The maximal cells, as sets of indices into `points`.
+
+        A cell has every point that is lifted onto its lower facet, even one that is repeated or no vertex.
+        """
+        return Sets(self._marked_cells)
+
+    @cached_property
+    def _vertex_of(self) -> dict[int, int]:
+        places = names_of(self._corners, len(self._points))[self._copies]
+        return {point: place for point, place in enumerate(places.tolist()) if place >= 0}
+
+    @property
+    def vertex_of(self) -> Mapping[int, int]:
+        """For the index of each point that is a vertex, its index in `vertices`."""
+        return MappingProxyType(self._vertex_of)
+
+    @cached_property
+    def _tight_span(self) -> PolyhedralComplex:
+        rows = lifted(self._points._matrix, None if self._heights is None else self._heights._matrix)
+        rows = np.roll(rows, 1, axis=1)
+        return from_constraints(rows, rows[:0]).pointed_part.bounded_subcomplex
+
+    @property
+    def tight_span(self) -> PolyhedralComplex:
+        """The complex that is dual to the interior faces, with a vertex for each cell.
+
+        It is the bounded subcomplex of the set of all (b, a) with `b + a.p >= -height` at each point p.
+        """
+        return self._tight_span
+
+    def __repr__(self) -> str:
+        kind = "Delaunay" if self._heights is None else "regular"
+        return f"<{kind} subdivision of {counted(len(self._points), 'point')} in R^{self.ambient_dim}>"
+
+
+@storable("voronoi_diagram")
+class VoronoiDiagram(_OfPoints):
+    """The complex in which `cell(i)` is the set of all places that have no site nearer than `points[i]`.
+
+    Each site has its entry in `cells`, so equal sites have equal cells.
+
+    >>> V = voronoi_diagram([[0, 0], [2, 0], [0, 2], [2, 2]])
+    >>> V.f_vector, V.vertices
+    ((1, 4, 4), (1, 1))
+    >>> V.cell(3).rays
+    (0, 1)
+    (1, 0)
+    """
+
+    def __init__(self, points: Rows) -> None:
+        self._points = points
+        self._dual = Subdivision(points, None)
+
+    def _parts(self) -> dict[str, Any]:
+        return {"points": self._points}
+
+    @property
+    def delaunay(self) -> Subdivision:
+        """The Delaunay subdivision of the sites, which has a cell for each vertex of the diagram."""
+        return self._dual
+
+    @cached_property
+    def _frame(self) -> CellFrame:  # type: ignore[override]
+        dual, variables = self._dual, self._points._variables
+        cells, walls, count = dual._cells, dual._walls, len(dual._corners)
+        upward = np.insert(walls.members, walls.offsets[1:], count)
+        sites = of_sizes(np.append(cells.sizes, walls.sizes + 1), np.append(cells.members, upward), count + 1)
+        rows, lines = sphere_centres(dual.vertices._matrix, sites)
+        vertices, rays = rows[: len(cells)], rows[len(cells) :]
+        by_place, by_direction = order_of_points(vertices), row_order(rays)
+        around = sites.take(np.append(by_place, len(cells) + by_direction)).transposed
+        return CellFrame(
+            Rows(settled(vertices[by_place]), "points", variables),
+            Rows(settled(rays[by_direction]), "vectors", variables),
+            Rows(lines, "vectors", variables),
+            around.take(np.searchsorted(dual._corners, dual._copies)),
+        )
+
+    @cached_property
+    def _walls(self) -> Family:  # type: ignore[override]
+        return Family.from_sets([], self._cells.universe)
+
+    @property
+    def _tiles(self) -> Family:
+        return self._cells.take(self._dual._corners)
+
+    @cached_property
+    def _dim(self) -> int:
+        return self.ambient_dim
+
+    @cached_property
+    def _f_vector(self) -> tuple[int, ...]:
+        return (0,) * (self.dim - self._dual.dim) + self._dual.f_vector[::-1]
+
+    def __repr__(self) -> str:
+        return f"<Voronoi diagram of {counted(len(self._points), 'site')} in R^{self.ambient_dim}>"

@@ -1,0 +1,83 @@
+"""Handing on minimal rows and incidences through an operation that keeps the faces apart.
+
+Such an operation takes extreme rays to extreme rays, so its results only need to be reduced and sorted.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from polyshell.algorithms.hull.cone import Description
+from polyshell.errors import Decline
+from polyshell.exact.family import Family, Indices
+from polyshell.exact.linear import echelon, reduced_modulo
+from polyshell.objects.polyhedron import Polyhedron
+from polyshell.objects.rows import Rows, Sets
+from polyshell.operations.formulas import Operation, as_description
+from polyshell.rules.representations import canonical_facets, canonical_generators, generator_matrix
+
+RowMap = Callable[..., Description]
+GENERATORS, FACETS = "vertices rays lines", "facets equations"
+
+
+def minimal_generators(P: Polyhedron) -> Description:
+    return Description(generator_matrix(P.vertices, P.rays), P.lines._matrix)
+
+
+def minimal_constraints(P: Polyhedron) -> Description:
+    return Description(P.facets._matrix, P.equations._matrix)
+
+
+def as_generators(extreme: Description) -> tuple[Rows, Rows, Rows, Indices]:
+    """The vertices, rays and lines, and which of the given rows each vertex and ray is."""
+    rows, linear = as_description(*extreme)
+    lines = echelon(linear)
+    return canonical_generators(reduced_modulo(rows, lines), lines)
+
+
+def as_facets(extreme: Description) -> tuple[Rows, Rows, Indices]:
+    """The facets and equations, and which of the given rows each facet is."""
+    rows, linear = as_description(*extreme)
+    equations = echelon(linear)
+    facets, order = canonical_facets(reduced_modulo(rows, equations), None)
+    return facets, Rows(equations, "equations"), order
+
+
+def renumbered(incidences: Family, facets: Indices, generators: Indices) -> Sets:
+    """The incidences between these sets and these members, each in the order given."""
+    return Sets(incidences.take(facets).transposed.take(generators).transposed)
+
+
+def sorting_seconds(P: Polyhedron, *sides: str) -> float:
+    size = P._sizes
+    return 2e-4 + sum(getattr(size, side) for side in sides) * size.dim * (1e-6 if size.is_wide else 1e-7)
+
+
+def hands_on_rows(operation: Operation, map_generators: RowMap, map_constraints: RowMap) -> None:
+    """Declare the formulas of an injective map. Both mappings take a description, then the arguments."""
+
+    def generators(P: Polyhedron, *arguments: Any) -> tuple[Rows, Rows, Rows, Indices]:
+        return as_generators(map_generators(minimal_generators(P), P, *arguments))
+
+    def facets(P: Polyhedron, *arguments: Any) -> tuple[Rows, Rows, Indices]:
+        if P.dim < 0:
+            raise Decline("the formula is for an operand that is not empty")
+        return as_facets(map_constraints(minimal_constraints(P), P, *arguments))
+
+    @operation.formula(GENERATORS, GENERATORS, lambda P, *_: sorting_seconds(P, "generators"))
+    def hand_on_generators(*arguments: Any) -> tuple[Rows, Rows, Rows]:
+        """Map the operand's vertices, rays and lines."""
+        return generators(*arguments)[:3]
+
+    @operation.formula(FACETS, FACETS, lambda P, *_: sorting_seconds(P, "facets"))
+    def hand_on_facets(*arguments: Any) -> tuple[Rows, Rows]:
+        """Map the operand's facets and equations."""
+        return facets(*arguments)[:2]
+
+    everything = f"incidences {GENERATORS} {FACETS}"
+
+    @operation.formula(everything, everything, lambda P, *_: sorting_seconds(P, "generators", "facets"))
+    def hand_on_incidences(P: Polyhedron, *arguments: Any) -> tuple[Any, ...]:
+        """Renumber the operand's incidences."""
+        *own_generators, members = generators(P, *arguments)
+        *own_facets, sets = facets(P, *arguments)
+        return renumbered(P.incidences._family, sets, members), *own_generators, *own_facets

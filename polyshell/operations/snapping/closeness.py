@@ -1,0 +1,107 @@
+"""The exact test of whether two polyhedra are within a tolerance of each other.
+
+For polytopes it is enough to test the vertices, since the distance from a convex set is convex. A point x of
+an unbounded polyhedron is a sum of generators, which may be far longer than x if they point nearly opposite
+ways. So the polyhedron is cut into pieces in which they do not. If the homogeneous generators of a piece all
+have a cosine of at least `c` with one vector, the lengths of the terms add up to at most |(1, x)| / c.
+"""
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from polyshell.algorithms.distances.orthogonal import orthogonal_basis
+from polyshell.exact.filters import approximate
+from polyshell.exact.matrix import Matrix, narrow, stack, unit_row
+from polyshell.objects.polyhedron import Polyhedron, from_constraints
+from polyshell.rules.distances import are_near, points_of_rows
+from polyshell.rules.representations import generator_matrix
+
+
+class _Piece(NamedTuple):
+    generators: Matrix
+    cosine: Fraction
+
+
+def _pieces(P: Polyhedron) -> Iterator[_Piece]:
+    """A pointed polyhedron, cut along coordinate hyperplanes until each piece is narrow."""
+    generators = generator_matrix(P.vertices, P.rays)
+    floats = approximate(generators)
+    floats /= np.linalg.norm(floats, axis=1, keepdims=True)
+    axes = floats.sum(axis=0), np.sign(floats.max(axis=0) + floats.min(axis=0))
+    cosine = max((floats * axis).sum(axis=1).min() / (np.linalg.norm(axis) or 1) for axis in axes)
+    # Within an orthant, the second axis gives four times as much.
+    if cosine * 4 * math.sqrt(floats.shape[1]) >= 1:
+        # Rounding down leaves far more room than the floats' errors need.
+        yield _Piece(generators, Fraction(math.floor(cosine * 1000 - 0.01), 1000))
+        return
+    cut = unit_row(floats.shape[1], int(np.minimum(floats.max(axis=0), -floats.min(axis=0)).argmax()))
+    for side in (cut, -cut):
+        yield from _pieces(from_constraints(stack(P.facets._matrix, side), P.equations._matrix))
+
+
+def _has_directions(P: Polyhedron, rays: Matrix, tolerance: Fraction) -> bool:
+    """Whether each ray, scaled to have 1 as its largest entry, is near the recession cone."""
+    ends = narrow(np.hstack([np.abs(rays).max(axis=1, keepdims=True), rays[:, 1:]]))
+    return not len(rays) or bool(are_near(P.recession_cone, points_of_rows(ends), tolerance).all())
+
+
+def _has_points(P: Polyhedron, points: Matrix, tolerance: Fraction) -> bool:
+    """Whether each point x is within `tolerance * max(1, |x|)`. It may refuse some that just are."""
+    floats = np.abs(approximate(points))
+    with np.errstate(divide="ignore", over="ignore"):
+        levels = np.clip(np.log2(floats.max(axis=1) / floats[:, 0]) - 1, 0, 1000).astype(np.int64)
+    return all(
+        are_near(P, points_of_rows(points[levels == level]), tolerance * 2**level).all()
+        for level in np.unique(levels).tolist()
+    )
+
+
+class Body:
+    """A polyhedron that is not empty, with generators of which no point is a sum that nearly cancels."""
+
+    def __init__(self, P: Polyhedron) -> None:
+        self.polyhedron = P
+
+    @cached_property
+    def _lines(self) -> Matrix:
+        basis = orthogonal_basis(self.polyhedron.lines._matrix)
+        return stack(basis, -basis)
+
+    @cached_property
+    def _pieces(self) -> list[_Piece]:
+        P = self.polyhedron
+        if P.n_lines:
+            P = from_constraints(P.facets._matrix, stack(P.equations._matrix, P.lines._matrix))
+        return list(_pieces(P))
+
+    @cached_property
+    def generators(self) -> Matrix:
+        if self.polyhedron.is_bounded:
+            return self.polyhedron.vertices._matrix
+        return stack(*(piece.generators for piece in self._pieces), self._lines)
+
+    def _is_near(self, other: Polyhedron, tolerance: Fraction) -> bool:
+        if self.polyhedron.is_bounded:
+            return bool(are_near(other, points_of_rows(self.generators), tolerance).all())
+        # The lines may use up a quarter of the tolerance, and a piece 1 / sqrt(2) of it.
+        if not _has_directions(other, self._lines, tolerance / (4 * math.isqrt(len(self._lines)) or 1)):
+            return False
+        return all(
+            _has_directions(other, rows[rows[:, 0] == 0], tolerance * cosine / 2)
+            and _has_points(other, rows[rows[:, 0] != 0], tolerance * cosine / 2)
+            for rows, cosine in self._pieces
+        )
+
+    def is_close_to(self, other: Polyhedron, tolerance: Fraction) -> bool:
+        """Whether it is proved that each point x of either is within the tolerance of the other.
+
+        For unbounded polyhedra the tolerance at x is multiplied by max(1, |x|).
+        """
+        if other.is_empty or other.is_bounded != self.polyhedron.is_bounded:
+            return False
+        return self._is_near(other, tolerance) and Body(other)._is_near(self.polyhedron, tolerance)

@@ -1,0 +1,60 @@
+"""Drawing into one of Matplotlib's three-dimensional axes, which does its own projecting."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.colors import to_rgba
+from mpl_toolkits.mplot3d.art3d import Line3DCollection, Poly3DCollection
+
+from polyshell.plot.figure import PLAIN_TEXT, show_texts
+from polyshell.plot.looks import INK, WIDTH
+from polyshell.plot.scene import Part, Points, Scene, Sheet, extent
+
+
+def _add(axes: Any, scene: Scene, points: Points) -> None:
+    look = scene.look
+
+    def places(parts: list[Part]) -> list[Points]:
+        return [points[list(part.corners)] for part in parts]
+
+    # Matplotlib would else hide all edges and dots behind a collection of faces, or all faces behind them.
+    axes.computed_zorder = False
+    if parts := scene.polygons:
+        colours = [to_rgba(look.fill(part.role), look.cover(part.role, 0.3)) for part in parts]
+        axes.add_collection3d(Poly3DCollection(places(parts), facecolors=colours, linewidths=0))
+    if parts := scene.segments + scene.arrows:
+        widths = [WIDTH[part.role] * scene.crowding for part in parts]
+        inks = [look.ink(part.role) for part in parts]
+        axes.add_collection3d(Line3DCollection(places(parts), colors=inks, linewidths=widths))
+    for arrow, (start, tip) in zip(scene.arrows, places(scene.arrows), strict=True):
+        axes.quiver(*start, *(tip - start), color=look.ink(arrow.role), linewidth=1, arrow_length_ratio=0.1)
+    if parts := scene.dots + scene.spots:
+        areas = [((3 + 2 * WIDTH[part.role]) * scene.crowding) ** 2 for part in parts]
+        inks = [look.ink(part.role) for part in parts]
+        axes.scatter(*np.vstack(places(parts)).T, s=areas, c=inks, linewidths=0, depthshade=False)
+    for i, text in scene.labels.items():
+        axes.text(*points[i], f" {text}", color=INK["plain"], **PLAIN_TEXT)
+
+
+def draw_in_space(axes: Any, sheet: Sheet, turns: bool) -> None:
+    """With `turns`, the axis takes the sheet's view."""
+    first, had_data = sheet.first, axes.has_data()
+    lift = np.eye(first.dim, 3) / sheet.factors[:, None]
+    if len(points := sheet.points @ lift):
+        axes.auto_scale_xyz(*points.T, had_data)
+    for scene in sheet.scenes:
+        _add(axes, scene, scene.points @ lift)
+    if not had_data:
+        for setter, name in zip(
+            (axes.set_xlabel, axes.set_ylabel, axes.set_zlabel), first.axes or (), strict=False
+        ):
+            setter(name, **PLAIN_TEXT)
+        if not first.axes:
+            axes.set_axis_off()
+    if not (first.distortion and first.distortion.fills):
+        limits = np.array([axes.get_xlim(), axes.get_ylim(), axes.get_zlim()]).T
+        shown = limits * [*sheet.factors, 1][:3]
+        axes.set_box_aspect(np.ptp(shown, axis=0).clip(0.02 * extent(shown)))
+    if turns:
+        axes.view_init(azim=sheet.view[0], elev=sheet.view[1])
+    show_texts(axes, sheet, has_ticks=bool(first.axes))

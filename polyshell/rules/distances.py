@@ -1,0 +1,267 @@
+"""`contains` for many points and within a tolerance, and `nearest_point`."""
+
+import math
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from polyshell.algorithms.distances import nearest
+from polyshell.algorithms.distances.orthogonal import squared_lengths
+from polyshell.algorithms.distances.rulers import Flags, Gauge, Points, Ruler
+from polyshell.algorithms.hull.cone import Description
+from polyshell.algorithms.linear_programs.implication import ConeProgram
+from polyshell.algorithms.linear_programs.program import Program
+from polyshell.algorithms.pivoting.simplex import DEFAULT_RULE
+from polyshell.engine.declarations import Use
+from polyshell.errors import InputError, UndefinedError, excerpt
+from polyshell.exact.matrix import Matrix, from_fractions, narrow, product, stack, total, zeros
+from polyshell.exact.numbers import exact
+from polyshell.exact.rounding import rounded_points
+from polyshell.objects.annotations import Point
+from polyshell.objects.arguments import point_row, point_table
+from polyshell.objects.number_table import NumberTable, exact_entry
+from polyshell.objects.polyhedron import Polyhedron, declare, declare_query, rule
+from polyshell.objects.rows import Rows, as_tuples
+from polyshell.objects.sizes import Sizes
+from polyshell.rules.linear_programs import implications_seconds
+from polyshell.runtime.progress import report
+
+declare("ruler", "The constraints with unit normals, for testing arrays of points.", saved=False)
+declare("gauge", "The constraints, prepared for measuring distances. None for the empty set.", saved=False)
+
+declare_query("inside", "this points", "For each of the `Points`, whether it lies in the polyhedron.")
+declare_query("relatively_inside", "this points", "For each, whether it lies in the relative interior.")
+declare_query("near", "this points tolerance", "For each, whether it is within a positive distance.")
+declare_query("nearest", "this point", "The nearest point to a homogeneous one. None for the empty set.")
+
+_BLOCK = 4096
+
+
+def exact_tolerance(value: Any) -> Fraction:
+    """A user's tolerance."""
+    number = exact_entry(value, "the tolerance")
+    if isinstance(value, bool) or not isinstance(number, int | Fraction) or number < 0:
+        raise InputError(f"the tolerance must be a rational number of at least 0, not {excerpt(value)}")
+    return Fraction(number)
+
+
+def points_of_rows(rows: Matrix) -> Points:
+    """Homogeneous points, ready for testing."""
+    try:
+        floats = rounded_points(rows)
+    except OverflowError:
+        floats = np.full(rows[:, 1:].shape, math.inf)
+    return Points(floats, lambda chosen: narrow(rows[chosen]))
+
+
+def _points_of_table(table: NumberTable) -> Points:
+    blocks = table.blocks
+    if any(block.dtype == object for block in blocks):
+        return points_of_rows(table.matrix(1))
+    formats = [np.finfo(block.dtype) for block in blocks if block.dtype.kind == "f"]
+    coarsest = max(formats, key=lambda info: info.eps, default=np.finfo(float))
+    floats = blocks[0] if len(blocks) == 1 else np.concatenate(blocks, axis=1, dtype=float)
+    return Points(
+        floats, lambda chosen: table.take(chosen).matrix(1), float(coarsest.eps), float(coarsest.tiny)
+    )
+
+
+def are_near(P: Polyhedron, points: Points, tolerance: Fraction) -> Flags:
+    """For each point, whether its distance from the polyhedron is at most the tolerance."""
+    count = len(points.floats)
+    if not count:
+        return np.zeros(0, bool)
+    if tolerance:
+        return P._ask("near", count, this=P, points=points, tolerance=tolerance)
+    return P._ask("inside", count, this=P, points=points)
+
+
+def contains(P: Polyhedron, x: Any, tolerance: Any, interior: Any) -> Any:
+    tolerance = exact_tolerance(tolerance)
+    if not isinstance(interior, bool | np.bool_):
+        raise InputError(f"interior must be True or False, not {excerpt(interior)}")
+    if isinstance(x, Polyhedron):
+        raise InputError("contains takes points; for a polyhedron Q, write Q <= P")
+    table, is_single = point_table(x, P.ambient_dim, P.variables)
+    if is_single and not tolerance and not interior:
+        return bool(P._ask("membership", generators=table.matrix(1))[0])
+    points, count = _points_of_table(table), table.shape[0]
+    if not interior or not count:
+        inside = are_near(P, points, tolerance)
+    elif tolerance:
+        inside = _deep_inside(P._get("gauge"), points, tolerance)
+    else:
+        inside = P._ask("relatively_inside", count, this=P, points=points)
+    return bool(inside[0]) if is_single else inside
+
+
+def nearest_point(P: Polyhedron, x: Any) -> Point:
+    found = P._ask("nearest", this=P, point=point_row(x, P.ambient_dim, P.variables))
+    if found is None:
+        raise UndefinedError("nearest_point is not defined for the empty set")
+    return as_tuples(found, "points")[0]
+
+
+def _own(query: str, times: Callable[[Sizes], float] = lambda size: 1) -> Callable[..., list[Use]]:
+    """The `uses` of a rule that asks the same polyhedron another query."""
+
+    def uses(known: Mapping[str, Any]) -> list[Use]:
+        # A query that is only being priced has no arguments.
+        return [Use(known["this"], (query,), times(Sizes(known)))] if "this" in known else []
+
+    return uses
+
+
+def _preparing_seconds(size: Sizes) -> float:
+    return 1e-4 + 1e-7 * size.facets * size.dim
+
+
+def _measuring_seconds(size: Sizes) -> float:
+    return 2e-8 + 2e-10 * size.facets * size.dim
+
+
+def _one_by_one(points: Points, chosen: Any, test: Callable[[Matrix], bool]) -> Flags:
+    """An exact test of the chosen points, each as a matrix of one row."""
+    flags: list[bool] = []
+    for start in range(0, len(chosen), _BLOCK):
+        for row in points.exact(chosen[start : start + _BLOCK])[:, None]:
+            report(len(flags), len(chosen))
+            flags.append(test(narrow(row)))
+    return np.array(flags, bool)
+
+
+def _every(points: Points) -> Any:
+    return np.arange(len(points.floats))
+
+
+# Membership
+
+
+@rule("ruler", cost=_preparing_seconds)
+def normalize_constraints(h_description: Description) -> Ruler:
+    return Ruler(stack(*h_description, -h_description.linear))
+
+
+@rule("inside", cost=_measuring_seconds)
+def evaluate_in_floats(ruler: Ruler, points: Points) -> Flags:
+    """Evaluate the constraints in floats, and exactly where an error bound leaves doubt."""
+    return ruler.hold(points)
+
+
+@rule("inside", cost=2e-6, uses=_own("membership"))
+def make_points_exact(this: Polyhedron, points: Points) -> Flags:
+    """Make the points exact, and go on as `in` does."""
+    return this._ask("membership", len(points.floats), generators=points.exact(_every(points)))
+
+
+# The relative interior
+
+
+@rule("gauge", cost=lambda size: 2 * _preparing_seconds(size))
+def make_constraints_perpendicular(h_description: Description, equations: Rows, dim: int) -> Gauge | None:
+    return None if dim < 0 else Gauge(h_description.rows, equations._matrix)
+
+
+def _deep_inside(gauge: Gauge | None, points: Points, tolerance: Fraction) -> Flags:
+    return np.zeros(len(points.floats), bool) if gauge is None else gauge.deep_inside(points, tolerance)
+
+
+@rule("relatively_inside", cost=_measuring_seconds)
+def evaluate_strictly(gauge: Gauge | None, points: Points) -> Flags:
+    """Evaluate the constraints. Only those that hold as equations everywhere may vanish."""
+    return _deep_inside(gauge, points, Fraction(0))
+
+
+@rule("relatively_inside", cost=lambda size: 2 * implications_seconds(size, "v_description", 1))
+def weigh_every_generator(v_description: Description, points: Points) -> Flags:
+    """Test whether a multiple of the point, less the sum of all generators, is still generated."""
+    rows, lines = v_description
+
+    def test(point: Matrix) -> bool:
+        return len(rows) > 0 and ConeProgram(Description(rows, stack(lines, point))).all_hold(-total(rows))
+
+    return _one_by_one(points, _every(points), test)
+
+
+@rule("relatively_inside", when=lambda nesting: nesting, cost=2e-3, uses=_own("optimum"))
+def step_beyond_over_extension(this: Polyhedron, extension: Description, points: Points) -> Flags:
+    """Test whether the way from an interior point to the point can go a little further."""
+    if this.is_empty:
+        return np.zeros(len(points.floats), bool)
+    width = this.ambient_dim + 1
+    center = from_fractions([[1, *map(exact, this.interior_point)]], width)
+
+    def test(point: Matrix) -> bool:
+        # The homogeneous row t * point - center is to be a point of the polyhedron.
+        ends = stack(-center, point)
+        rows, linear = (np.hstack([product(part[:, :width], ends.T), part[:, width:]]) for part in extension)
+        ahead = np.hstack([ends[:, :1].T, zeros(1, rows.shape[1] - 2)])
+        return Program(Description(narrow(stack(rows, ahead)), narrow(linear))).is_feasible
+
+    return _one_by_one(points, _every(points), test)
+
+
+# Distances
+
+
+def _is_near(P: Polyhedron, point: Matrix, tolerance: Fraction) -> bool:
+    found = P._ask("nearest", this=P, point=point)
+    if found is None:
+        return False
+    way = nearest.moved_generators(found, point)
+    limit = way[0].tolist()[0] * tolerance
+    return bool(squared_lengths(way).tolist()[0][0] <= limit * limit)
+
+
+@rule("near", cost=_measuring_seconds)
+def bound_distances_in_floats(this: Polyhedron, gauge: Gauge | None, points: Points, tolerance: Any) -> Flags:
+    """Bound each distance from both sides in floats, and find the nearest point where that leaves doubt."""
+    if gauge is None:
+        return np.zeros(len(points.floats), bool)
+
+    def center() -> Points:
+        return points_of_rows(from_fractions([[1, *map(exact, this.interior_point)]], this.ambient_dim + 1))
+
+    inside, doubtful = gauge.near(points, tolerance, center)
+    inside[doubtful] = _one_by_one(points, doubtful, lambda point: _is_near(this, point, tolerance))
+    return inside
+
+
+@rule("near", uses=_own("nearest"))
+def measure_to_nearest_points(this: Polyhedron, points: Points, tolerance: Any) -> Flags:
+    """Find the nearest point to each."""
+    return _one_by_one(points, _every(points), lambda point: _is_near(this, point, tolerance))
+
+
+def _least_squares_seconds(size: Sizes, count: float) -> float:
+    return 5e-4 + 2e-7 * count * size.dim + 2e-7 * size.dim**3
+
+
+@rule("nearest", cost=lambda size: _least_squares_seconds(size, size.facets))
+def nearest_within_constraints(h_description: Description, point: Matrix) -> Matrix | None:
+    """Find the constraints that hold the point back, by non-negative least squares."""
+    return nearest.within_constraints(h_description, point)
+
+
+@rule("nearest", cost=lambda size: _least_squares_seconds(size, size.generators))
+def nearest_among_generators(v_description: Description, point: Matrix) -> Matrix | None:
+    """Find the weights of the generators, by non-negative least squares."""
+    return nearest.among_generators(v_description, point)
+
+
+@rule(
+    "nearest",
+    when=lambda nesting: nesting,
+    cost=lambda size: 3 * size.dim * (1e-3 + _least_squares_seconds(size, size.dim)),
+    uses=_own("optimum", lambda size: 3 * size.dim),
+)
+def nearest_by_optimizing(this: Polyhedron, point: Matrix) -> Matrix | None:
+    """Collect generators by linear programs, each in the direction that is left to go."""
+
+    def best(form: Matrix) -> Matrix | None:
+        found = this._ask("optimum", form=form, pivot_rule=DEFAULT_RULE)
+        return found.point if found.ray is None else found.ray
+
+    return nearest.by_optimizing(best, point)

@@ -1,0 +1,157 @@
+"""The numbers of lattice points in all multiples of a polytope at once."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from polyshell.errors import UndefinedError
+from polyshell.objects.polyhedron import rule
+from polyshell.objects.rows import Sets
+from polyshell.objects.sizes import Sizes, once_known
+from polyshell.rules.face_numbers import only_for_polytopes
+from polyshell.rules.lattices import UNSEEN, barvinok_cost, lifting_cost, search_cost
+
+if TYPE_CHECKING:
+    from polyshell.algorithms.integer_points.cones import LatticeCone
+    from polyshell.algorithms.measures.pulling import Level
+    from polyshell.algorithms.measures.tower import Tower
+    from polyshell.objects.quasipolynomial import QuasiPolynomial
+
+only_for_polytopes("ehrhart_quasipolynomial")
+
+
+def _is_lattice_polytope(is_lattice_polytope: bool) -> bool:
+    return is_lattice_polytope
+
+
+def _only_for_lattice_polytopes(name: str) -> None:
+    def refuse(is_bounded: bool) -> None:
+        fault = (
+            "has a vertex that is not integral; see ehrhart_quasipolynomial" if is_bounded else "is unbounded"
+        )
+        raise UndefinedError(f"{name} is defined for lattice polytopes, and this polyhedron {fault}")
+
+    when = lambda is_lattice_polytope: not is_lattice_polytope  # noqa: E731
+    rule(name, when=when, name=f"{name}_needs_integer_vertices", cost=once_known("is_lattice_polytope"))(
+        refuse
+    )
+
+
+_only_for_lattice_polytopes("h_star_vector")
+_only_for_lattice_polytopes("ehrhart_polynomial")
+
+
+def _parallelepipeds_cost(size: Sizes) -> float:
+    """Until the triangulation and the volume are known this is low, so that they come first."""
+    known = size.known
+    if not known.get("pulling_graph") or "normalized_volume" not in known or "lattice_cone" not in known:
+        return UNSEEN
+    from polyshell.algorithms.integer_points.cones import count_simplices
+
+    simplices, degrees = (
+        count_simplices(known["pulling_graph"]),
+        sorted(known["lattice_cone"].degrees.tolist()),
+    )
+    points = known["normalized_volume"] * degrees[len(degrees) // 2] ** (size.dim + 1)
+    return (
+        1e-3 + simplices * (3e-7 + 5e-9 * size.dim**2) + float(min(points, 10**30)) * (2e-9 + 1e-9 * size.dim)
+    )
+
+
+def _without_final_zeros(vector: list[int]) -> tuple[int, ...]:
+    while vector and not vector[-1]:
+        vector.pop()
+    return tuple(vector)
+
+
+@rule("h_star_vector", when=_is_lattice_polytope, cost=_parallelepipeds_cost, algorithm="parallelepipeds")
+def tally_parallelepipeds(
+    lattice_cone: LatticeCone | None, normalized_volume: int, pulling_graph: list[Level]
+) -> tuple[int, ...]:
+    """Count by height the points in the half-open parallelepipeds of a triangulation."""
+    if lattice_cone is None or normalized_volume == 1:
+        return (1,) * normalized_volume
+    from polyshell.algorithms.integer_points.series import numerators
+
+    (numerator,) = numerators(lattice_cone, pulling_graph).values()
+    return _without_final_zeros(list(numerator))
+
+
+@rule(
+    "h_star_vector",
+    when=_is_lattice_polytope,
+    cost=lambda size: search_cost(size) + lifting_cost(size, max(1, size.dim // 2)),
+    algorithm="dilations",
+)
+def count_in_dilations(tower: Tower | None, normalized_volume: int) -> tuple[int, ...]:
+    """Count in small multiples and in their interiors, and use reciprocity."""
+    from polyshell.algorithms.measures import ehrhart
+
+    return () if tower is None else ehrhart.h_star(tower, normalized_volume)
+
+
+@rule(
+    "h_star_vector",
+    when=_is_lattice_polytope,
+    cost=lambda size: search_cost(size) + barvinok_cost(size, size.dim),
+    algorithm="barvinok",
+)
+def interpolate_barvinok_counts(lattice_cone: LatticeCone | None, incidences: Sets) -> tuple[int, ...]:
+    """Count in the first multiples, all from one decomposition of the vertex cones."""
+    return series_by_barvinok(lattice_cone, incidences)._series.numerator
+
+
+@rule("ehrhart_polynomial")
+def expand_binomials(h_star_vector: tuple[int, ...], dim: int) -> Any:
+    from polyshell.algorithms.measures import ehrhart
+    from polyshell.objects.quasipolynomial import in_t
+
+    return in_t(ehrhart.coefficients(h_star_vector, dim))
+
+
+@rule("ehrhart_quasipolynomial", when=_is_lattice_polytope)
+def polynomial_has_period_one(h_star_vector: tuple[int, ...], dim: int) -> QuasiPolynomial:
+    from polyshell.objects.quasipolynomial import QuasiPolynomial
+
+    return QuasiPolynomial(h_star_vector, [(1, dim + 1)] if h_star_vector else [])
+
+
+@rule(
+    "ehrhart_quasipolynomial",
+    when=lambda is_bounded: is_bounded,
+    cost=lambda size: 5e-3 + 1.2 * _parallelepipeds_cost(size),
+    algorithm="parallelepipeds",
+)
+def series_by_parallelepipeds(
+    lattice_cone: LatticeCone | None, normalized_volume: Any, pulling_graph: list[Level]
+) -> QuasiPolynomial:
+    """Add up the series of the half-open simplices of a triangulation."""
+    from polyshell.algorithms.integer_points import series
+    from polyshell.objects.quasipolynomial import QuasiPolynomial
+
+    if lattice_cone is None or not normalized_volume:
+        return QuasiPolynomial((), ())
+    return QuasiPolynomial(*series.from_fractions(series.numerators(lattice_cone, pulling_graph)))
+
+
+def _interpolation_cost(size: Sizes) -> float:
+    cone = size.known.get("lattice_cone")
+    return barvinok_cost(size, size.dim + (0 if cone is None else min(sum(cone.degrees.tolist()), 10**30)))
+
+
+@rule(
+    "ehrhart_quasipolynomial",
+    when=lambda is_bounded: is_bounded,
+    cost=_interpolation_cost,
+    algorithm="barvinok",
+)
+def series_by_barvinok(lattice_cone: LatticeCone | None, incidences: Sets) -> QuasiPolynomial:
+    """Count in as many multiples as the denominator of the series has degree."""
+    from polyshell.algorithms.integer_points import barvinok, series
+    from polyshell.objects.quasipolynomial import QuasiPolynomial
+
+    if lattice_cone is None:
+        return QuasiPolynomial((), ())
+    count = partial(barvinok.counts, lattice_cone, incidences._family)
+    return QuasiPolynomial(*series.from_counts(lattice_cone, count))

@@ -1,0 +1,144 @@
+"""Questions about the result of an operation, answered by linear programs over an extension of it.
+
+An *extension* is a system of constraints in the coordinates x and in further variables, whose solutions
+project onto the polyhedron. Sums, hulls and projections have small extensions even where their vertices
+and facets are far too many to list. `operations/` has the formulas that build them.
+"""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from polyshell.algorithms import maxima
+from polyshell.algorithms.hull.cone import Description
+from polyshell.algorithms.linear_programs.implication import implicit_equations
+from polyshell.algorithms.linear_programs.interior import inside_constraints
+from polyshell.algorithms.linear_programs.optimum import Optimum, OverConstraints, OverGenerators
+from polyshell.algorithms.linear_programs.program import Program
+from polyshell.errors import Decline
+from polyshell.exact.linear import echelon, pivot_columns
+from polyshell.exact.matrix import Matrix, narrow, nonzero_rows, primitive, product, stack, total, zeros
+from polyshell.exact.numbers import public
+from polyshell.objects.polyhedron import Polyhedron, rule
+from polyshell.objects.rows import Rows
+from polyshell.objects.sizes import Sizes
+from polyshell.rules.linear_programs import Programs, system_seconds
+from polyshell.rules.representations import Variables, constraint_cone, no_solutions
+from polyshell.runtime.memory import reserve
+from polyshell.runtime.progress import report
+
+
+def _shape(known: Mapping[str, Any], seen: dict[int, tuple[float, float]]) -> tuple[float, float]:
+    """The numbers of rows and of variables that the extension has, or is likely to have."""
+    d = known["ambient_dim"]
+    if "extension" in known:
+        return sum(map(len, known["extension"])), known["extension"].rows.shape[1] - 1
+    if "h_description" in known:
+        return Sizes(known).facets, d
+    if "v_description" in known:
+        count = Sizes(known).generators
+        return count + d, count + d
+    rows, variables = 0.0, d
+    for argument in next(value for name, value in known.items() if name.endswith("_arguments")):
+        if isinstance(argument, Polyhedron):
+            if id(argument) not in seen:
+                seen[id(argument)] = _shape(argument._known, seen)
+            rows, variables = rows + seen[id(argument)][0], variables + seen[id(argument)][1]
+        elif isinstance(argument, np.ndarray):
+            rows += len(argument)
+    return rows, variables
+
+
+def _programs(count: Callable[[Sizes], float]) -> dict[str, Any]:
+    """The declaration of a rule that solves `count(sizes)` linear programs over the extension."""
+
+    def cost(size: Sizes) -> float:
+        system = size.known.get("extension")
+        return system_seconds(*_shape(size.known, {}), count(size), system and system.rows)
+
+    return {"cost": cost, "when": lambda nesting: nesting}
+
+
+def _widened(forms: Matrix, extension: Description) -> Matrix:
+    return np.hstack([forms, zeros(len(forms), extension.rows.shape[1] - forms.shape[1])])
+
+
+@rule("extension")
+def constraints_extend_themselves(h_description: Description) -> Description:
+    return h_description
+
+
+@rule("extension", cost=lambda size: 1e-4 + 1e-6 * size.generators**2)
+def combine_generators(v_description: Description) -> Description:
+    """The further variables are the weights of the generators."""
+    rows, lines = v_description
+    count, width = len(rows) + len(lines), rows.shape[1]
+    reserve(32 * count * (count + width), "the linear program", "ask for the facets of the operands first")
+    equations = np.hstack([-np.eye(width, dtype=np.int64), stack(rows, lines).T])
+    return Description(np.eye(len(rows), width + count, width, np.int64), narrow(equations))
+
+
+@rule("membership", **_programs(lambda size: 1))
+def lift_points(extension: Description, generators: Matrix) -> NDArray[np.bool_]:
+    """Fix the coordinates, and look for values of the further variables."""
+    width, inside = generators.shape[1], np.zeros(len(generators), bool)
+    for index, row in enumerate(generators):
+        report(index, len(generators))
+        fixed = (np.hstack([product(part[:, :width], row[:, None]), part[:, width:]]) for part in extension)
+        inside[index] = Program(Description(*map(narrow, fixed))).is_feasible
+    return inside
+
+
+@rule("maxima", **_programs(lambda size: 1))
+def maxima_over_extension(extension: Description, programs: Programs, forms: Matrix) -> maxima.Maxima:
+    """Solve a linear program over the extension."""
+    return maxima.over_constraints(programs.over(extension), _widened(forms, extension))
+
+
+@rule("optimum", **_programs(lambda size: size.dim))
+def optimum_over_extension(
+    extension: Description, programs: Programs, form: Matrix, pivot_rule: str
+) -> Optimum:
+    """Solve a linear program over the extension. The proof is the one that generators would give."""
+    width = form.shape[1]
+    found = OverConstraints(programs.over(extension), _widened(form, extension), pivot_rule)
+    witnesses = [primitive(narrow(row[:, :width])) for row in (found.point, found.ray) if row is not None]
+    return OverGenerators(Description(stack(form[:0], *witnesses), form[:0]), form)
+
+
+@rule("is_empty", **_programs(lambda size: 1))
+def extension_has_no_solution(extension: Description, programs: Programs) -> bool:
+    return not programs.over(extension).is_feasible
+
+
+@rule("is_bounded", **_programs(lambda size: size.dim + 1))
+def bound_coordinates_of_extension(extension: Description, programs: Programs, ambient_dim: int) -> bool:
+    """It is bounded if each coordinate is bounded above, and their sum below."""
+    axes = np.eye(ambient_dim, extension.rows.shape[1], 1, np.int64)
+    return all(
+        value is not None
+        for value in maxima.over_constraints(programs.over(extension), stack(axes, -total(axes))) or ()
+    )
+
+
+@rule("equations", **_programs(lambda size: size.dim / 2))
+def equations_of_extension(extension: Description, ambient_dim: int, variables: Variables) -> Rows:
+    """Of the equations that hold on the extension, keep those that have no further variable."""
+    width = ambient_dim + 1
+    rows, linear = cone = constraint_cone(extension)
+    basis = echelon(stack(linear, rows[implicit_equations(cone)[0]]))
+    if not nonzero_rows(basis[:, 1:]).all():
+        return no_solutions(width, variables)[1]
+    return Rows(narrow(basis[pivot_columns(basis) < width, :width]), "equations", variables)
+
+
+@rule("interior_point", **_programs(lambda size: 2 * size.dim))
+def interior_point_of_extension(
+    extension: Description, programs: Programs, ambient_dim: int
+) -> tuple[Any, ...]:
+    program = programs.over(extension)
+    if not program.is_feasible:
+        raise Decline("the empty set has no interior point")
+    return tuple(map(public, inside_constraints(program, ambient_dim)))

@@ -1,0 +1,191 @@
+"""Integer programs and the integer hull."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from polyshell.algorithms.hull.cone import Description
+from polyshell.errors import Decline, InputError, UndefinedError, excerpt
+from polyshell.exact.family import Indices
+from polyshell.exact.matrix import Matrix, from_fractions, is_rational, narrow, product, stack, total
+from polyshell.exact.numbers import public
+from polyshell.objects.arguments import objective_vector
+from polyshell.objects.integer_result import IntegerResult
+from polyshell.objects.polyhedron import Polyhedron, declare, from_constraints, from_generators, rule
+from polyshell.objects.row_text import default_names
+from polyshell.objects.rows import Rows, as_tuples
+from polyshell.objects.sizes import Sizes
+from polyshell.objects.variables import Variables, is_name, positions, variable_names
+from polyshell.rules.lattices import UNSEEN, lifting_cost, require_rationals, search_cost
+
+if TYPE_CHECKING:
+    from polyshell.algorithms.integer_points.programs import Outcome
+    from polyshell.algorithms.measures.tower import Tower
+
+declare("low_tower", "The tower of a polytope that holds the vertices of the integer hull.", saved=False)
+declare("low_box_size", "The `box_size` of that polytope.", saved=False)
+
+
+@rule("integer_optimum", cost=lambda size: 1e-3 * size.dim**2, algorithm="branch_and_bound")
+def branch_and_bound(h_description: Description, form: Matrix, integers: Indices) -> Outcome:
+    """Split the polyhedron by integer forms, and bound each part by an exact linear program."""
+    from polyshell.algorithms.integer_points.programs import IntegerProgram
+
+    if not all(map(is_rational, (*h_description, form))):
+        raise UndefinedError("an integer program needs rational numbers, and this one has irrational ones")
+    return IntegerProgram.of(h_description, integers).least_optimum(form)
+
+
+def _chosen(integer: Any, dim: int, variables: Variables) -> list[int]:
+    """The coordinates that `integer=` names: all, or some by their names, their indices or a mask."""
+    if isinstance(integer, bool | np.bool_):
+        return list(range(dim * bool(integer)))
+    if (
+        not isinstance(integer, Iterable)
+        or isinstance(integer, bytes | dict)
+        or getattr(integer, "ndim", 1) != 1
+    ):
+        raise InputError(f"integer must be True, or a list of names or of indices, not {excerpt(integer)}")
+    items = list(variable_names(integer) if isinstance(integer, str) else integer)
+    if all(map(is_name, items)):
+        return positions(items, "integer", variables or default_names(dim), partial=True)
+    if all(isinstance(item, bool | np.bool_) for item in items):
+        if len(items) != dim:
+            raise InputError(f"integer has {len(items)} truth values for {dim} variables")
+        return np.flatnonzero(items).tolist()
+    for item in items:
+        if isinstance(item, bool) or not isinstance(item, int | np.integer) or not 0 <= item < dim:
+            raise InputError(f"integer has {excerpt(item)}, which is no index from 0 to {dim - 1}")
+    if len(set(items)) < len(items):
+        raise InputError("integer has an index twice; a mask must consist of True and False")
+    return list(map(int, items))
+
+
+def optimize(P: Polyhedron, c: Any, sign: int, integer: Any) -> IntegerResult:
+    """`maximize` for the sign 1, and `minimize` for -1."""
+    dim, variables = P.ambient_dim, P.variables
+    constant, *coefficients = objective_vector(c, dim, variables)
+    integers = np.array(sorted(_chosen(integer, dim, variables)), np.int64) + 1
+    form = narrow(sign * from_fractions([[0, *coefficients]], dim + 1))
+    found = P._ask("integer_optimum", form=form, integers=integers)
+    if found.point is None:
+        return IntegerResult("infeasible", variables=variables)
+    point = as_tuples(found.point, "points")[0]
+    if found.status == "unbounded":
+        ray = P.maximize(form[0, 1:].tolist()).certificate
+        return IntegerResult("unbounded", sign * math.inf, point, ray, variables)
+    value = constant + sum(a * x for a, x in zip(coefficients, point, strict=True))
+    return IntegerResult("optimal", public(value), point, None, variables)
+
+
+def _hull(points: Matrix, rays: Matrix, lines: Matrix, variables: Variables) -> Polyhedron:
+    """It is given by its minimal rows, so it shows nothing of the way to them."""
+    if not len(points):
+        return from_generators(points, points, variables)
+    loose = from_generators(stack(points, rays), lines, variables)
+    hull = from_generators(stack(loose.vertices._matrix, loose.rays._matrix), loose.lines._matrix, variables)
+    names = ("vertices", "rays", "lines", "facets", "equations", "incidences")
+    hull._learn(**{name: loose._known[name] for name in names if name in loose._known})
+    return hull
+
+
+@rule("integer_hull", when=lambda is_lattice_polytope: is_lattice_polytope)
+def lattice_polytope_is_its_hull(vertices: Rows, variables: Variables) -> Polyhedron:
+    return from_generators(vertices._matrix, vertices._matrix[:0], variables)
+
+
+def _hull_of_tower(tower: Tower | None, ambient_dim: int, variables: Variables) -> Polyhedron:
+    from polyshell.algorithms.integer_points.hull import outer_points
+
+    none = np.zeros((0, ambient_dim + 1), np.int64)
+    return _hull(none if tower is None else outer_points(tower), none, none, variables)
+
+
+@rule(
+    "integer_hull",
+    when=lambda is_bounded: is_bounded,
+    cost=lambda size: lifting_cost(size, by_formula=1),
+    algorithm="project_and_lift",
+)
+def hull_of_fibre_ends(tower: Tower | None, ambient_dim: int, variables: Variables) -> Polyhedron:
+    """Take the two ends of each line of lattice points, and drop those that are midpoints."""
+    return _hull_of_tower(tower, ambient_dim, variables)
+
+
+@rule(
+    "integer_hull",
+    cost=lambda size: 1.0 + 1e-6 * min(size.known.get("implied_bounds", (None, 0))[1], 1 << 100) ** 1.5,
+    algorithm="bound_propagation",
+)
+def hull_by_propagation(
+    implied_bounds: tuple[Tower | None, int], ambient_dim: int, variables: Variables
+) -> Polyhedron:
+    return _hull_of_tower(implied_bounds[0], ambient_dim, variables)
+
+
+def _is_unbounded_and_pointed(is_bounded: bool, is_pointed: bool) -> bool:
+    return is_pointed and not is_bounded
+
+
+@rule("low_tower low_box_size", when=_is_unbounded_and_pointed, cost=search_cost)
+def cut_off_far_points(
+    vertices: Rows, rays: Rows, facets: Rows, equations: Rows, dim: int
+) -> tuple[Any, int]:
+    """A vertex of the hull is a mean of vertices, plus less than one each of at most `dim` rays."""
+    require_rationals(vertices._matrix, rays._matrix)
+    if (vertices._matrix[:, 0] == 1).all():
+        raise Decline("its vertices are integral already")
+    level = total(facets._matrix)
+    steps = sorted(product(rays._matrix, level.T)[:, 0].tolist())[-dim:]
+    top = (product(vertices._matrix, level.T) // vertices._matrix[:, :1]).max()
+    roof = -level.astype(object)
+    roof[0, 0] += int(top) + 1 + sum(steps)
+    low = from_constraints(narrow(stack(facets._matrix, roof)), equations._matrix)
+    return low._get("tower"), low._get("box_size")
+
+
+@rule(
+    "integer_hull",
+    when=_is_unbounded_and_pointed,
+    cost=lambda size: lifting_cost(size, by_formula=1, name="low_tower"),
+    algorithm="project_and_lift",
+)
+def hull_of_low_points(low_tower: Tower | None, rays: Rows, facets: Rows, variables: Variables) -> Polyhedron:
+    """Take the outer points of a bounded part, without those from which a ray can be taken away."""
+    from polyshell.algorithms.integer_points.dominance import Table
+    from polyshell.algorithms.integer_points.hull import outer_points
+
+    none = rays._matrix[:0]
+    points = none if low_tower is None else outer_points(low_tower)
+    points = points[~Table.of_points(facets._matrix, rays._matrix).is_reached(points)]
+    return _hull(points, rays._matrix, none, variables)
+
+
+def _programs_cost(size: Sizes) -> float:
+    """The facets of the hull grow like a power of the digits of the input."""
+    bits = size.known["box_size"].bit_length() / size.dim if "box_size" in size.known else 8
+    facets = size.generators * (1 + bits / 16) ** min(size.dim - 1, 30)
+    return 2 * UNSEEN + 3 * search_cost(size) + 1e-3 * facets * size.dim**2
+
+
+@rule("integer_hull", cost=_programs_cost, algorithm="branch_and_bound")
+def hull_by_integer_programs(
+    facets: Rows, equations: Rows, vertices: Rows, rays: Rows, lines: Rows, variables: Variables
+) -> Polyhedron:
+    """Grow a hull from inside, with an integer program beyond each of its facets."""
+    from polyshell.algorithms.integer_points.hull import extreme_points
+
+    require_rationals(facets._matrix, equations._matrix)
+
+    def inequalities(points: Matrix) -> Matrix:
+        inner = from_generators(stack(points, rays._matrix), lines._matrix)
+        return stack(inner.equations._matrix, -inner.equations._matrix, inner.facets._matrix)
+
+    points = narrow(vertices._matrix[vertices._matrix[:, 0] == 1])
+    if len(points) < len(vertices):
+        points = extreme_points(Description(facets._matrix, equations._matrix), points, inequalities)
+    return _hull(points, rays._matrix, lines._matrix, variables)

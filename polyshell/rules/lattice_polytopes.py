@@ -1,0 +1,165 @@
+"""Hilbert bases, the lattice width, and the kinds of lattice polytopes."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from polyshell.algorithms.hull.cone import Description
+from polyshell.algorithms.integer_points.cones import LatticeCone
+from polyshell.algorithms.measures.lattices import coordinates, integer_kernel
+from polyshell.errors import Decline, UndefinedError
+from polyshell.exact.family import Family
+from polyshell.exact.linear import rank
+from polyshell.exact.matrix import Matrix, is_rational, lexicographic_order, narrow, primitive, product, stack
+from polyshell.exact.numbers import public
+from polyshell.objects.polyhedron import rule
+from polyshell.objects.rows import Rows, Sets
+from polyshell.objects.sizes import once_known
+from polyshell.rules.face_numbers import only_for_polytopes
+from polyshell.rules.lattices import UNSEEN, require_rationals, search_cost, shadow_along_recession
+
+if TYPE_CHECKING:
+    from polyshell.algorithms.measures.pulling import Level
+
+for _name in ("is_reflexive", "is_normal", "is_smooth"):
+    only_for_polytopes(_name)
+
+
+@rule("is_lattice_polytope", when=lambda is_bounded: is_bounded, cost=lambda size: 1e-8 * size.generators)
+def look_at_denominators(vertices: Rows) -> bool:
+    return is_rational(vertices._matrix) and bool(np.all(vertices._matrix[:, 0] == 1))
+
+
+@rule("is_lattice_polytope", when=lambda is_bounded, ambient_dim: not is_bounded)
+def unbounded_is_no_lattice_polytope() -> bool:
+    return False
+
+
+@rule("is_reflexive", when=lambda is_bounded: is_bounded)
+def facets_at_distance_one(is_lattice_polytope: bool, is_full_dimensional: bool, facets: Rows) -> bool:
+    return is_lattice_polytope and is_full_dimensional and bool(np.all(facets._matrix[:, 0] == 1))
+
+
+@rule(
+    "is_normal is_smooth", when=lambda is_bounded, is_lattice_polytope: is_bounded and not is_lattice_polytope
+)
+def fractional_vertex_rules_out() -> tuple[bool, bool]:
+    return False, False
+
+
+@rule("is_smooth", when=lambda is_lattice_polytope: is_lattice_polytope, cost=search_cost)
+def determinants_of_normal_cones(lattice_cone: LatticeCone | None, incidences: Sets, dim: int) -> bool:
+    """The edges at a vertex are a basis of the lattice exactly if the normals there are one of its dual."""
+    from polyshell.algorithms.measures.determinants import absolute_determinants
+
+    if lattice_cone is None or dim == 0:
+        return True
+    holders, normals = incidences._family.transposed, narrow(lattice_cone.facets[:, 1:])
+    if (holders.sizes != dim).any():
+        return False
+    return bool((absolute_determinants(primitive(normals), holders.members.reshape(-1, dim)) == 1).all())
+
+
+@rule("is_normal", when=lambda is_lattice_polytope: is_lattice_polytope)
+def large_multiples_are_normal(vertices: Rows, dim: int) -> bool:
+    """The k-th multiple of a lattice polytope is normal for k >= dim - 1 (Bruns, Gubeladze and Trung)."""
+    if dim > 2 and np.gcd.reduce(vertices._matrix - vertices._matrix[0], axis=None) < dim - 1:
+        raise Decline("it is no large multiple of a lattice polytope")
+    return True
+
+
+@rule("is_normal", when=lambda is_lattice_polytope, dim: is_lattice_polytope and dim > 2, cost=search_cost)
+def reduce_by_lattice_points(
+    lattice_cone: LatticeCone, pulling_graph: list[Level], lattice_points: Rows
+) -> bool:
+    """Look in the parallelepipeds of a triangulation for a point from which no lattice point can be taken."""
+    from polyshell.algorithms.integer_points.hilbert import is_generated_by
+
+    return is_generated_by(
+        lattice_cone, pulling_graph, coordinates(lattice_points._matrix, lattice_cone.frame)
+    )
+
+
+@rule("hilbert_basis", when=lambda is_bounded, dim: is_bounded and dim != 0, cost=once_known("dim"))
+def polytope_has_no_hilbert_basis(is_empty: bool) -> None:
+    advice = (
+        "is empty" if is_empty else "is a polytope; the cone over it has the rays (1, v) for its vertices v"
+    )
+    raise UndefinedError(f"hilbert_basis is defined for pointed cones, and this polyhedron {advice}")
+
+
+def _may_be_a_cone(is_bounded: bool, dim: int) -> bool:
+    return not is_bounded or dim == 0
+
+
+def _cone_rows(facets: Rows, equations: Rows) -> tuple[Matrix, Matrix]:
+    """The facets and the equations of a pointed cone, without their constant terms."""
+    rows = stack(facets._matrix, equations._matrix)
+    has_line = rank(rows[:, 1:]) < rows.shape[1] - 1
+    if has_line or (rows[:, 0] != 0).any():
+        fault = "contains a line" if has_line else "has a vertex other than the origin; see recession_cone"
+        raise UndefinedError(f"hilbert_basis is defined for pointed cones, and this polyhedron {fault}")
+    require_rationals(rows)
+    return narrow(facets._matrix[:, 1:]), narrow(equations._matrix[:, 1:])
+
+
+def _sorted_vectors(basis: Matrix) -> Rows:
+    return Rows(np.insert(basis[lexicographic_order(basis)], 0, 0, axis=1), "vectors")
+
+
+@rule(
+    "hilbert_basis",
+    when=_may_be_a_cone,
+    cost=lambda size: search_cost(size) * (1 + (size.generators / size.facets) ** 2 / 10),
+    algorithm="parallelepipeds",
+)
+def reduce_parallelepipeds(rays: Rows, facets: Rows, equations: Rows, incidences: Sets) -> Rows:
+    """Triangulate, list the points of the parallelepipeds, and drop those that are sums."""
+    from polyshell.algorithms.integer_points.hilbert import hilbert_basis
+
+    constraints = _cone_rows(facets, equations)
+    if len(rays) < 2:
+        return rays
+    cone, family = LatticeCone.of(narrow(rays._matrix[:, 1:]), *constraints), incidences._family
+    is_ray = family.members > 0
+    on_facets = Family.from_pairs(family.owners[is_ray], family.members[is_ray] - 1, len(family), len(rays))
+    return _sorted_vectors(hilbert_basis(cone, on_facets))
+
+
+@rule(
+    "hilbert_basis",
+    when=_may_be_a_cone,
+    cost=lambda size: UNSEEN + search_cost(size) * (1 + 20 * (size.facets / size.generators) ** 3),
+    algorithm="completion",
+)
+def complete_facet_by_facet(facets: Rows, equations: Rows) -> Rows:
+    """Cut a simplicial cone by one facet at a time, and add the sums that each cut needs (Pottier)."""
+    from polyshell.algorithms.integer_points.completion import hilbert_basis
+
+    normals, linear = _cone_rows(facets, equations)
+    if not len(normals):
+        return _sorted_vectors(normals)
+    frame = integer_kernel(linear)
+    return _sorted_vectors(hilbert_basis(frame, primitive(product(normals, frame.T))))
+
+
+@rule("lattice_width", when=lambda is_bounded: is_bounded, cost=search_cost)
+def width_by_integer_programs(vertices: Rows, facets: Rows, equations: Rows) -> Any:
+    """Reduce the lattice of linear forms, and search for a thinner form than its basis has."""
+    from polyshell.algorithms.integer_points.width import lattice_width
+
+    if not len(vertices):
+        raise UndefinedError("lattice_width is not defined for the empty set")
+    require_rationals(vertices._matrix)
+    if len(equations) or not len(facets):
+        return 0 if len(equations) else math.inf
+    return public(lattice_width(vertices._matrix, facets._matrix))
+
+
+@rule("lattice_width", when=lambda is_bounded: not is_bounded, cost=search_cost)
+def width_across_recession(v_description: Description) -> Any:
+    """Only the forms that vanish on the recession cone have a finite range."""
+    return shadow_along_recession(v_description).lattice_width

@@ -1,0 +1,205 @@
+"""Orbits of vertices, rays and facets: by sorting the list of them, or by adjacency decomposition."""
+
+from collections.abc import Sequence
+from contextlib import nullcontext
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+
+from polyshell.algorithms.symmetry.decomposition import MOST_RIDGES, Bank, decompose
+from polyshell.algorithms.symmetry.groups import Group, Permutations, orbit_labels
+from polyshell.algorithms.symmetry.members import DualAction
+from polyshell.algorithms.symmetry.sides import Side, Symmetry, induced
+from polyshell.errors import Decline, InputError, excerpt
+from polyshell.exact.linear import independent_columns, rank
+from polyshell.exact.matrix import Matrix, from_fractions, narrow, nonzero_rows
+from polyshell.exact.sympy_groups import permutation_group
+from polyshell.objects.arguments import exact_rows, has_entries, natural
+from polyshell.objects.orbits import Orbits
+from polyshell.objects.polyhedron import Polyhedron, rule
+from polyshell.objects.rows import Kind, Rows
+from polyshell.objects.sizes import Sizes
+from polyshell.rules.double_description import seconds
+from polyshell.rules.representations import Variables, generator_matrix
+from polyshell.rules.symmetry import map_of_permutation
+
+Maps = Sequence[Matrix]
+"""Symmetries as matrices that multiply homogeneous points from the right."""
+
+_ALGORITHM = "adjacency_decomposition"
+_BREAK_EVEN = 50
+"""About the order of a group at which the decomposition takes as long as a plain conversion."""
+_LIKELY_ORDER = 1000
+
+
+def _sorted_into_orbits(rows: Rows, labels: Any) -> Orbits:
+    _, numbers, sizes = np.unique(labels, return_inverse=True, return_counts=True)
+    return Orbits(rows, sizes.tolist(), numbers)
+
+
+def _generator_orbits(vertices: Rows, rays: Rows, labels: Any) -> tuple[Orbits, Orbits]:
+    return _sorted_into_orbits(vertices, labels[: len(vertices)]), _sorted_into_orbits(
+        rays, labels[len(vertices) :]
+    )
+
+
+def _permutations(rows: Matrix, linear: Matrix, maps: Maps) -> Permutations:
+    images = [induced(rows, linear, matrix) for matrix in maps if len(rows)]
+    return np.array(images, np.int64).reshape(len(images), len(rows))
+
+
+def _transposed(maps: Maps) -> Maps:
+    return [matrix.T for matrix in maps]
+
+
+def _listing(count: float, size: Sizes) -> float:
+    return 1e-3 + 1e-7 * count * size.dim**2
+
+
+@rule("vertex_orbits ray_orbits")
+def orbits_of_own_generators(
+    generator_symmetry: Symmetry, vertices: Rows, rays: Rows
+) -> tuple[Orbits, Orbits]:
+    return _generator_orbits(vertices, rays, generator_symmetry.group.labels)
+
+
+@rule("facet_orbits")
+def orbits_of_own_facets(facet_symmetry: Symmetry, facets: Rows) -> Orbits:
+    return _sorted_into_orbits(facets, facet_symmetry.group.labels[: len(facets)])
+
+
+@rule("facet_orbits_under", cost=lambda size: _listing(size.facets, size))
+def move_facets(facets: Rows, equations: Rows, maps: Maps) -> Orbits:
+    """Apply each map to each facet."""
+    images = _permutations(facets._matrix, equations._matrix, _transposed(maps))
+    return _sorted_into_orbits(facets, orbit_labels(images))
+
+
+@rule("generator_orbits_under", cost=lambda size: _listing(size.generators, size))
+def move_generators(vertices: Rows, rays: Rows, lines: Rows, maps: Maps) -> tuple[Orbits, Orbits]:
+    """Apply each map to each vertex and ray."""
+    images = _permutations(generator_matrix(vertices, rays), lines._matrix, maps)
+    return _generator_orbits(vertices, rays, orbit_labels(images))
+
+
+@rule("facet_orbits", cost=lambda size: _listing(size.facets, size))
+def move_facets_by_group(generator_symmetry: Symmetry, facets: Rows, equations: Rows) -> Orbits:
+    """Apply the symmetries of the generators to each facet."""
+    return move_facets(facets, equations, generator_symmetry.maps())
+
+
+@rule("vertex_orbits ray_orbits", cost=lambda size: _listing(size.generators, size))
+def move_generators_by_group(
+    facet_symmetry: Symmetry, vertices: Rows, rays: Rows, lines: Rows
+) -> tuple[Orbits, Orbits]:
+    """Apply the symmetries of the facets to each vertex and ray."""
+    return move_generators(vertices, rays, lines, _transposed(facet_symmetry.maps()))
+
+
+def _decomposed(symmetry: Symmetry, most_ridges: Any, checkpoint: Any) -> tuple[Matrix, Any, DualAction]:
+    """A row of the other side from each orbit, the orbits' sizes, and the means to get the other members."""
+    (side, group), most = symmetry, natural(most_ridges, "most_ridges")
+    if not len(side.rows):
+        raise Decline("the polyhedron is empty")
+    if (rows := side.even_rows(group)) is None:
+        raise Decline("a symmetry stretches the rows")
+    # The module lives on a higher floor.
+    saving = checkpoint is not None and import_module("polyshell.storage.orbit_checkpoint").saved_bank(
+        checkpoint
+    )
+    with saving or nullcontext(Bank()) as bank:
+        ledger = decompose(narrow(rows[:, independent_columns(rows)]), group, bank, most)
+    action = DualAction(rows, side.linear, group)
+    return action.facets(np.array(ledger.slacks)), np.array(ledger.sizes, object), action
+
+
+def _chosen(found: tuple[Matrix, Any, DualAction], flags: Any, kind: Kind, variables: Variables) -> Orbits:
+    rows, sizes, action = found
+    return Orbits(Rows(narrow(rows[flags]), kind, variables), sizes[flags], action=action)
+
+
+def _decomposing(size: Sizes, rows: float, results: float, symmetry: str) -> float:
+    """The tables of the group grow with the square of the rows."""
+    order = min(size.known[symmetry].group.order, 1e9) if symmetry in size.known else _LIKELY_ORDER
+    return 0.02 + 1e-7 * rows**2 + seconds(rows, results, size) * _BREAK_EVEN / order
+
+
+@rule(
+    "facet_orbits",
+    cost=lambda size: _decomposing(size, size.generators, size.facets, "generator_symmetry"),
+    algorithm=_ALGORITHM,
+)
+def facet_orbits_by_decomposition(
+    generator_symmetry: Symmetry,
+    variables: Variables,
+    *,
+    most_ridges: int = MOST_RIDGES,
+    checkpoint: Any = None,
+) -> Orbits:
+    """List the neighbours of one facet from each orbit, until no new orbit comes."""
+    found = _decomposed(generator_symmetry, most_ridges, checkpoint)
+    return _chosen(found, nonzero_rows(found[0][:, 1:]), "inequalities", variables)
+
+
+@rule(
+    "vertex_orbits ray_orbits",
+    cost=lambda size: _decomposing(size, size.facets, size.generators, "facet_symmetry"),
+    algorithm=_ALGORITHM,
+)
+def vertex_orbits_by_decomposition(
+    facet_symmetry: Symmetry, variables: Variables, *, most_ridges: int = MOST_RIDGES, checkpoint: Any = None
+) -> tuple[Orbits, Orbits]:
+    """List the neighbours of one vertex or ray from each orbit, until no new orbit comes."""
+    found = _decomposed(facet_symmetry, most_ridges, checkpoint)
+    is_point = np.asarray(found[0][:, 0] != 0)
+    return _chosen(found, is_point, "points", variables), _chosen(found, ~is_point, "vectors", variables)
+
+
+def _subgroup(side: Side, maps: Maps) -> Symmetry:
+    images = _permutations(side.rows, side.linear, maps)
+    return Symmetry(side, Group(images, int(permutation_group(images.tolist()).order())))
+
+
+@rule("facet_orbits_under", cost=lambda size: _decomposing(size, size.generators, size.facets, ""))
+def decompose_facets_under(generator_side: Side, variables: Variables, maps: Maps) -> Orbits:
+    """The adjacency decomposition under a subgroup."""
+    return facet_orbits_by_decomposition(_subgroup(generator_side, maps), variables)
+
+
+@rule("generator_orbits_under", cost=lambda size: _decomposing(size, size.facets, size.generators, ""))
+def decompose_generators_under(facet_side: Side, variables: Variables, maps: Maps) -> tuple[Orbits, Orbits]:
+    """The adjacency decomposition under a subgroup."""
+    return vertex_orbits_by_decomposition(_subgroup(facet_side, _transposed(maps)), variables)
+
+
+def _checked_map(P: Polyhedron, value: Any, name: str) -> Matrix:
+    """A user's symmetry, which is a permutation or a matrix."""
+    is_matrix = getattr(value, "is_Matrix", False) or (has_entries(value) and any(map(has_entries, value)))
+    if hasattr(value, "array_form") or not is_matrix:
+        return map_of_permutation(P, value, name)
+    rows, width = exact_rows(value, name), P.ambient_dim + 1
+    if len(rows) != width or rows[0] != [1] + [0] * (width - 1):
+        raise InputError(f"{name} must be a {width} x {width} matrix whose first row is (1, 0, ..., 0)")
+    matrix = from_fractions([[entry for row in rows for entry in row]], width * width).reshape(width, width)
+    if P._price("facets", "equations") < P._price("vertices", "rays", "lines"):
+        image = induced(P.facets._matrix, P.equations._matrix, matrix)
+    else:
+        image = induced(generator_matrix(P.vertices, P.rays), P.lines._matrix, matrix.T)
+    if image is None or rank(matrix) < width:
+        raise InputError(
+            f"{name} is no symmetry: it does not map the polyhedron onto itself, or has no inverse"
+        )
+    return matrix.T
+
+
+def orbits_under(P: Polyhedron, group: Any, kind: str) -> Orbits:
+    generators = getattr(group, "generators", group)
+    if isinstance(generators, str) or not np.iterable(generators):
+        raise InputError(
+            f"group must be a SymPy permutation group or a list of generators, not {excerpt(group)}"
+        )
+    maps = [_checked_map(P, value, f"generator {index}") for index, value in enumerate(generators)]
+    if kind == "facets":
+        return P._ask("facet_orbits_under", maps=maps)
+    return P._ask("generator_orbits_under", maps=maps)[kind == "rays"]

@@ -1,0 +1,187 @@
+"""The groups of a polyhedron, from either side, and its canonical forms."""
+
+from typing import Any
+
+import numpy as np
+
+from polyshell.algorithms import maxima
+from polyshell.algorithms.faces.isomorphism import canonical_family, family_group
+from polyshell.algorithms.hull.cone import Description
+from polyshell.algorithms.linear_programs.program import Program
+from polyshell.algorithms.symmetry.gram import canonical_order
+from polyshell.algorithms.symmetry.groups import Group
+from polyshell.algorithms.symmetry.sides import Side, Symmetry
+from polyshell.errors import Decline, InputError, UndefinedError, excerpt
+from polyshell.exact.family import Indices
+from polyshell.exact.matrix import Matrix, from_fractions, point_order, primitive
+from polyshell.exact.numbers import public, ratio
+from polyshell.exact.sympy_groups import permutation_group
+from polyshell.objects.polyhedron import Polyhedron, rule
+from polyshell.objects.rows import Rows, Sets, as_tuples
+from polyshell.objects.sizes import Sizes
+from polyshell.rules.face_numbers import only_for_polytopes
+from polyshell.rules.linear_programs import programs_seconds
+from polyshell.rules.representations import generator_matrix, with_infinity
+from polyshell.runtime.progress import library
+
+only_for_polytopes("canonical_form")
+only_for_polytopes("combinatorial_canonical_form")
+
+
+def _search_seconds(rows: float, size: Sizes) -> float:
+    return 2e-3 + 3e-7 * rows * size.dim**2
+
+
+@rule("generator_side")
+def scale_generators(vertices: Rows, rays: Rows, lines: Rows) -> Side:
+    """An affine map keeps the leading 1 of a point, and may stretch a ray."""
+    rows = generator_matrix(vertices, rays)
+    return Side(rows, lines._matrix, rows[:, :1])
+
+
+def _scaled_facets(facets: Rows, equations: Rows, widths: maxima.Maxima) -> Side:
+    """An affine symmetry keeps the greatest value of a facet, so that is its scale if it is finite."""
+    if widths is None:
+        return Side(facets._matrix, equations._matrix, facets._matrix[:, :1])
+    rows = with_infinity(facets._matrix)
+    return Side(
+        rows, equations._matrix, from_fractions([[*(width or 0 for width in widths), 1]], len(rows)).T
+    )
+
+
+@rule("facet_side", cost=lambda size: programs_seconds(size, "h_description", size.facets))
+def scale_facets_by_lp(facets: Rows, equations: Rows) -> Side:
+    """Scale each facet by its greatest value, which a linear program finds."""
+    constraints = Program(Description(facets._matrix, equations._matrix))
+    return _scaled_facets(facets, equations, maxima.over_constraints(constraints, facets._matrix))
+
+
+@rule("facet_side", cost=lambda size: size.facets * (1e-4 + 1e-8 * size.generators * size.dim))
+def scale_facets_by_generators(facets: Rows, equations: Rows, v_description: Description) -> Side:
+    """Scale each facet by its greatest value on the generators."""
+    return _scaled_facets(facets, equations, maxima.over_generators(v_description, facets._matrix))
+
+
+def _by_coloured_graph(side: Side) -> Symmetry:
+    if (group := side.group()) is None:
+        raise Decline("no lengths of the rows were found that all symmetries keep")
+    return Symmetry(side, group)
+
+
+@rule("generator_symmetry", cost=lambda size: _search_seconds(size.generators, size))
+def graph_of_generators(generator_side: Side) -> Symmetry:
+    """The automorphisms of the coloured graph of Bremner, Dutour Sikirić and Schürmann."""
+    return _by_coloured_graph(generator_side)
+
+
+@rule("facet_symmetry", cost=lambda size: _search_seconds(size.facets, size))
+def graph_of_facets(facet_side: Side) -> Symmetry:
+    """The automorphisms of the coloured graph of the scaled facets."""
+    return _by_coloured_graph(facet_side)
+
+
+def _with_incidences(size: Sizes) -> float:
+    """It is a last resort, since few of the combinatorial symmetries may be affine."""
+    return 1e6 * _search_seconds(size.generators + size.facets, size)
+
+
+@rule("generator_symmetry", when=lambda is_bounded: not is_bounded, cost=_with_incidences)
+def affine_among_generator_incidences(generator_side: Side, facets: Rows) -> Symmetry:
+    """Search the symmetries of the incidences for those that affine maps induce."""
+    return Symmetry(generator_side, generator_side.group_with(facets._matrix))
+
+
+@rule("facet_symmetry", when=lambda is_bounded: not is_bounded, cost=_with_incidences)
+def affine_among_facet_incidences(facet_side: Side, vertices: Rows, rays: Rows) -> Symmetry:
+    """Search the symmetries of the incidences for those that affine maps induce."""
+    return Symmetry(facet_side, facet_side.group_with(generator_matrix(vertices, rays)))
+
+
+def _in_sympy(group: Group, degree: int) -> Any:
+    return permutation_group(group.generators[:, :degree].tolist() or [range(degree)], group.order)
+
+
+@rule("automorphism_group")
+def group_on_generators(generator_symmetry: Symmetry) -> Any:
+    return _in_sympy(generator_symmetry.group, generator_symmetry.group.degree)
+
+
+@rule("facet_automorphism_group")
+def group_on_facets(facet_symmetry: Symmetry, n_facets: int) -> Any:
+    return _in_sympy(facet_symmetry.group, n_facets)
+
+
+def _order(symmetry: Symmetry) -> int:
+    return symmetry.group.order
+
+
+rule("n_automorphisms", needs="generator_symmetry", name="order_on_generators")(_order)
+rule("n_automorphisms", needs="facet_symmetry", name="order_on_facets")(_order)
+
+
+@rule(
+    "combinatorial_automorphism_group", cost=lambda size: _search_seconds(size.generators + size.facets, size)
+)
+def group_of_incidences(incidences: Sets, n_vertices: int, n_rays: int) -> Any:
+    """The automorphisms of the graph that joins each facet to its vertices and rays."""
+    kinds = np.repeat([0, 1], [n_vertices, n_rays])
+    return _in_sympy(family_group(incidences._family, kinds), len(kinds))
+
+
+@rule(
+    "canonical_form",
+    when=lambda is_bounded: is_bounded,
+    cost=lambda size: _search_seconds(size.generators, size),
+)
+def vertices_in_canonical_frame(generator_side: Side) -> tuple[Any, ...]:
+    """Order the vertices canonically, and take the first independent ones as origin and unit points."""
+    if not len(generator_side.rows):
+        return ()
+    vectors = generator_side.vectors
+    points = primitive(np.delete(vectors.form(canonical_order(vectors)), 1, axis=1))
+    return tuple(as_tuples(points[point_order(points)], "points"))
+
+
+@rule(
+    "combinatorial_canonical_form",
+    when=lambda is_bounded: is_bounded,
+    cost=lambda size: _search_seconds(size.generators + size.facets, size),
+)
+def incidences_in_canonical_order(incidences: Sets, n_vertices: int) -> tuple[tuple[int, ...], ...]:
+    return ((),) if n_vertices == 1 else tuple(map(tuple, canonical_family(incidences._family)))
+
+
+def is_affinely_equivalent(P: Polyhedron, other: Polyhedron) -> bool:
+    if not isinstance(other, Polyhedron):
+        raise InputError(f"other must be a Polyhedron, not {excerpt(other)}")
+    if not (P.is_bounded and other.is_bounded):
+        raise UndefinedError("is_affinely_equivalent is defined for polytopes, and one of these is unbounded")
+    if any(getattr(P, name) != getattr(other, name) for name in ("dim", "n_vertices")):
+        return False
+    return P.canonical_form == other.canonical_form
+
+
+def _permutation(value: Any, degree: int, name: str) -> Indices:
+    """A user's permutation of the vertices and rays. One of SymPy's may leave out the last fixed points."""
+    if hasattr(value, "array_form"):
+        images = [*value.array_form, *range(value.size, degree)]
+    else:
+        images = list(value) if np.iterable(value) and not isinstance(value, str | set | dict) else [None]
+    is_plain = all(hasattr(image, "__index__") for image in images)
+    if not is_plain or sorted(map(int, images)) != list(range(degree)):
+        raise InputError(f"{name} must be a permutation of range({degree}), not {excerpt(value)}")
+    return np.array(list(map(int, images)), np.int64)
+
+
+def map_of_permutation(P: Polyhedron, permutation: Any, name: str) -> Matrix:
+    """A symmetry of the generators that permutes them as the user says."""
+    side: Side = P._get("generator_side")
+    if (matrix := side.matrix(_permutation(permutation, len(side.rows), name))) is None:
+        raise InputError(f"{name} is no symmetry: no affine map permutes the vertices and rays in this way")
+    return matrix
+
+
+def automorphism_matrix(P: Polyhedron, permutation: Any) -> Any:
+    matrix = map_of_permutation(P, permutation, "the permutation")
+    rows = [[public(ratio(entry, matrix.item(0))) for entry in row] for row in matrix.T.tolist()]
+    return library("sympy").ImmutableMatrix(rows)

@@ -1,0 +1,176 @@
+"""What is running now, and how far it is.
+
+Long work calls `report` between bounded slices. A display polls `running`; the engine uses the
+same calls to check a rule's budget. Nothing here prints.
+"""
+
+import importlib
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from itertools import takewhile
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+
+
+Watch = Callable[["Activity"], None]
+
+
+class Activity:
+    """One piece of running work, as a context manager. `done` of `total` steps have given `found` items.
+
+    `watch` is called at each `report` of this work or of work inside it, and may raise to stop it.
+    `brief` work is not worth compiling for. `detached` work is not watched by the work around it.
+    """
+
+    done: int | None = None
+    total: int | None = None
+    found: int | None = None
+    trouble: str | None = None
+    outer: "Activity | None" = None
+    waited = 0.0
+    warm_since = 0.0
+    """The `seconds` at the last load. Before it, the work ran too slowly to be judged."""
+    cold = 0.0
+    """The seconds that it has run as plain Python for lack of machine code."""
+
+    def __init__(
+        self, label: str, watch: Watch | None = None, brief: bool = False, detached: bool = False
+    ) -> None:
+        self.label = label
+        self.watch = watch
+        self.brief = brief
+        self.detached = detached
+        self.started = time.perf_counter()
+
+    def __enter__(self) -> "Activity":
+        self._around = _current.get()
+        self.outer = None if self.detached else self._around
+        _current.set(self)
+        running.append(self)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        _current.set(self._around)
+        if self in running:
+            running.remove(self)
+
+    @property
+    def seconds(self) -> float:
+        """The time spent on the work itself, without pauses, loading and compiling."""
+        return time.perf_counter() - self.started - self.waited
+
+
+activity = Activity
+
+running: list[Activity] = []
+"""The activities under way, outermost first."""
+
+_current: ContextVar[Activity | None] = ContextVar("activity", default=None)
+
+
+def _enclosing() -> Iterator[Activity]:
+    """The current activity, and then those that it is part of."""
+    current = _current.get()
+    while current is not None:
+        yield current
+        current = current.outer
+
+
+@contextmanager
+def paused(work: Activity) -> Iterator[None]:
+    """Stop the clock of a running activity and of all inside it, and hide them from the display."""
+    inside = [*takewhile(lambda inner: inner is not work, _enclosing()), work][::-1]
+    started = time.perf_counter()
+    running[:] = [other for other in running if other not in inside]
+    try:
+        yield
+    finally:
+        running.extend(inside)
+        for each in inside:
+            each.waited += time.perf_counter() - started
+
+
+def excuse(seconds: float, all_so_far: bool) -> None:
+    """Book time that machine code will save. It says nothing about whether a rule suits the input."""
+    for work in list(running):
+        work.cold += seconds
+        work.warm_since = work.seconds if all_so_far else min(work.seconds, work.warm_since + seconds)
+
+
+def is_brief() -> bool:
+    current = _current.get()
+    return current is not None and current.brief
+
+
+def report(done: int | None = None, total: int | None = None, found: int | None = None) -> None:
+    """Say how far the current activity is. Call it from the thread that started the work."""
+    current = _current.get()
+    if current is not None:
+        current.done, current.total, current.found = done, total, found
+        check()
+
+
+def check() -> None:
+    """Let the current activity be stopped or paused here, with its progress as last reported."""
+    current = _current.get()
+    while current is not None:
+        if current.watch is not None:
+            current.watch(current)
+        current = current.outer
+
+
+def on_behalf(watch: Callable[[Activity], None], brief: bool, work: Callable[[], T]) -> T:
+    """Do a part of another thread's activity. Its reports go to `watch` alone."""
+    token = _current.set(Activity("", watch, brief))
+    try:
+        return work()
+    finally:
+        _current.reset(token)
+
+
+def give_way(trouble: str) -> None:
+    """Say that this input suits the current work badly. Rivals go first, unless the user asked for it."""
+    current = _current.get()
+    if current is not None and current.watch is not None:
+        current.trouble = trouble
+        current.watch(current)
+
+
+def shielded(label: str, work: Callable[[], T]) -> T:
+    """Run work that must not be cut in half, such as an import or a compilation.
+
+    It runs in a thread of its own, so Ctrl-C ends the wait at once and leaves the work to finish.
+    """
+    results: list[T] = []
+    errors: list[BaseException] = []
+    finished = threading.Event()
+
+    def run() -> None:
+        try:
+            results.append(work())
+        except BaseException as error:
+            errors.append(error)
+        finished.set()
+
+    with activity(label) as wait:
+        threading.Thread(target=run, daemon=True).start()
+        while not finished.wait(0.1):
+            pass
+    for outer in _enclosing():
+        outer.waited += wait.seconds
+        outer.warm_since = outer.seconds
+    if errors:
+        raise errors[0]
+    return results[0]
+
+
+def library(name: str) -> Any:
+    """Import a slow library at first need. An interrupted import would leave it broken."""
+    if name in sys.modules:
+        return importlib.import_module(name)
+    return shielded(f"loading {name}", lambda: importlib.import_module(name))

@@ -1,0 +1,45 @@
+"""The shell mentions `snap` once, and only where floats have left features of the size of their rounding."""
+
+import pytest
+
+from polyshell.shell.session import Session
+
+SET_UP = """
+import itertools, numpy as np
+rng = np.random.default_rng(0)
+R = np.linalg.qr(rng.normal(size=(3, 3)))[0]
+cube = np.array(list(itertools.product([-1, 1], repeat=3)))
+"""
+
+
+def hints(source, capsys):
+    Session(interactive=True).run(SET_UP + source)
+    return capsys.readouterr().err.splitlines()
+
+
+@pytest.mark.parametrize(
+    ("source", "feature"),
+    [
+        ("Polyhedron(vertices=cube @ R).n_facets", "facets"),
+        ("P = Polyhedron(vertices=1e6 * cube @ R)\nP.facets", "facets"),
+        ("Polyhedron(A=cube @ R, b=np.ones(8)).vertices", "vertices"),
+        ("Polyhedron(vertices=rng.dirichlet([1, 1, 1], 20)).dim", "thick"),
+    ],
+)
+def test_noise_is_mentioned_once(source, feature, capsys):
+    (line,) = hints(f"{source}\n{source}", capsys)
+    assert feature in line and "snap" in line
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "Polyhedron(vertices=rng.normal(size=(50, 3))).f_vector",
+        "Polyhedron(vertices=cube / 10).f_vector",
+        "Polyhedron(vertices=[[0], [1 / 10**30], [1]]).vertices",
+        "polytopes.cyclic(4, 30).facets",
+        "P = Polyhedron(vertices=cube @ R)\nassert not P.history",
+    ],
+)
+def test_nothing_is_said_of_sound_or_exact_input(source, capsys):
+    assert hints(source, capsys) == []
