@@ -18,6 +18,8 @@ _PAGE = """<!DOCTYPE html>
 <body style="margin: 0">{figure}</body>
 </html>
 """
+# In diagonals of the box. Plotly's camera opens 45 degrees, so the ball around the box fits from 1.31.
+_DISTANCE = 1.4
 Json = dict[str, Any]
 
 
@@ -145,6 +147,22 @@ def _labels(scene: Scene, view: View) -> Iterator[Json]:
             yield label | {"xanchor": side, "xshift": 9 * direction[0], "yshift": 16 * direction[1]}
 
 
+def _space(sheet: Sheet) -> Json:
+    """The proportions of the box, and a camera that sees all of it however it is turned."""
+    sides = np.ptp(sheet.points, axis=0) / extent(sheet.points)
+    shape: Json
+    if (sheet.factors != 1).any():
+        box = sides.clip(0.01)
+        shape = {"aspectmode": "manual", "aspectratio": _columns(box)}
+    elif sides.min() > 0.01:
+        # In this mode Plotly scales the box to volume 1.
+        box, shape = sides / np.cbrt(sides.prod()), {"aspectmode": "data"}
+    else:
+        box, shape = np.ones(3), {"aspectmode": "cube"}
+    eye = _DISTANCE * np.linalg.norm(box) * basis(sheet.view)[:, 2]
+    return shape | {"dragmode": "orbit", "camera": {"eye": _columns(eye)}}
+
+
 def _layout(sheet: Sheet, scenes: list[Scene]) -> Json:
     """The `scenes` are those of the sheet, in the coordinates that the axes show."""
     scene, view, factors = sheet.first, sheet.view, sheet.factors
@@ -159,11 +177,7 @@ def _layout(sheet: Sheet, scenes: list[Scene]) -> Json:
     }
     axes["annotations"] = [label for each in scenes for label in _labels(each, view)]
     if scene.dim == 3:
-        sides = np.ptp(sheet.points, axis=0) / extent(sheet.points)
-        axes |= {"aspectmode": "data" if sides.min() > 0.01 else "cube", "dragmode": "orbit"}
-        if (factors != 1).any():
-            axes |= {"aspectmode": "manual", "aspectratio": _columns(sides.clip(0.01))}
-        axes = {"scene": axes | {"camera": {"eye": _columns((2.4 if scene.axes else 2) * basis(view)[:, 2])}}}
+        axes = {"scene": axes | _space(sheet)}
     elif not scene.boxed and not (scene.distortion and scene.distortion.fills):
         axes["yaxis"] |= {"scaleanchor": "x", "scaleratio": factors[1] / factors[0]}
     if scene.window is not None:

@@ -178,16 +178,33 @@ def test_a_page_holds_its_script_and_keeps_text_as_text():
     assert sum(trace["type"] == "cone" for trace in traces) == 3
 
 
-@pytest.mark.slow
-@pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium")
-def test_a_page_opens_without_a_network(tmp_path):
+def screenshot(page):
+    """The red, green and blue of each pixel, as a browser without a network shows the page."""
     image = pytest.importorskip("matplotlib.image")
-    Polyhedron(*CORNER).plot("a.html", labels=HOSTILE)
     flags = CHROMIUM.split()
     flags += ["--host-resolver-rules=MAP * ~NOTFOUND"] + ["--no-sandbox"] * (os.geteuid() == 0)
-    subprocess.run(["chromium", *flags, (tmp_path / "a.html").as_uri()], capture_output=True, timeout=300)
-    red, _, blue = image.imread("shot.png").T[:3]
+    subprocess.run(["chromium", *flags, Path(page).resolve().as_uri()], capture_output=True, timeout=300)
+    return image.imread("shot.png").T[:3]
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium")
+def test_a_page_opens_without_a_network():
+    Polyhedron(*CORNER).plot("a.html", labels=HOSTILE)
+    red, _, blue = screenshot("a.html")
     assert (red > blue + 0.3).mean() > 0.002 and (blue > red + 0.1).mean() > 0.005
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium")
+@pytest.mark.parametrize("P", [polytopes.cube(4), polytopes.cube(2).product(9 * polytopes.cube(1))])
+def test_a_page_shows_the_whole_solid(P):
+    pytest.importorskip("plotly")
+    P.plot("a.html", size=4)
+    red, _, blue = screenshot("a.html")
+    across, down = np.nonzero(blue > red + 0.1)
+    # The picture is 384 pixels wide and high, of which the top 50 are for the title.
+    assert 5 < across.min() < across.max() < 379 and 55 < down.min() < down.max() < 379
 
 
 def test_tikz_keeps_text_as_text():
