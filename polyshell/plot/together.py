@@ -8,6 +8,7 @@ from polyshell.errors import InputError, excerpt
 from polyshell.objects.arguments import exact_rows
 from polyshell.objects.face import Face
 from polyshell.objects.output import Plottable
+from polyshell.objects.polyhedron import Polyhedron
 from polyshell.plot.looks import checked_look, is_rgb
 from polyshell.plot.pictures import Item, draw
 
@@ -78,5 +79,9 @@ def plot_together(
         _each(label, "label", count),
     )
     texts, with_points = _each(labels, "labels", count), _each(lattice_points, "lattice_points", count)
+    if not isinstance(lattice_points, Iterable) and any(
+        kinds := [isinstance(s, Polyhedron) for s in subjects]
+    ):
+        with_points = [lattice_points and is_polyhedron for is_polyhedron in kinds]
     items = list(map(Item, subjects, looks, texts, with_points))
     return draw(items, path, None, None, highlight, title, view, aspect, size, dpi, ax)

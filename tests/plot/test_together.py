@@ -234,6 +234,14 @@ def test_bad_arguments(options, words):
     assert not os.listdir()
 
 
+def test_lattice_points_for_all_objects_mean_the_polyhedra(sheet):
+    scenes = sheet([SQUARE, [[3, 2]], SQUARE.normal_fan], lattice_points=True).scenes
+    assert [len(scene.spots) for scene in scenes] == [9, 0, 0]
+    for objects, wanted in ([SQUARE, [[3, 2]]], [False, True]), ([SQUARE.normal_fan], True):
+        with pytest.raises(InputError, match="polyhedra only"):
+            sheet(objects, lattice_points=wanted)
+
+
 def test_too_many_lattice_points():
     with pytest.raises(UndefinedError, match="too many lattice points"):
         (10**6 * SQUARE).plot("a.tikz", lattice_points=True)
