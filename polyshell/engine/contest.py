@@ -9,13 +9,14 @@ own for that purpose alone: only one of them runs at any moment.
 """
 
 import math
-import threading
 from collections.abc import Callable, Iterable
 from contextvars import copy_context
+from functools import partial
 from typing import Any
 
 from polyshell.errors import Decline, PolyshellError
 from polyshell.runtime.progress import Activity, Watch, activity, paused
+from polyshell.runtime.threads import Bell, spawn
 
 FIRST_LOOK = 0.5
 _PROBE_SHARE = 0.03
@@ -86,7 +87,7 @@ class Challenger:
         self._work = work
         self._error: BaseException | None = None
         self._turn = self._cold = 0.0
-        self._resumed, self._rested = threading.Semaphore(0), threading.Semaphore(0)
+        self._resumed, self._rested = Bell(), Bell()
 
     @property
     def seconds_to_go(self) -> float:
@@ -115,18 +116,17 @@ class Challenger:
         """Let it run for so long, and wait for it. An error that is a bug surfaces here."""
         self._turn = seconds
         if self.has_begun:
-            self._resumed.release()
+            self._resumed.ring()
         else:
             self.has_begun = True
-            threading.Thread(target=copy_context().run, args=[self._run], daemon=True).start()
-        while not self._rested.acquire(timeout=0.1):
-            pass
+            spawn(partial(copy_context().run, self._run))
+        self._rested.wait()
         if self._error is not None:
             raise self._error
 
     def stop(self) -> None:
         self.has_ended = True
-        self._resumed.release()
+        self._resumed.ring()
 
     def _run(self) -> None:
         try:
@@ -138,7 +138,7 @@ class Challenger:
         except BaseException as error:
             self._error = error
         self.has_ended = True
-        self._rested.release()
+        self._rested.ring()
 
     def _watch(self, running: Activity) -> None:
         self.lacks_code = running.cold - self._cold >= self._turn
@@ -147,8 +147,8 @@ class Challenger:
             self._cold = running.cold
             self.outlook.look_at(running)
             with paused(running):
-                self._rested.release()
-                self._resumed.acquire()
+                self._rested.ring()
+                self._resumed.wait()
         if self.has_ended:
             raise Stopped(self)
 

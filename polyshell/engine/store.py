@@ -89,20 +89,20 @@ class Store(Knowledge):
         inputs = self.inputs(rule, rule.needs, arguments)
         if ASK in rule.needs:
             inputs[rule.needs.index(ASK)] = self.ask
-        with activity(rule.algorithm or rule.name, watch) as running:
-            try:
-                returned = rule.function(*inputs, **options)
-            except Decline as refusal:
-                self._note_refusal(Step(rule.name, rule.algorithm, (), running.seconds, str(refusal)))
+        running = activity(rule.algorithm or rule.name, watch)
+        try:
+            returned = running.run(partial(rule.function, *inputs, **options))
+        except Decline as refusal:
+            self._note_refusal(Step(rule.name, rule.algorithm, (), running.seconds, str(refusal)))
+            raise
+        except MemoryError as error:
+            if isinstance(error, PolyshellError):
                 raise
-            except MemoryError as error:
-                if isinstance(error, PolyshellError):
-                    raise
-                advice = "iter_vertices, iter_facets, faces(k) and `polyshell convert --stream` need little"
-                raise OutOfMemoryError(f"{rule.name} ran out of memory; {advice}") from None
-            except RuntimeError as error:
-                reraise_interrupt(error)
-                raise
+            advice = "iter_vertices, iter_facets, faces(k) and `polyshell convert --stream` need little"
+            raise OutOfMemoryError(f"{rule.name} ran out of memory; {advice}") from None
+        except RuntimeError as error:
+            reraise_interrupt(error)
+            raise
         gives = rule.gives
         results = {gives[0]: returned} if len(gives) == 1 else dict(zip(gives, returned, strict=True))
         if gives[0] in self.asked:
@@ -274,8 +274,9 @@ class _Derivation:
                 raise Stopped(watch)
 
         try:
-            with activity(f"looking at {name}", watch):
-                _Derivation(self.store, name, barred, is_aside=True).finish()
+            activity(f"looking at {name}", watch).run(
+                _Derivation(self.store, name, barred, is_aside=True).finish
+            )
         except Stopped as stop:
             if stop.owner is not watch:
                 raise

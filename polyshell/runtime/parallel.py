@@ -4,23 +4,26 @@ The caller stays open to Ctrl-C and to its budget while it waits. Once it has le
 have not begun are dropped, and those that run stop at the end of their slice.
 """
 
+import atexit
 import os
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from functools import cache, partial
+from functools import partial
 from itertools import chain, islice
+from queue import SimpleQueue
 from typing import Any, TypeVar
 
 from polyshell.errors import InputError, excerpt
 from polyshell.runtime.progress import Activity, check, is_brief, on_behalf
+from polyshell.runtime.threads import Task, spawn
 
 T = TypeVar("T")
 R = TypeVar("R")
 
 _jobs: int | None = None
 _WINDOW, _AHEAD = 32, 4
-_POLL_SECONDS, _GRACE_SECONDS = 0.05, 0.2
+_GRACE_SECONDS = 0.2
 _THREAD_NAME = "polyshell-worker"
 
 
@@ -47,15 +50,39 @@ def jobs() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-@cache
-def _pool(size: int) -> Any:
-    from concurrent.futures import ThreadPoolExecutor
+class _Pool:
+    """Threads that run the `tasks` in their order."""
 
-    return ThreadPoolExecutor(size, _THREAD_NAME)
+    def __init__(self, size: int) -> None:
+        self.tasks: SimpleQueue[Task[Any] | None] = SimpleQueue()
+        self._workers = [Task(self._serve) for _ in range(size)]
+        for worker in self._workers:
+            spawn(worker.run, _THREAD_NAME)
+
+    def _serve(self) -> None:
+        for task in iter(self.tasks.get, None):
+            task.run()
+            del task  # An idle thread must not keep large arrays alive.
+
+    def close(self) -> None:
+        for _ in self._workers:
+            self.tasks.put(None)
+        for worker in self._workers:
+            worker.result()
+
+
+_pools: dict[int, _Pool] = {}
+
+
+@atexit.register
+def _close_pools() -> None:
+    """No kernel may still run while Python takes itself apart."""
+    while _pools:
+        _pools.popitem()[1].close()
 
 
 if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_pool.cache_clear)
+    os.register_at_fork(after_in_child=_pools.clear)
 
 
 def _is_on_pool() -> bool:
@@ -91,16 +118,11 @@ class _Team:
     def start(self, work: Callable[[], R]) -> Callable[[], R]:
         """Hand the work to the pool. The function returned waits for its result."""
         brief = is_brief()
-        future = _pool(self._size).submit(lambda: self._abandoned or on_behalf(self._watch, brief, work))
-        return partial(_awaited, future)
-
-
-def _awaited(future: Any) -> Any:
-    from concurrent.futures import wait
-
-    while not future.done() and wait([future], _POLL_SECONDS).not_done:
-        check()
-    return future.result()
+        task: Task[Any] = Task(lambda: self._abandoned or on_behalf(self._watch, brief, work))
+        if self._size not in _pools:
+            _pools[self._size] = _Pool(self._size)
+        _pools[self._size].tasks.put(task)
+        return partial(task.result, check)
 
 
 def aside(work: Callable[[], R]) -> R:
@@ -110,26 +132,12 @@ def aside(work: Callable[[], R]) -> R:
     """
     if _is_on_pool():
         return work()
-    results: list[R] = []
-    errors: list[BaseException] = []
-
-    def run() -> None:
-        try:
-            results.append(work())
-        except BaseException as error:
-            errors.append(error)
-        finished.set()
-
-    finished = threading.Event()
-    threading.Thread(target=run, daemon=True).start()
+    task = Task(work)
+    spawn(task.run)
     try:
-        while not finished.wait(_POLL_SECONDS):
-            check()
+        return task.result(check)
     finally:
-        finished.wait(_GRACE_SECONDS)
-    if errors:
-        raise errors[0]
-    return results[0]
+        task.ends_within(_GRACE_SECONDS)
 
 
 def in_order(function: Callable[[T], R], tasks: Iterable[T]) -> Iterator[R]:

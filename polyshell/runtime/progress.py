@@ -6,13 +6,14 @@ same calls to check a rule's budget. Nothing here prints.
 
 import importlib
 import sys
-import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from itertools import takewhile
 from typing import Any, TypeVar
+
+from polyshell.runtime.threads import Task, spawn
 
 T = TypeVar("T")
 
@@ -58,6 +59,17 @@ class Activity:
         _current.set(self._around)
         if self in running:
             running.remove(self)
+
+    def run(self, work: Callable[[], T]) -> T:
+        """Do the work as this activity. Unlike a bare `with`, this never leaves the watch on later work."""
+        self._around = _current.get()
+        try:
+            with self:
+                return work()
+        except BaseException:
+            # Ctrl-C may have cut `__enter__` or `__exit__` short.
+            self.__exit__()
+            raise
 
     @property
     def seconds(self) -> float:
@@ -146,27 +158,14 @@ def shielded(label: str, work: Callable[[], T]) -> T:
 
     It runs in a thread of its own, so Ctrl-C ends the wait at once and leaves the work to finish.
     """
-    results: list[T] = []
-    errors: list[BaseException] = []
-    finished = threading.Event()
-
-    def run() -> None:
-        try:
-            results.append(work())
-        except BaseException as error:
-            errors.append(error)
-        finished.set()
-
-    with activity(label) as wait:
-        threading.Thread(target=run, daemon=True).start()
-        while not finished.wait(0.1):
-            pass
-    for outer in _enclosing():
-        outer.waited += wait.seconds
-        outer.warm_since = outer.seconds
-    if errors:
-        raise errors[0]
-    return results[0]
+    task, wait = Task(work), activity(label)
+    spawn(task.run)
+    try:
+        return wait.run(task.result)
+    finally:
+        for outer in _enclosing():
+            outer.waited += wait.seconds
+            outer.warm_since = outer.seconds
 
 
 def library(name: str) -> Any:

@@ -183,4 +183,18 @@ assert stops
 
 
 def test_interrupts_inside_big_integer_arithmetic_do_no_harm():
-    assert subprocess.run([sys.executable, "-c", INTERRUPTED], cwd=ROOT).returncode == 0
+    assert subprocess.run([sys.executable, "-c", INTERRUPTED], cwd=ROOT, timeout=300).returncode == 0
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+@pytest.mark.parametrize(
+    "files",
+    [
+        "threading.py runtime/threads.py runtime/parallel.py runtime/progress.py _bootstrap>",
+        pytest.param("polyshell", marks=pytest.mark.slow),
+    ],
+)
+def test_an_interrupt_at_any_call_leaves_the_next_query_whole(files):
+    command = [sys.executable, "-m", "tests.runtime.interruptions", *files.split()]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr

@@ -3,7 +3,6 @@
 Nothing that HiGHS says is believed. Only its final basis is read, and that is checked exactly.
 """
 
-import threading
 from typing import Any
 
 import numpy as np
@@ -16,6 +15,7 @@ from polyshell.exact.family import Indices
 from polyshell.exact.filters import Floats
 from polyshell.exact.matrix import Matrix
 from polyshell.runtime.progress import library, report
+from polyshell.runtime.threads import Task, spawn
 
 _LARGEST_BOUND = 1e18
 _OPTIONS = {
@@ -146,22 +146,17 @@ class SparseGuide(Guide):
 
 def _run(solver: Any) -> None:
     """Solve in another thread, so that Ctrl-C and the engine can end the wait and stop the solver."""
-    cancelled, finished, pivots = threading.Event(), threading.Event(), [0]
+    is_cancelled, pivots = False, 0
 
     def poll(event: Any) -> None:
-        pivots[0] = event.data_out.simplex_iteration_count
-        event.interrupt(cancelled.is_set())
-
-    def run() -> None:
-        try:
-            solver.run()
-        finally:
-            finished.set()
+        nonlocal pivots
+        pivots = event.data_out.simplex_iteration_count
+        event.interrupt(is_cancelled)
 
     solver.cbSimplexInterrupt.subscribe(poll)
-    threading.Thread(target=run).start()
+    solving = Task(solver.run)
     try:
-        while not finished.wait(0.05):
-            report(pivots[0])
+        spawn(solving.run, daemon=False)
+        solving.result(lambda: report(pivots))
     finally:
-        cancelled.set()
+        is_cancelled = True

@@ -90,7 +90,8 @@ class Variant:
             return
         spare = min(jobs() - 1, _MOST_IN_BACKGROUND) - compilers.busy()
         if self._job is None and spare > 0 and spent + expected >= _HEAD_START:
-            self._start()
+            # A job that is announced but never sent would be awaited for ever.
+            progress.shielded("starting a compiler", self._start)
         progress.excuse(spent - self._excused, all_so_far=compilers.busy() > 0)
         self._excused = spent
 
