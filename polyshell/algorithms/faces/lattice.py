@@ -24,10 +24,11 @@ from polyshell.exact.family import Family, Indices
 from polyshell.runtime.compiled import kernel
 from polyshell.runtime.driver import DONE, FULL, MORE, run_slice
 from polyshell.runtime.memory import reserve
-from polyshell.runtime.progress import report
+from polyshell.runtime.progress import check, report
 
 _ADVICE = "faces(k) and f_vector need little"
 _BATCH = 1 << 19
+_BLOCK = 1 << 14
 _TEXT = np.dtype(">u4")
 """Sets written in this type compare as bytes the way they do as lists."""
 
@@ -109,7 +110,12 @@ def facet_records(faces: Family, sets: Family, dim: int) -> Iterator[tuple[int, 
 def family_of_texts(texts: list[bytes], universe: int) -> Family:
     offsets = np.cumsum([0, *map(len, texts)]) // _TEXT.itemsize
     reserve(20 * offsets[-1], "the face lattice", _ADVICE)
-    return Family.from_lists(offsets, np.frombuffer(b"".join(texts), _TEXT).astype(np.int64), universe)
+    members = np.empty(offsets[-1], np.int64)
+    for start in range(0, len(texts), _BLOCK):
+        check()
+        block = np.frombuffer(b"".join(texts[start : start + _BLOCK]), _TEXT)
+        members[offsets[start] : offsets[start] + len(block)] = block
+    return Family.from_lists(offsets, members, universe)
 
 
 def _texts(family: Family) -> list[bytes]:
