@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from polyshell.algorithms.hull.cone import Description
 from polyshell.exact.filters import approximate, filtered_signs
-from polyshell.exact.matrix import LIMIT, Matrix, height, product, stack
+from polyshell.exact.matrix import LIMIT, Matrix, height, product
 from polyshell.runtime.progress import report
 
 _BLOCK_ENTRIES = 1 << 20
@@ -18,7 +18,7 @@ class Halfspaces:
     """Constraints that are prepared for testing. Each equation counts as two inequalities."""
 
     def __init__(self, constraints: Description) -> None:
-        self.rows = rows = stack(constraints.rows, constraints.linear, -constraints.linear)
+        self.rows = rows = constraints.both_ways()
         # A point whose entries are below this limit cannot make a machine integer overflow.
         self._limit = 0 if rows.dtype == object else LIMIT // (max(1, height(rows)) * rows.shape[1])
         self._lists = rows.tolist() if rows.size < _FEW_ENTRIES else None

@@ -10,7 +10,7 @@ closer than `_DOUBT` such places, and any subnormal number, is left to `shortest
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -20,8 +20,9 @@ from numpy.typing import NDArray
 from polyshell.exact.family import Indices
 from polyshell.exact.matrix import LIMIT, Matrix, from_entries, from_fractions, narrow
 from polyshell.exact.rationals import from_float, shortest_decimal
-from polyshell.runtime.compiled import Kernel, inline, lean
+from polyshell.runtime.compiled import inline, lean
 from polyshell.runtime.progress import check
+from polyshell.runtime.vectorised import Vectorised
 
 _PLACES = 56
 _UNIT = 1 << _PLACES
@@ -100,22 +101,11 @@ def _factor_each(bits: Indices, form: _Format, parts: Indices) -> None:
         parts[0, i], parts[1, i], parts[2, i] = _factors(bits[i], form)
 
 
-class _OnArrays(Kernel):
-    """A kernel whose plain form treats whole arrays, which is quick even without machine code."""
-
-    def __init__(self, function: Callable[..., Any], loop: Kernel) -> None:
-        super().__init__(function, lean=True)
-        self.loop = loop
-
-    def native(self) -> Any:
-        return self.loop.native()
-
-
 def _factor_at_once(bits: Indices, form: _Format, parts: Indices) -> None:
     parts[:] = _factors(bits, form)
 
 
-_factor_all = _OnArrays(_factor_at_once, _factor_each)
+_factor_all = Vectorised(_factor_at_once, _factor_each)
 
 
 def _factor_one(value: np.floating[Any]) -> tuple[int, int, int]:

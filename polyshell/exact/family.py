@@ -34,6 +34,10 @@ class Family:
         return family
 
     @classmethod
+    def from_sizes(cls, sizes: Indices, members: Indices, universe: int) -> "Family":
+        return cls.from_lists(_offsets(sizes), members, universe)
+
+    @classmethod
     def from_bits(cls, bits: Bits, universe: int) -> "Family":
         family = cls(len(bits), universe)
         family.bits = np.ascontiguousarray(bits[:, : words_for(universe)])
@@ -43,7 +47,7 @@ class Family:
     def from_sets(cls, sets: Iterable[Iterable[int]], universe: int) -> "Family":
         lists = [sorted(members) for members in sets]
         members = np.fromiter(chain.from_iterable(lists), np.int64)
-        return cls.from_lists(_offsets(np.fromiter(map(len, lists), np.int64)), members, universe)
+        return cls.from_sizes(np.fromiter(map(len, lists), np.int64), members, universe)
 
     @classmethod
     def from_pairs(cls, owners: Indices, members: Indices, count: int, universe: int) -> "Family":
@@ -51,9 +55,7 @@ class Family:
         shift = int(universe).bit_length()
         keys = owners << shift | members
         keys = np.sort(keys.astype(np.uint32) if (count + 1) << shift < 1 << 32 else keys)
-        return cls.from_lists(
-            _offsets(np.bincount(owners, minlength=count)), keys & (1 << shift) - 1, universe
-        )
+        return cls.from_sizes(np.bincount(owners, minlength=count), keys & (1 << shift) - 1, universe)
 
     @cached_property
     def lists(self) -> tuple[Indices, Indices]:

@@ -13,7 +13,6 @@ from polyshell.algorithms.pivoting.streams import Stream, pieces, stream_by
 from polyshell.errors import InputError
 from polyshell.exact.linear import rank
 from polyshell.exact.matrix import is_rational, stack
-from polyshell.exact.word_rows import Exact, as_matrix, nonzero_rows_of
 from polyshell.formats import cdd
 from polyshell.formats.files import suffix_of
 from polyshell.objects.polyhedron import Polyhedron
@@ -21,7 +20,6 @@ from polyshell.rules.streams import chosen_stream
 from polyshell.runtime.progress import activity
 from polyshell.storage import atomic
 from polyshell.storage.checkpoint import Checkpoint, Progress
-from polyshell.text.printing import format_matrix
 
 _UNKNOWN_COUNT = b"*****".ljust(20)
 
@@ -33,15 +31,6 @@ def _is_flat(polyhedron: Polyhedron, generators: Description) -> bool:
     return rank(stack(lines, directions.rows[implicit_equations(directions)[0]])) == polyhedron.dim
 
 
-def _text(side: cdd.Side, rows: Exact) -> bytes:
-    """The lines for these rows. Long integers are written straight from their words where they can be."""
-    if rows.ndim == 3 and side == "H":
-        return format_matrix(rows)
-    if rows.ndim == 3 and nonzero_rows_of(rows[:, :1]).all():
-        return format_matrix(rows, rows[:, :1])
-    return cdd.format_rows(as_matrix(rows), side)
-
-
 def _body(stream: Stream, side: cdd.Side, progress: Progress) -> Iterator[bytes]:
     """The rows from where `progress` stands. It is up to date whenever a piece is handed out."""
     while progress.stage < len(stream.stages):
@@ -49,7 +38,9 @@ def _body(stream: Stream, side: cdd.Side, progress: Progress) -> Iterator[bytes]
         if stage is not None:
             if progress.tasks is None:
                 progress.tasks = dict.fromkeys(stage.roots)
-            for piece in pieces(stage, partial(_text, side), list(progress.tasks), progress.rows):
+            for piece in pieces(
+                stage, partial(cdd.format_rows, side=side), list(progress.tasks), progress.rows
+            ):
                 del progress.tasks[piece.task]
                 progress.tasks.update(dict.fromkeys(piece.rest))
                 progress.rows += piece.size

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from polyshell.algorithms.faces.boxes import points_on_facets
-from polyshell.algorithms.faces.descent import chained, names_of, of_sizes, ranks, renamed
+from polyshell.algorithms.faces.descent import chained, names_of, ranks, renamed
 from polyshell.algorithms.faces.lifting import hull_generators, lifted, sphere_centres
 from polyshell.algorithms.hull.redundancy import maximal_proper_sets, tight_sets
 from polyshell.engine.storable import storable
@@ -213,7 +213,9 @@ class VoronoiDiagram(_OfPoints):
         dual, variables = self._dual, self._points._variables
         cells, walls, count = dual._cells, dual._walls, len(dual._corners)
         upward = np.insert(walls.members, walls.offsets[1:], count)
-        sites = of_sizes(np.append(cells.sizes, walls.sizes + 1), np.append(cells.members, upward), count + 1)
+        sites = Family.from_sizes(
+            np.append(cells.sizes, walls.sizes + 1), np.append(cells.members, upward), count + 1
+        )
         rows, lines = sphere_centres(dual.vertices._matrix, sites)
         vertices, rays = rows[: len(cells)], rows[len(cells) :]
         by_place, by_direction = order_of_points(vertices), row_order(rays)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from polyshell.algorithms.faces.descent import Listing, chained, descend, listing, of_sizes, renamed
+from polyshell.algorithms.faces.descent import Listing, chained, descend, listing, renamed
 from polyshell.engine.storable import storable
 from polyshell.exact.family import Family, Indices
 from polyshell.objects.complex import PolyhedralComplex
@@ -22,7 +22,7 @@ def counted(count: int, noun: str) -> str:
 def with_apex(cones: Family) -> Family:
     """Sets of rays as sets of vertices-then-rays, where there is one vertex."""
     members = np.insert(cones.members + 1, cones.offsets[:-1], 0)
-    return of_sizes(cones.sizes + 1, members, cones.universe + 1)
+    return Family.from_sizes(cones.sizes + 1, members, cones.universe + 1)
 
 
 def _without_apex(cones: Family) -> Family:

@@ -11,7 +11,7 @@ import numpy as np
 
 from polyshell.algorithms.hull.cone import Description
 from polyshell.errors import InputError, excerpt
-from polyshell.exact.matrix import Matrix, from_fractions, narrow, product, scaled, stack, unit_row
+from polyshell.exact.matrix import Matrix, from_fractions, narrow, product, scaled, stack, total, unit_row
 from polyshell.exact.numbers import exact, ratio
 from polyshell.objects.face import Face
 from polyshell.objects.polyhedron import Polyhedron, from_generators
@@ -48,13 +48,9 @@ def _face_or_facet(P: Polyhedron, face: Any) -> Face:
     return Face._from(P._get("frame"), P.incidences._family[index], P.dim - 1)
 
 
-def _height(facets: Matrix) -> Matrix:
-    return product(np.ones((1, len(facets)), np.int64), facets)
-
-
 def _cutting_row(P: Polyhedron, facets: Matrix, fraction: Any) -> Matrix:
     """The height is at least this fraction of its least positive value at a vertex, or of 1."""
-    height, points = _height(facets), P.vertices._matrix
+    height, points = total(facets), P.vertices._matrix
     values = map(ratio, product(points, height.T)[:, 0].tolist(), points[:, 0].tolist())
     constant, *normal = height.tolist()[0]
     level = fraction * min((value for value in values if value > 0), default=1)
@@ -122,7 +118,7 @@ def wedge(P: Polyhedron, face: Any) -> Polyhedron:
 @_WEDGE.formula("h_description", "facets equations")
 def _roof_and_floor(P: Polyhedron, facets: tuple[int, ...]) -> Description:
     rows, equations = (np.insert(x._matrix, P.ambient_dim + 1, 0, axis=1) for x in (P.facets, P.equations))
-    height, up = _height(rows[list(facets)]), unit_row(rows.shape[1], rows.shape[1] - 1)
+    height, up = total(rows[list(facets)]), unit_row(rows.shape[1], rows.shape[1] - 1)
     return Description(stack(rows, height + up, height - up), equations)
 
 

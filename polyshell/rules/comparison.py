@@ -172,8 +172,7 @@ def _in_growing_blocks(rows: Matrix) -> Iterator[Matrix]:
 )
 def generators_lie_in_other(v_description: Description, other: Polyhedron) -> bool:
     """Ask the other polyhedron for each point and direction."""
-    rows, lines = v_description
-    blocks = _in_growing_blocks(stack(rows, lines, -lines))
+    blocks = _in_growing_blocks(v_description.both_ways())
     return all(other._ask("membership", len(block), generators=block).all() for block in blocks)
 
 

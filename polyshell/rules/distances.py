@@ -141,7 +141,7 @@ def _every(points: Points) -> Any:
 
 @rule("ruler", cost=_preparing_seconds)
 def normalize_constraints(h_description: Description) -> Ruler:
-    return Ruler(stack(*h_description, -h_description.linear))
+    return Ruler(h_description.both_ways())
 
 
 @rule("inside", cost=_measuring_seconds)

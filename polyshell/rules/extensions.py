@@ -13,12 +13,12 @@ from numpy.typing import NDArray
 
 from polyshell.algorithms import maxima
 from polyshell.algorithms.hull.cone import Description
-from polyshell.algorithms.linear_programs.implication import implicit_equations
+from polyshell.algorithms.linear_programs.implication import all_equations
 from polyshell.algorithms.linear_programs.interior import inside_constraints
 from polyshell.algorithms.linear_programs.optimum import Optimum, OverConstraints, OverGenerators
 from polyshell.algorithms.linear_programs.program import Program
 from polyshell.errors import Decline
-from polyshell.exact.linear import echelon, pivot_columns
+from polyshell.exact.linear import pivot_columns
 from polyshell.exact.matrix import Matrix, narrow, nonzero_rows, primitive, product, stack, total, zeros
 from polyshell.exact.numbers import public
 from polyshell.objects.polyhedron import Polyhedron, rule
@@ -127,8 +127,7 @@ def bound_coordinates_of_extension(extension: Description, programs: Programs, a
 def equations_of_extension(extension: Description, ambient_dim: int, variables: Variables) -> Rows:
     """Of the equations that hold on the extension, keep those that have no further variable."""
     width = ambient_dim + 1
-    rows, linear = cone = constraint_cone(extension)
-    basis = echelon(stack(linear, rows[implicit_equations(cone)[0]]))
+    basis = all_equations(constraint_cone(extension))
     if not nonzero_rows(basis[:, 1:]).all():
         return no_solutions(width, variables)[1]
     return Rows(narrow(basis[pivot_columns(basis) < width, :width]), "equations", variables)

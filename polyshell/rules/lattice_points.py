@@ -10,7 +10,7 @@ from polyshell.algorithms.measures import ehrhart, lifting, tower
 from polyshell.algorithms.measures.tower import Tower
 from polyshell.engine.declarations import Use
 from polyshell.errors import Decline, UndefinedError
-from polyshell.exact.matrix import narrow, nonzero_rows, stack, unit_row, zeros
+from polyshell.exact.matrix import narrow, nonzero_rows, unit_row, zeros
 from polyshell.objects.polyhedron import Polyhedron, declare, from_constraints, rule
 from polyshell.objects.rows import Rows, Sets
 from polyshell.objects.sizes import Sizes
@@ -58,7 +58,7 @@ def project_coordinates(
 @rule("implied_bounds", cost=lambda size: 1e-6 * size.facets * size.dim, verbatim=True)
 def propagate_bounds(h_description: Description) -> tuple[Tower | None, int]:
     """Bound each coordinate by single inequalities, so that no vertex is needed."""
-    rows = stack(h_description.rows, h_description.linear, -h_description.linear)
+    rows = h_description.both_ways()
     require_rationals(rows)
     if (box := tower.implied_box(rows)) is None:
         raise Decline("no single inequalities bound all coordinates")

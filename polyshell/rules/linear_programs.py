@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from polyshell.algorithms.hull.cone import Description
 from polyshell.errors import UndefinedError
-from polyshell.exact.linear import echelon
-from polyshell.exact.matrix import Matrix, nonzero_rows, stack
+from polyshell.exact.matrix import Matrix, nonzero_rows
 from polyshell.exact.numbers import public
 from polyshell.objects.polyhedron import declare, rule
 from polyshell.objects.rows import Rows
@@ -127,12 +126,11 @@ def bounded_by_lp(h_description: Description, programs: Programs) -> bool:
 @rule("equations", cost=lambda size: _SET_UP_SECONDS + programs_seconds(size, "h_description", 3))
 def equations_by_lp(h_description: Description, variables: Variables) -> Rows:
     """The inequalities that no point satisfies strictly are equations too."""
-    from polyshell.algorithms.linear_programs.implication import implicit_equations
+    from polyshell.algorithms.linear_programs.implication import all_equations
 
-    rows, linear = cone = constraint_cone(h_description)
-    equations = echelon(stack(linear, rows[implicit_equations(cone)[0]]))
+    equations = all_equations(constraint_cone(h_description))
     if _is_contradictory(equations):
-        return no_solutions(rows.shape[1], variables)[1]
+        return no_solutions(h_description.rows.shape[1], variables)[1]
     return Rows(equations, "equations", variables)
 
 

@@ -84,6 +84,6 @@ def decode_family(data: dict[str, Any]) -> Family:
     require(((sizes >= 0) & (sizes <= len(members))).all(), "a set has a bad size")
     require(sizes.sum() == len(members), "the sizes of the sets disagree with their members")
     require(((members >= 0) & (members < universe)).all(), "a member of a set is out of range")
-    family = Family.from_lists(np.append(0, np.cumsum(sizes)), members, universe)
+    family = Family.from_sizes(sizes, members, universe)
     require((np.diff(family.owners * universe + family.members) > 0).all(), "a set is not in rising order")
     return family

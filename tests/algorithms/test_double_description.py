@@ -39,7 +39,8 @@ def check_against_brute_force(rows, **options):
     rows = PointedCone(Description(matrix, matrix[:0])).rows
     if not rows.shape[1]:
         return
-    rays, used, tight = double_description(rows, **options)
+    found = double_description(rows, **options)
+    rays, used, tight = found.rays, found.used, found.tight
     assert sorted(map(tuple, rays.tolist())) == sorted(brute_force_rays(rows.tolist()))
     if used is not None:
         zeros = rays.astype(object) @ rows[used].astype(object).T == 0

@@ -116,10 +116,6 @@ def _residual(rows: Matrix, sign: int) -> tuple[Matrix, Matrix]:
     return parts(*_active_set(start[independent_rows(narrow(rows[start]))].tolist(), fit, entering))
 
 
-def _all_rows(description: Description) -> Matrix:
-    return stack(description.rows, description.linear, -description.linear)
-
-
 def moved_generators(rows: Matrix, point: Matrix, sign: int = -1) -> Matrix:
     """Homogeneous points and directions after `sign` times a homogeneous point is added to the points."""
     shift = sign * point * (np.arange(point.shape[1]) > 0)
@@ -135,13 +131,13 @@ def among_generators(generators: Description, point: Matrix) -> Matrix | None:
     """The nearest point as a homogeneous row, or None for the empty set."""
     if not len(generators.rows):
         return None
-    nearest = _residual(moved_generators(_all_rows(generators), point), 1)[0]
+    nearest = _residual(moved_generators(generators.both_ways(), point), 1)[0]
     return primitive(moved_generators(nearest, point, 1))
 
 
 def within_constraints(constraints: Description, point: Matrix) -> Matrix | None:
     """The nearest point as a homogeneous row, or None for the empty set."""
-    way = _residual(moved_constraints(_all_rows(constraints), point), -1)[1]
+    way = _residual(moved_constraints(constraints.both_ways(), point), -1)[1]
     return None if way[0, 0] == 0 else primitive(moved_generators(-way, point, 1))
 
 

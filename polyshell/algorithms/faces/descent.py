@@ -21,14 +21,12 @@ Listing = tuple[Family, Indices, Indices]
 Filter = Callable[[Family], NDArray[np.bool_]]
 
 
-def of_sizes(sizes: Indices, members: Indices, universe: int) -> Family:
-    return Family.from_lists(np.append(0, np.cumsum(sizes)), members, universe)
-
-
 def chained(*families: Family) -> Family:
     """The sets of all the families, one after the other."""
     sizes = np.concatenate([family.sizes for family in families])
-    return of_sizes(sizes, np.concatenate([family.members for family in families]), families[0].universe)
+    return Family.from_sizes(
+        sizes, np.concatenate([family.members for family in families]), families[0].universe
+    )
 
 
 def renamed(family: Family, names: Indices, universe: int) -> Family:

@@ -9,6 +9,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from polyshell.algorithms.distances.orthogonal import squared_lengths
 from polyshell.algorithms.hull.implicit import ImplicitRays
 from polyshell.algorithms.pivoting.tasks import primitive_rows
 from polyshell.exact.family import Family
@@ -36,10 +37,7 @@ def lifted(points: Matrix, heights: Matrix | None) -> Matrix:
     first = points[:, :1]
     if heights is not None:
         return np.hstack([scaled(points, heights[:, :1]), scaled(heights[:, 1:], first)])
-    lengths = np.zeros_like(first)
-    for square in scaled(points[:, 1:], points[:, 1:]).T:
-        lengths = narrow(lengths + square[:, None])
-    return np.hstack([scaled(points, first), lengths])
+    return np.hstack([scaled(points, first), squared_lengths(points)])
 
 
 def _centred(points: Matrix) -> Matrix:

@@ -5,15 +5,15 @@ inequalities of the cone that the other description generates, so one task serve
 find the extreme rays of {x : rows @ x >= 0, linear @ x = 0}.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import cached_property
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from polyshell.exact.family import Family, Indices
 from polyshell.exact.linear import echelon, independent_columns, null_space, reduced_modulo
-from polyshell.exact.matrix import Matrix, distinct, primitive, product, zeros
+from polyshell.exact.matrix import Matrix, distinct, primitive, product, stack, zeros
 from polyshell.exact.word_rows import Exact, as_matrix, settled, signs_on
 
 
@@ -22,6 +22,10 @@ class Description(NamedTuple):
 
     rows: Matrix
     linear: Matrix
+
+    def both_ways(self) -> Matrix:
+        """The same cone by rows alone: each linear row comes with both signs."""
+        return stack(self.rows, self.linear, -self.linear)
 
 
 class Implicit(Protocol):
@@ -56,9 +60,6 @@ class Enumeration:
 
     def __len__(self) -> int:
         return len(self.found)
-
-    def __iter__(self) -> Iterator[Any]:
-        return iter((self.rays, self.used, self.tight))
 
     @cached_property
     def exact(self) -> Exact:

@@ -144,7 +144,7 @@ class ConeProgram:
 
 def implies(cone: Description, other: Description) -> bool:
     """Whether the rows and linear rows of `other` hold on the whole cone."""
-    return ConeProgram(cone).all_hold(stack(other.rows, other.linear, -other.linear))
+    return ConeProgram(cone).all_hold(other.both_ways())
 
 
 def implicit_equations(cone: Description) -> tuple[Indices, Matrix]:
@@ -159,10 +159,14 @@ def implicit_equations(cone: Description) -> tuple[Indices, Matrix]:
     return flat, primitive(total(rays))
 
 
+def all_equations(cone: Description) -> Matrix:
+    """The echelon basis of the equations that hold on the cone, whether stated or implicit."""
+    return echelon(stack(cone.linear, cone.rows[implicit_equations(cone)[0]]))
+
+
 def minimal_description(cone: Description) -> Description:
     """The facets of the cone, reduced modulo its equations, and the echelon basis of those."""
-    flat, _ = implicit_equations(cone)
-    linear = echelon(stack(cone.linear, cone.rows[flat]))
+    linear = all_equations(cone)
     rows = reduced_modulo(cone.rows, linear)
     rows = rows[distinct(rows)]
     solid = np.delete(rows, pivot_columns(linear), axis=1)

@@ -43,7 +43,7 @@ from polyshell.exact.family import Indices
 from polyshell.exact.filters import Floats
 from polyshell.exact.matrix import Matrix, stack
 from polyshell.runtime.compiled import kernel, lean
-from polyshell.runtime.driver import sweep
+from polyshell.runtime.driver import complete, sweep
 
 UNKNOWN, FOLLOWS, IS_NEW, SEEMS_TO_FOLLOW = range(4)
 """The second and the third verdict are proved."""
@@ -118,6 +118,5 @@ def try_rows(cone: FloatCone, rows: Matrix, floats: Floats, ignored: Indices) ->
     trials = Trials(floats, ignored, verdicts, tight, cone.is_short and is_short(rows, floats))
     cost = 2 * width * pivot_steps(count, width)
     with np.errstate(all="ignore"):
-        for _ in sweep(_try_rows, len(rows), cone.problem, trials, cost=cost, parallel=len(rows) > 1):
-            pass
+        complete(sweep(_try_rows, len(rows), cone.problem, trials, cost=cost, parallel=len(rows) > 1))
     return verdicts, tight_rows(tight, count)

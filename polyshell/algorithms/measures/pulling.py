@@ -96,7 +96,7 @@ def _next_level(
         n_walls, own_walls, parents, offsets, members = found
         parts.append((n_walls, own_walls, parents, known.number(offsets, members)))
     n_walls, own_walls, parents, children = map(np.concatenate, zip(*parts, strict=True))
-    walls = Family.from_lists(np.append(0, np.cumsum(n_walls)), own_walls, len(facets))
+    walls = Family.from_sizes(n_walls, own_walls, len(facets))
     return known.family(facets.universe), walls, parents, children
 
 
