@@ -133,7 +133,7 @@ class PolyhedralComplex(FacePoset):
     def _holding(self, point: Matrix) -> Iterator[int]:
         """The cells that hold a homogeneous point."""
         for index in self._boxes.near(rough(point)).tolist():
-            if Rows(point, "points")[0] in self.cell(index):
+            if self.cell(index)._ask("membership", generators=point)[0]:
                 yield index
 
     def _point(self, x: Any) -> Matrix:

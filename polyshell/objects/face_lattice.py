@@ -58,7 +58,7 @@ class FacePoset(Sequence[Face], Saveable, Plottable):
     @overload
     def __getitem__(self, index: slice) -> tuple[Face, ...]: ...
     def __getitem__(self, index: Any) -> Any:
-        chosen = range(len(self))[index]
+        chosen = range(len(self._dims))[index]
         if isinstance(chosen, range):
             return tuple(map(self.__getitem__, chosen))
         return Face._from(self._frame, self._members[chosen], int(self._dims[chosen]))

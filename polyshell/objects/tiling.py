@@ -108,6 +108,8 @@ class Tiling(PolyhedralComplex):
 
     @cached_property
     def _f_vector(self) -> tuple[int, ...]:
+        if "_listing" in vars(self):
+            return super().f_vector
         counts = [len(self._tiles), *(len(faces) for faces, _ in self._descent())]
         return (0,) * self._generators.n_lines + tuple(counts[::-1])
 

@@ -69,7 +69,7 @@ def _tiny_feature(known: Mapping[str, Any]) -> str | None:
     descriptions = [known[name] for name in ("h_description", "v_description") if name in known]
     if not any(_has_float_digits(part) for description in descriptions for part in description):
         return None
-    facets, vertices = (known[name]._matrix if name in known else None for name in ("facets", "vertices"))
+    facets, vertices = (_matrix_if_small(known.get(name)) for name in ("facets", "vertices"))
     generators = known["v_description"].rows if "v_description" in known else vertices
     with np.errstate(all="ignore"):
         try:
@@ -82,6 +82,11 @@ def _tiny_feature(known: Mapping[str, Any]) -> str | None:
         except (OverflowError, np.linalg.LinAlgError):
             pass
     return None
+
+
+def _matrix_if_small(rows: Any) -> Matrix | None:
+    """Long rows stay in their words unless they are few enough to look at."""
+    return rows._matrix if rows is not None and len(rows) * rows._exact.shape[1] <= _MOST_ENTRIES else None
 
 
 def _is_small(matrix: Matrix | None) -> TypeGuard[Matrix]:

@@ -46,6 +46,7 @@ class FilteredBasis(Basis):
     def _forget(self) -> None:
         super()._forget()
         self._enclosure: Intervals | None = None
+        self._bounds: dict[int, Intervals] = {}
 
     def _inverse(self) -> tuple[Floats, Floats]:
         if self._enclosure is None:
@@ -59,10 +60,14 @@ class FilteredBasis(Basis):
     @np.errstate(all="ignore")
     def _column_bounds(self, column: int) -> Intervals:
         """For a positive multiple of the column, with zeros in all tight rows."""
-        inverse, errors = (part[:, self._live[column]] for part in self._inverse())
-        values, errors = enclosed_products(self._floats, 0.0, inverse, errors)
-        values[self.tight] = errors[self.tight] = 0
-        return _intervals(values[: self.count], errors[: self.count], -self._shifts[: self.count])
+        place = int(self._live[column])
+        if place not in self._bounds:
+            inverse, errors = (part[:, place] for part in self._inverse())
+            values, errors = enclosed_products(self._floats, 0.0, inverse, errors)
+            values[self.tight] = errors[self.tight] = 0
+            rows = slice(self.count)
+            self._bounds[place] = _intervals(values[rows], errors[rows], -self._shifts[rows])
+        return self._bounds[place]
 
     @np.errstate(all="ignore")
     def _row_bounds(self, row: int) -> Intervals:

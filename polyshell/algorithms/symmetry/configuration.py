@@ -110,6 +110,6 @@ class Configuration:
         """The vectors in this order, as combinations of the first independent ones. Row (d, x) is x / d."""
         rows, scales = self.rows[order], self.scales[order]
         basis = independent_rows(rows)
-        weights = scaled(product(rows, inverse(rows[basis])), scales[basis].T)
-        unit = product(rows[basis[:1]], inverse(rows[basis]))[:, :1]
+        coordinates = product(rows, inverse(rows[basis]))
+        weights, unit = scaled(coordinates, scales[basis].T), coordinates[basis[:1], :1]
         return primitive(narrow(np.hstack([scaled(scales, unit), weights])))

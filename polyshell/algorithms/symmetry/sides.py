@@ -51,6 +51,14 @@ class Side:
             tight_sets(other, self.rows), kinds, lambda g: self.vectors.factors(g) is not None
         )
 
+    @cached_property
+    def _completed_basis(self) -> tuple[Matrix, Matrix]:
+        """The rows that every map fixes, and the inverse of the basis followed by them."""
+        normals = null_space(stack(self.rows, self.linear)).copy()
+        normals[:, 0] = 0
+        fixed = stack(self.linear, normals)
+        return fixed, inverse(stack(self.rows[self.vectors.basis], fixed))
+
     def matrix(self, image: Indices) -> Matrix | None:
         """A positive multiple of a map that permutes the rows so, or None if there is none.
 
@@ -61,11 +69,9 @@ class Side:
             return np.eye(width, dtype=np.int64)
         if (factors := self.vectors.factors(image)) is None:
             return None
-        normals, basis = null_space(stack(rows, self.linear)).copy(), self.vectors.basis
-        normals[:, 0] = 0
-        fixed = stack(self.linear, normals)
-        targets = stack(scaled(rows[image[basis]], factors[1:]), scaled(fixed, factors[:1]))
-        matrix = product(inverse(stack(rows[basis], fixed)), targets)
+        fixed, inverted = self._completed_basis
+        targets = stack(scaled(rows[image[self.vectors.basis]], factors[1:]), scaled(fixed, factors[:1]))
+        matrix = product(inverted, targets)
         return primitive(matrix.reshape(1, -1)).reshape(width, width)
 
     def even_rows(self, group: Group) -> Matrix | None:

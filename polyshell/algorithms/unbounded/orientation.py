@@ -29,14 +29,19 @@ def indegrees(vertices: Matrix, edges: Indices, facets: Matrix) -> Indices:
     Ties go by the order of the vertices, which is lexicographic: a perturbation of the objective.
     """
     first, second = edges.T
-    falls = _falls(vertices[first], vertices[second], total(facets))
+    heights = _heights(vertices, total(facets))
+    falls = _falls(heights[first], heights[second])
     return np.bincount(np.where(falls, first, second), minlength=len(vertices))
 
 
-def _falls(first: Matrix, second: Matrix, objective: Matrix) -> np.ndarray:
-    """For each pair of homogeneous points, whether the objective is lower at the second."""
-    before, after = (product(points, objective.T) for points in (first, second))
-    return (scaled(before, second[:, :1]) > scaled(after, first[:, :1]))[:, 0]
+def _heights(points: Matrix, objective: Matrix) -> Matrix:
+    """The objective at homogeneous points, as rows (denominator, numerator)."""
+    return np.hstack([points[:, :1], product(points, objective.T)])
+
+
+def _falls(first: Matrix, second: Matrix) -> np.ndarray:
+    """For each pair of heights, whether the second is lower."""
+    return (scaled(first[:, 1:], second[:, :1]) > scaled(second[:, 1:], first[:, :1]))[:, 0]
 
 
 def streamed_indegrees(batches: Iterable[Matrix], facets: Matrix, rank: int) -> Indices | None:
@@ -48,8 +53,9 @@ def streamed_indegrees(batches: Iterable[Matrix], facets: Matrix, rank: int) -> 
     for ends in batches:
         if ((product(ends, facets.T) == 0).sum(axis=1) > rank).any():
             return None
-        first, second = ends[::2], ends[1::2]
-        heads.append(primitive(narrow(np.where(_falls(first, second, objective)[:, None], first, second))))
+        heights = _heights(ends, objective)
+        falls = _falls(heights[::2], heights[1::2])
+        heads.append(primitive(narrow(np.where(falls[:, None], ends[::2], ends[1::2]))))
     rows = stack(*heads)
     if not len(rows):
         return np.zeros(1, np.int64) if len(facets) == rank else None
