@@ -29,7 +29,9 @@ def read(source: Source) -> Any:
     except (PolyshellError, MemoryError):
         raise
     except ImportError:
-        raise InputError("reading .xlsx needs openpyxl: pip install 'polyshell[xlsx]'") from None
+        raise InputError(
+            "reading .xlsx needs openpyxl, as in polyshell[xlsx]; run: pip install openpyxl"
+        ) from None
     except Exception:  # openpyxl passes on whatever its parsers raise.
         raise InputError("it is no Excel workbook, or a damaged one") from None
     # A CSV file that was opened with the wrong separator has all of a row in its first cell.

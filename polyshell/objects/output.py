@@ -10,8 +10,9 @@ class Saveable:
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write it to a file, atomically, in the format that the suffix names. `.gz` may follow.
 
-        `.json` keeps the input and all that is known. `.ine` has the facets and `.ext` the vertices, for
-        cdd and lrs; `.poly` is for polymake; `.csv` is a table of the vertices.
+        `.json` keeps the input and all that is known. The other formats hold only polyhedra: `.ine` has the
+        facets and `.ext` the vertices, for cdd and lrs; `.poly` is for polymake; `.csv` is a table of
+        the vertices.
 
         >>> Polyhedron(vertices=[[0], [1]]).save("segment.ine")
         >>> load("segment.ine").n_vertices

@@ -55,7 +55,7 @@ def cuts(parts: tuple[int, ...]) -> list[list[int]]:
 
 def phase_of(frame: FrameType | None) -> str | None:
     """What a thread is doing, or None if it waits."""
-    if frame is None or frame.f_code.co_name in ("wait", "_worker"):
+    if frame is None or frame.f_code.co_name in ("wait", "rings_within", "_serve"):
         return None
     phase = "the rest"
     while frame is not None:

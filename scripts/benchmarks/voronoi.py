@@ -1,6 +1,6 @@
 """Compare the CPU seconds of Delaunay subdivisions and Voronoi diagrams with SciPy's, as a table.
 
-scripts/run run scripts/benchmarks/voronoi.py [--points N] [--dims D...] [--kinds KIND...]
+python scripts/benchmarks/voronoi.py [--points N] [--dims D...] [--kinds KIND...]
 """
 
 import argparse

@@ -138,6 +138,7 @@ def test_faults_in_a_sheet(monkeypatch):
     data = workbook(data=POINTS)
     monkeypatch.setitem(sys.modules, "openpyxl", None)
     assert "polyshell[xlsx]" in refusal(data)
+    assert "pip install openpyxl" in refusal(data)
 
 
 @pytest.mark.filterwarnings("ignore::polyshell.text.source.FileWarning")
