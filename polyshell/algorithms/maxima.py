@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from polyshell.algorithms.hull.cone import Description
 from polyshell.algorithms.linear_programs.ratios import least_ratios
+from polyshell.exact.description import Description
 from polyshell.exact.matrix import Matrix, product, stack
 from polyshell.exact.numbers import ratio
 from polyshell.runtime.progress import report

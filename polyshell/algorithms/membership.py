@@ -5,7 +5,7 @@ from operator import mul
 import numpy as np
 from numpy.typing import NDArray
 
-from polyshell.algorithms.hull.cone import Description
+from polyshell.exact.description import Description
 from polyshell.exact.filters import approximate, filtered_signs
 from polyshell.exact.matrix import LIMIT, Matrix, height, product
 from polyshell.runtime.progress import report

@@ -9,12 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from polyshell.algorithms.hull.cone import Description, PointedCone
+from polyshell.algorithms.hull.cone import PointedCone
 from polyshell.algorithms.hull.double_description.method import double_description
 from polyshell.algorithms.linear_programs.implication import minimal_description
 from polyshell.algorithms.linear_programs.program import Program
 from polyshell.algorithms.silhouette import Silhouette, silhouette
 from polyshell.errors import Decline
+from polyshell.exact.description import Description
 from polyshell.exact.linear import echelon, pivot_columns, reduced_modulo
 from polyshell.exact.matrix import (
     distinct,

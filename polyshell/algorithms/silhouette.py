@@ -14,7 +14,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from polyshell.algorithms.hull.cone import Description
 from polyshell.algorithms.linear_programs.basis import Basis
 from polyshell.algorithms.linear_programs.error_bounds import enclosed_inverses, enclosed_products
 from polyshell.algorithms.linear_programs.optimum import least_vertex
@@ -22,6 +21,7 @@ from polyshell.algorithms.linear_programs.program import Program
 from polyshell.algorithms.linear_programs.scaling import scaled_rows
 from polyshell.algorithms.linear_programs.system import Flags, System
 from polyshell.errors import Decline
+from polyshell.exact.description import Description
 from polyshell.exact.family import Indices
 from polyshell.exact.filters import Floats
 from polyshell.exact.linear import null_space

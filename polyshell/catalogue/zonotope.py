@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from polyshell.algorithms.hull.cone import Description
 from polyshell.algorithms.maxima import Maxima
 from polyshell.catalogue.supply import supplied
 from polyshell.errors import InputError
+from polyshell.exact.description import Description
 from polyshell.exact.linear import determinant, echelon, null_space, rank
 from polyshell.exact.matrix import (
     Matrix,
@@ -28,8 +28,8 @@ from polyshell.objects.number_table import read_table
 from polyshell.objects.polyhedron import Polyhedron
 from polyshell.objects.rows import Rows
 from polyshell.objects.variables import as_variables
+from polyshell.operations.extensions import identity
 from polyshell.operations.formulas import Operation, equations_of
-from polyshell.operations.lifting import identity
 from polyshell.runtime.progress import report
 
 _ZONOTOPE = Operation("zonotope")

@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from importlib import import_module
 from typing import Any, NamedTuple, TypeVar
 
-from polyshell.engine.guide import Guide
+from polyshell.engine.advisor import Advisor
 from polyshell.errors import InputError, UnknownPropertyError, reraise_interrupt, suggestion
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -148,11 +148,11 @@ class _Index:
 
 
 class Rulebook:
-    """The properties of one class of objects, the rules between them, and the guide to their costs."""
+    """The properties of one class of objects, the rules between them, and the advisor to their costs."""
 
-    def __init__(self, noun: str, guide: Guide | None = None) -> None:
+    def __init__(self, noun: str, advisor: Advisor | None = None) -> None:
         self.noun = noun
-        self.guide = guide or Guide()
+        self.advisor = advisor or Advisor()
         self.properties: dict[str, Property] = {}
         self.rules: dict[str, Rule] = {}
         self.arguments: set[str] = set()

@@ -57,5 +57,5 @@ def _choose(store: Store, name: str, algorithm: str, refusals: dict[Rule, Declin
     if refusals:
         raise UndefinedError(store.why_not(name, refusals))
     raise UndefinedError(
-        f"{algorithm} cannot give {name} for this {book.noun}{book.guide.lacking(store.view())}"
+        f"{algorithm} cannot give {name} for this {book.noun}{book.advisor.lacking(store.view())}"
     )

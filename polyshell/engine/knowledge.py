@@ -103,12 +103,12 @@ class Knowledge:
     def adopt(self, values: Mapping[str, Any], sources: Sources = frozenset()) -> None:
         """Take in finished values. A value that is known already stays."""
         fresh = {name: value for name, value in values.items() if name not in self.values}
-        fresh = self.book.guide.labelled(self.values, fresh)
+        fresh = self.book.advisor.labelled(self.values, fresh)
         state = hash((self.state, *fresh, *map(_size_class, fresh.values())))
         self.sources.update(dict.fromkeys(fresh, sources))
         self.values.update(fresh)
         self.state = state
-        self.extras.update(self.book.guide.shorter(self.values, fresh))
+        self.extras.update(self.book.advisor.shorter(self.values, fresh))
 
     def view(self, arguments: Mapping[str, Any] = NO_ARGUMENTS) -> dict[str, Any]:
         """All that rules may take as input."""
@@ -136,7 +136,7 @@ class Knowledge:
     ) -> Planner:
         """A planner that takes each open condition to hold, or else to be as it is likely to be."""
         known = self.view(arguments)
-        assumed = self.book.guide.likely(known) if is_likely else None
+        assumed = self.book.advisor.likely(known) if is_likely else None
         return Planner(self.book, known, barred, preferred.get(), self.floors, times, assumed)
 
     def plan(
@@ -180,4 +180,4 @@ class Knowledge:
     def why_not(self, name: str, declined: Mapping[Rule, Exception]) -> str:
         if declined:
             return f"{name} cannot be computed: {'; '.join(dict.fromkeys(map(str, declined.values())))}"
-        return f"{name} cannot be derived for this {self.book.noun}{self.book.guide.lacking(self.values)}"
+        return f"{name} cannot be derived for this {self.book.noun}{self.book.advisor.lacking(self.values)}"

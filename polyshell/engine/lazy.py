@@ -101,7 +101,7 @@ class Lazy:
     @property
     def _sizes(self) -> Any:
         """What the costs of its rules are functions of."""
-        return self._book.guide.sizes(self._store.view())
+        return self._book.advisor.sizes(self._store.view())
 
     if not TYPE_CHECKING:  # A type checker is to flag every name that the class does not declare.
 
@@ -149,7 +149,7 @@ class Lazy:
         >>> Polyhedron(vertices=[[0], [1]]).explain("ambient_dim")
         ambient_dim: known
         """
-        query, arguments = self._book.guide.query_named(name, self, other)
+        query, arguments = self._book.advisor.query_named(name, self, other)
         if query is None:
             self._book.require_public(name)
         return explain(self._store, query or name, arguments)

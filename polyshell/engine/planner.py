@@ -52,7 +52,7 @@ class Planner:
         self.preferred = preferred
         self.times = times
         self.expected = {**assumed, **known} if assumed else known
-        self._sizes = book.guide.sizes(known)
+        self._sizes = book.advisor.sizes(known)
         self._floors = floors or {}
         self._costs: dict[Rule, float] = {}
         favourites = [r for r in book.rules.values() if r.algorithm in preferred] if preferred else []

@@ -255,7 +255,7 @@ class _Derivation:
         if self.is_aside or plan.first_cost <= _LONG_SECONDS:
             return False
         before, barred = store.state, self.barred | store.same_job(rule)
-        scouts = store.book.guide.scouts(store.values, rule.needs, bool(rule.algorithm), plan.first_cost)
+        scouts = store.book.advisor.scouts(store.values, rule.needs, bool(rule.algorithm), plan.first_cost)
         for name, price, patience in scouts:
             is_open = name not in store.values and name not in (self.name, *rule.gives)
             if not is_open or patience < _OVERRUN * store.tried.get(name, 0):
@@ -288,7 +288,7 @@ class _Derivation:
         store = self.store
         for name in [n for rule in reversed(plan.rules) for n in rule.gives if n not in store.values]:
             try:
-                store.book.guide.foresee(store.values, name)
+                store.book.advisor.foresee(store.values, name)
             except OutOfMemoryError as lack:
                 for rule in store.book.givers(name):
                     self._decline(rule, lack)

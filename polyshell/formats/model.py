@@ -4,8 +4,8 @@ import math
 import re
 from typing import Any
 
-from polyshell.algorithms.hull.cone import Description
 from polyshell.errors import InputError, excerpt
+from polyshell.exact.description import Description
 from polyshell.exact.numbers import parse_number, public
 from polyshell.formats.sums import Sum, compared, system
 from polyshell.objects.objective import Objective

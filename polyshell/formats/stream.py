@@ -7,10 +7,10 @@ output is an uncompressed file, the true number is filled in at the end.
 from collections.abc import Iterator
 from functools import partial
 
-from polyshell.algorithms.hull.cone import Description
 from polyshell.algorithms.linear_programs.implication import implicit_equations
 from polyshell.algorithms.pivoting.streams import Stream, pieces, stream_by
 from polyshell.errors import InputError
+from polyshell.exact.description import Description
 from polyshell.exact.linear import rank
 from polyshell.exact.matrix import is_rational, stack
 from polyshell.formats import cdd

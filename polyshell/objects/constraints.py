@@ -5,8 +5,8 @@ import sys
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any
 
-from polyshell.algorithms.hull.cone import Description
 from polyshell.errors import InputError, excerpt
+from polyshell.exact.description import Description
 from polyshell.exact.matrix import Matrix, from_fractions
 from polyshell.exact.numbers import exact
 from polyshell.objects.linear_forms import (

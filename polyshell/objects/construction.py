@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from polyshell.algorithms.hull.cone import Description
 from polyshell.errors import InputError, UnknownKeywordError
+from polyshell.exact.description import Description
 from polyshell.exact.matrix import Matrix, stack, unit_row, zeros
 from polyshell.objects.arguments import common_dimension, homogeneous, natural
 from polyshell.objects.number_table import NumberTable, read_table

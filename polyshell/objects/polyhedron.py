@@ -11,17 +11,17 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any, Literal, Never, overload
 
-from polyshell.algorithms.hull.cone import Description
 from polyshell.engine.declarations import Rulebook
 from polyshell.engine.lazy import Lazy, derived, uncached
 from polyshell.engine.storable import storable
+from polyshell.exact.description import Description
 from polyshell.exact.matrix import Matrix
 from polyshell.objects.arguments import point_row
 from polyshell.objects.construction import given_by, given_by_rows
-from polyshell.objects.guide import PolyhedronGuide
-from polyshell.objects.guide import has_coordinates as has_coordinates
 from polyshell.objects.headline import headline
 from polyshell.objects.output import Plottable, Saveable, Summarised
+from polyshell.objects.polyhedron_advisor import PolyhedronAdvisor
+from polyshell.objects.polyhedron_advisor import has_coordinates as has_coordinates
 
 if TYPE_CHECKING:
     import networkx
@@ -71,7 +71,7 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
     False
     """
 
-    _book = Rulebook("polyhedron", PolyhedronGuide())
+    _book = Rulebook("polyhedron", PolyhedronAdvisor())
 
     def __init__(
         self,

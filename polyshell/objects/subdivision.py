@@ -9,7 +9,7 @@ import numpy as np
 
 from polyshell.algorithms.faces.boxes import points_on_facets
 from polyshell.algorithms.faces.descent import chained, names_of, ranks, renamed
-from polyshell.algorithms.faces.lifting import hull_generators, lifted, sphere_centres
+from polyshell.algorithms.faces.lower_hull import hull_generators, lifted, sphere_centres
 from polyshell.algorithms.hull.redundancy import maximal_proper_sets, tight_sets
 from polyshell.engine.storable import storable
 from polyshell.exact.family import Family, Indices

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from polyshell.algorithms.hull.cone import Description
 from polyshell.errors import InputError, excerpt
+from polyshell.exact.description import Description
 from polyshell.exact.matrix import Matrix, from_fractions, narrow, product, scaled, stack, total, unit_row
 from polyshell.exact.numbers import exact, ratio
 from polyshell.objects.face import Face

@@ -11,10 +11,10 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from polyshell.algorithms.hull.cone import Description
 from polyshell.algorithms.maxima import Maxima
 from polyshell.engine.declarations import TRIVIAL, Use
 from polyshell.errors import Decline, InputError, excerpt
+from polyshell.exact.description import Description
 from polyshell.exact.linear import echelon, null_space
 from polyshell.exact.matrix import Matrix, is_rational, narrow, stack, zeros
 from polyshell.objects.polyhedron import Polyhedron, declare, rule

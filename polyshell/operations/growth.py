@@ -7,7 +7,7 @@ that it comes from, its redundant rows are dropped.
 
 from collections.abc import Iterable
 
-from polyshell.algorithms.hull.cone import Description
+from polyshell.exact.description import Description
 from polyshell.exact.matrix import stack
 from polyshell.objects.polyhedron import Polyhedron, from_constraints, from_generators
 from polyshell.operations.formulas import as_description, operands_of

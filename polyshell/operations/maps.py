@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from polyshell.algorithms.hull.cone import Description
 from polyshell.algorithms.maxima import Maxima
 from polyshell.algorithms.projection import generic_shadow, shadow, suits_growing
 from polyshell.algorithms.silhouette import Silhouette
 from polyshell.errors import InputError, excerpt
+from polyshell.exact.description import Description
 from polyshell.exact.family import Indices
 from polyshell.exact.linear import (
     determinant,
@@ -37,6 +37,7 @@ from polyshell.objects.polyhedron import Polyhedron, declare, from_generators, r
 from polyshell.objects.row_text import default_names
 from polyshell.objects.rows import Rows
 from polyshell.objects.variables import variable_names
+from polyshell.operations.extensions import extended, identity
 from polyshell.operations.formulas import (
     Operation,
     algebra_seconds,
@@ -49,7 +50,6 @@ from polyshell.operations.formulas import (
     span,
     variables_of,
 )
-from polyshell.operations.lifting import extended, identity
 from polyshell.operations.minimal_rows import hands_on_rows
 from polyshell.rules.representations import Variables, canonical_facets, canonical_generators, no_solutions
 

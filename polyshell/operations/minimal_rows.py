@@ -6,8 +6,8 @@ Such an operation takes extreme rays to extreme rays, so its results only need t
 from collections.abc import Callable
 from typing import Any
 
-from polyshell.algorithms.hull.cone import Description
 from polyshell.errors import Decline
+from polyshell.exact.description import Description
 from polyshell.exact.family import Family, Indices
 from polyshell.exact.linear import echelon, reduced_modulo
 from polyshell.objects.polyhedron import Polyhedron

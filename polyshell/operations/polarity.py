@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from polyshell.algorithms.hull.cone import Description
 from polyshell.errors import Decline
+from polyshell.exact.description import Description
 from polyshell.exact.family import Indices
 from polyshell.exact.matrix import Matrix, unit_row
 from polyshell.objects.polyhedron import Polyhedron

@@ -9,13 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from polyshell.algorithms.hull.cone import Description
 from polyshell.errors import Decline
 from polyshell.exact import matrix as matrices
+from polyshell.exact.description import Description
 from polyshell.exact.matrix import Matrix, from_fractions, narrow, scaled, stack, unit_row
 from polyshell.exact.numbers import exact, public, ratio
 from polyshell.objects.arguments import common_dimension
 from polyshell.objects.polyhedron import Polyhedron, from_generators
+from polyshell.operations.extensions import extended, identity
 from polyshell.operations.formulas import (
     Operation,
     as_description,
@@ -27,7 +28,6 @@ from polyshell.operations.formulas import (
     reserve_rows,
     variables_of,
 )
-from polyshell.operations.lifting import extended, identity
 from polyshell.operations.sums import either_empty, empty_or_both_bounded, pairing_seconds, pairwise_sums
 from polyshell.rules.representations import with_infinity
 

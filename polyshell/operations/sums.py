@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from polyshell.algorithms.hull.cone import Description
 from polyshell.algorithms.maxima import Maxima
 from polyshell.engine.declarations import Use
+from polyshell.exact.description import Description
 from polyshell.exact.matrix import (
     Matrix,
     distinct,
@@ -23,6 +23,7 @@ from polyshell.exact.matrix import (
 from polyshell.objects.polyhedron import Polyhedron, from_constraints
 from polyshell.objects.rows import Rows
 from polyshell.objects.variables import common_space
+from polyshell.operations.extensions import extended, identity
 from polyshell.operations.formulas import (
     Operation,
     algebra_seconds,
@@ -38,7 +39,6 @@ from polyshell.operations.formulas import (
     variables_of,
 )
 from polyshell.operations.growth import stacked
-from polyshell.operations.lifting import extended, identity
 
 _INTERSECTION = Operation("intersection", lambda *sizes: (None, sum(size.facets for size in sizes)))
 _HULL = Operation("convex_hull", lambda *sizes: (sum(size.generators for size in sizes), None))

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from polyshell.algorithms.hull.cone import Description
+from polyshell.exact.description import Description
 from polyshell.exact.family import Indices
 from polyshell.exact.matrix import Matrix
 from polyshell.objects.face import FaceByFacets

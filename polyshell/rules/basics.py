@@ -2,7 +2,7 @@
 
 from collections.abc import Sized
 
-from polyshell.algorithms.hull.cone import Description
+from polyshell.exact.description import Description
 from polyshell.exact.matrix import nonzero_rows, stack
 from polyshell.objects.polyhedron import rule
 from polyshell.objects.rows import Rows, Sets

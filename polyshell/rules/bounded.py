@@ -3,11 +3,11 @@
 import numpy as np
 
 from polyshell.algorithms.faces.adjacency import adjacent_coatoms
-from polyshell.algorithms.hull.cone import Description
 from polyshell.algorithms.unbounded import orientation
 from polyshell.algorithms.unbounded.ascent import selective_generation
 from polyshell.algorithms.unbounded.moebius import moebius
 from polyshell.errors import Decline, one_of
+from polyshell.exact.description import Description
 from polyshell.exact.family import Indices
 from polyshell.objects.arguments import natural
 from polyshell.objects.complex import PolyhedralComplex

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from polyshell.algorithms.hull.cone import Description
 from polyshell.errors import Decline
+from polyshell.exact.description import Description
 from polyshell.exact.linear import echelon, reduced_modulo
 from polyshell.exact.matrix import Matrix, narrow, stack
 from polyshell.exact.rounding import rounded_rows

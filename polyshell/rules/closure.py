@@ -3,9 +3,9 @@
 import numpy as np
 
 from polyshell.algorithms.faces.combinatorics import Combinatorics
-from polyshell.algorithms.hull.cone import Description
 from polyshell.algorithms.unbounded.closure import base_among, closing_matrix
 from polyshell.errors import UndefinedError
+from polyshell.exact.description import Description
 from polyshell.exact.family import Indices
 from polyshell.exact.matrix import Matrix, point_order, primitive, product, total
 from polyshell.objects.polyhedron import Polyhedron, from_constraints, from_generators, rule

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from polyshell.algorithms.hull.cone import Description
 from polyshell.engine.declarations import Use
 from polyshell.errors import Decline, InputError, excerpt
+from polyshell.exact.description import Description
 from polyshell.exact.matrix import Matrix, stack
 from polyshell.exact.numbers import exact, public
 from polyshell.objects.polyhedron import Polyhedron, has_coordinates, rule

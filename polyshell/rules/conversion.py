@@ -14,9 +14,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from polyshell.algorithms.hull.cone import Description, Enumeration, PointedCone
+from polyshell.algorithms.hull.cone import Enumeration, PointedCone
 from polyshell.algorithms.hull.redundancy import maximal_proper_sets, tight_sets
 from polyshell.engine.storable import storable
+from polyshell.exact.description import Description
 from polyshell.exact.family import Family, Indices
 from polyshell.exact.linear import echelon, reduced_modulo
 from polyshell.exact.matrix import Matrix, stack, unit_row

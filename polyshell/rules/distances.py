@@ -10,12 +10,12 @@ import numpy as np
 from polyshell.algorithms.distances import nearest
 from polyshell.algorithms.distances.orthogonal import squared_lengths
 from polyshell.algorithms.distances.rulers import Flags, Gauge, Points, Ruler
-from polyshell.algorithms.hull.cone import Description
 from polyshell.algorithms.linear_programs.implication import ConeProgram
 from polyshell.algorithms.linear_programs.program import Program
 from polyshell.algorithms.pivoting.simplex import DEFAULT_RULE
 from polyshell.engine.declarations import Use
 from polyshell.errors import InputError, UndefinedError, excerpt
+from polyshell.exact.description import Description
 from polyshell.exact.matrix import Matrix, from_fractions, narrow, product, stack, total, zeros
 from polyshell.exact.numbers import exact
 from polyshell.exact.rounding import rounded_points

@@ -14,8 +14,8 @@ from polyshell.rules.lattices import UNSEEN, barvinok_cost, lifting_cost, search
 
 if TYPE_CHECKING:
     from polyshell.algorithms.integer_points.cones import LatticeCone
+    from polyshell.algorithms.integer_points.projection_chain import Tower
     from polyshell.algorithms.measures.pulling import Level
-    from polyshell.algorithms.measures.tower import Tower
     from polyshell.objects.quasipolynomial import QuasiPolynomial
 
 only_for_polytopes("ehrhart_quasipolynomial")
@@ -86,7 +86,7 @@ def tally_parallelepipeds(
 )
 def count_in_dilations(tower: Tower | None, normalized_volume: int) -> tuple[int, ...]:
     """Count in small multiples and in their interiors, and use reciprocity."""
-    from polyshell.algorithms.measures import ehrhart
+    from polyshell.algorithms.integer_points import ehrhart
 
     return () if tower is None else ehrhart.h_star(tower, normalized_volume)
 
@@ -104,7 +104,7 @@ def interpolate_barvinok_counts(lattice_cone: LatticeCone | None, incidences: Se
 
 @rule("ehrhart_polynomial")
 def expand_binomials(h_star_vector: tuple[int, ...], dim: int) -> Any:
-    from polyshell.algorithms.measures import ehrhart
+    from polyshell.algorithms.integer_points import ehrhart
     from polyshell.objects.quasipolynomial import in_t
 
     return in_t(ehrhart.coefficients(h_star_vector, dim))

@@ -12,12 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from polyshell.algorithms import maxima
-from polyshell.algorithms.hull.cone import Description
 from polyshell.algorithms.linear_programs.implication import all_equations
 from polyshell.algorithms.linear_programs.interior import inside_constraints
 from polyshell.algorithms.linear_programs.optimum import Optimum, OverConstraints, OverGenerators
 from polyshell.algorithms.linear_programs.program import Program
 from polyshell.errors import Decline
+from polyshell.exact.description import Description
 from polyshell.exact.linear import pivot_columns
 from polyshell.exact.matrix import Matrix, narrow, nonzero_rows, primitive, product, stack, total, zeros
 from polyshell.exact.numbers import public

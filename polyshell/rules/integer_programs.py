@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from polyshell.algorithms.hull.cone import Description
 from polyshell.errors import Decline, InputError, UndefinedError, excerpt
+from polyshell.exact.description import Description
 from polyshell.exact.family import Indices
 from polyshell.exact.matrix import Matrix, from_fractions, is_rational, narrow, product, stack, total
 from polyshell.exact.numbers import public
@@ -24,7 +24,7 @@ from polyshell.rules.lattices import UNSEEN, lifting_cost, require_rationals, se
 
 if TYPE_CHECKING:
     from polyshell.algorithms.integer_points.programs import Outcome
-    from polyshell.algorithms.measures.tower import Tower
+    from polyshell.algorithms.integer_points.projection_chain import Tower
 
 declare("low_tower", "The tower of a polytope that holds the vertices of the integer hull.", saved=False)
 declare("low_box_size", "The `box_size` of that polytope.", saved=False)

@@ -4,12 +4,12 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from polyshell.algorithms.hull.cone import Description
+from polyshell.algorithms.integer_points import ehrhart, project_and_lift, projection_chain
 from polyshell.algorithms.integer_points.cones import LatticeCone
-from polyshell.algorithms.measures import ehrhart, lifting, tower
-from polyshell.algorithms.measures.tower import Tower
+from polyshell.algorithms.integer_points.projection_chain import Tower
 from polyshell.engine.declarations import Use
 from polyshell.errors import Decline, UndefinedError
+from polyshell.exact.description import Description
 from polyshell.exact.matrix import narrow, nonzero_rows, unit_row, zeros
 from polyshell.objects.polyhedron import Polyhedron, declare, from_constraints, rule
 from polyshell.objects.rows import Rows, Sets
@@ -51,7 +51,9 @@ def project_coordinates(
     require_rationals(vertices._matrix)
     if not len(vertices):
         return None, 0
-    found = tower.from_vertices(vertices._matrix, facets._matrix, equations._matrix, incidences._family)
+    found = projection_chain.from_vertices(
+        vertices._matrix, facets._matrix, equations._matrix, incidences._family
+    )
     return found, 0 if found is None else math.prod(found.widths(found.factor))
 
 
@@ -60,12 +62,12 @@ def propagate_bounds(h_description: Description) -> tuple[Tower | None, int]:
     """Bound each coordinate by single inequalities, so that no vertex is needed."""
     rows = h_description.both_ways()
     require_rationals(rows)
-    if (box := tower.implied_box(rows)) is None:
+    if (box := projection_chain.implied_box(rows)) is None:
         raise Decline("no single inequalities bound all coordinates")
     widths = [high - low + 1 for low, high in zip(*box, strict=True)]
     if min(widths, default=1) < 1 or (rows[~nonzero_rows(rows[:, 1:]), 0] < 0).any():
         return None, 0
-    return tower.from_box(rows, box), tower.effort(rows, widths)
+    return projection_chain.from_box(rows, box), projection_chain.effort(rows, widths)
 
 
 @rule("n_lattice_points", when=lambda is_bounded: is_bounded, cost=_count_cost, algorithm="project_and_lift")
@@ -104,7 +106,7 @@ def count_the_points(n_lattice_points: float) -> bool:
 
 @rule("has_lattice_point", when=lambda is_bounded: is_bounded, cost=search_cost)
 def search_for_one_point(tower: Tower | None) -> bool:
-    return tower is not None and lifting.has_point(tower)
+    return tower is not None and project_and_lift.has_point(tower)
 
 
 @rule("n_lattice_points", when=lambda is_bounded: not is_bounded, cost=search_cost)
@@ -118,7 +120,7 @@ def _listed(tower: Tower | None, count: int, ambient_dim: int) -> Rows:
         return Rows(zeros(0, ambient_dim + 1), "points")
     what = f"{count:,} lattice points" if count < 10**18 else "the lattice points"
     reserve(min(count, 10**100) * 20 * (ambient_dim + 2), what, "n_lattice_points counts without storing")
-    return Rows(lifting.points(tower), "points")
+    return Rows(project_and_lift.points(tower), "points")
 
 
 @rule("lattice_points", when=lambda is_bounded: is_bounded, cost=search_cost, algorithm="project_and_lift")

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from polyshell.algorithms.hull.cone import Description
 from polyshell.algorithms.integer_points.cones import LatticeCone
-from polyshell.algorithms.measures.lattices import coordinates, integer_kernel
+from polyshell.algorithms.integer_points.lattices import coordinates, integer_kernel
 from polyshell.errors import Decline, UndefinedError
+from polyshell.exact.description import Description
 from polyshell.exact.family import Family
 from polyshell.exact.linear import rank
 from polyshell.exact.matrix import Matrix, is_rational, lexicographic_order, narrow, primitive, product, stack

@@ -2,10 +2,10 @@
 
 import math
 
-from polyshell.algorithms.hull.cone import Description
 from polyshell.algorithms.integer_points.cones import LatticeCone
-from polyshell.algorithms.measures.lattices import integer_kernel
+from polyshell.algorithms.integer_points.lattices import integer_kernel
 from polyshell.errors import Decline
+from polyshell.exact.description import Description
 from polyshell.exact.linear import determinant, echelon, independent_rows
 from polyshell.exact.matrix import Matrix, height, is_rational, narrow, primitive, product, stack, zeros
 from polyshell.objects.polyhedron import Polyhedron, declare, from_generators, rule
@@ -69,7 +69,7 @@ def lifting_cost(size: Sizes, multiple: int | None = None, by_formula: int = 2, 
         return UNSEEN + search_cost(size)
     if (tower := size.known[name]) is None or len(tower.storeys) <= by_formula:
         return search_cost(size)
-    from polyshell.algorithms.measures.tower import effort
+    from polyshell.algorithms.integer_points.projection_chain import effort
 
     dim, multiple = len(tower.storeys), multiple or tower.factor
     widths = tower.widths(multiple)

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from polyshell.algorithms.hull.cone import Description
 from polyshell.errors import UndefinedError
+from polyshell.exact.description import Description
 from polyshell.exact.matrix import Matrix, nonzero_rows
 from polyshell.exact.numbers import public
 from polyshell.objects.polyhedron import declare, rule

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from polyshell.algorithms.hull.cone import Description
 from polyshell.algorithms.membership import Halfspaces
+from polyshell.exact.description import Description
 from polyshell.exact.matrix import Matrix
 from polyshell.objects.polyhedron import declare, rule
 from polyshell.rules.linear_programs import Programs, implications_seconds

@@ -10,9 +10,9 @@ import math
 from typing import TYPE_CHECKING, Any
 
 from polyshell.algorithms import maxima
-from polyshell.algorithms.hull.cone import Description
 from polyshell.algorithms.pivoting.simplex import DEFAULT_RULE, PIVOT_RULES
 from polyshell.errors import one_of
+from polyshell.exact.description import Description
 from polyshell.exact.matrix import Matrix, from_entries, from_fractions, is_rational, narrow, product, stack
 from polyshell.exact.numbers import public, ratio
 from polyshell.objects.arguments import objective_vector

@@ -4,7 +4,8 @@ from functools import partial
 
 import numpy as np
 
-from polyshell.algorithms.hull.cone import Description, Enumeration, PointedCone
+from polyshell.algorithms.hull.cone import Enumeration, PointedCone
+from polyshell.exact.description import Description
 from polyshell.exact.matrix import Matrix, narrow, primitive, product
 from polyshell.objects.polyhedron import rule
 from polyshell.objects.sizes import Sizes

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from polyshell.algorithms.hull.cone import Description
+from polyshell.exact.description import Description
 from polyshell.exact.linear import pivot_columns, reduced_modulo
 from polyshell.exact.matrix import Matrix, narrow, stack, unit_row
 from polyshell.objects.polyhedron import Polyhedron, from_constraints, from_generators, rule

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from polyshell.algorithms.hull.cone import Description
 from polyshell.algorithms.linear_programs.implication import implies
 from polyshell.algorithms.linear_programs.program import Program
 from polyshell.errors import UndefinedError
+from polyshell.exact.description import Description
 from polyshell.exact.family import Indices
 from polyshell.exact.linear import reduced_modulo
 from polyshell.exact.matrix import distinct, nonzero_rows, stack, zeros

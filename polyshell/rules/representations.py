@@ -8,7 +8,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from polyshell.algorithms.hull.cone import Description
+from polyshell.exact.description import Description
 from polyshell.exact.family import Indices
 from polyshell.exact.linear import echelon, null_space
 from polyshell.exact.matrix import (

@@ -2,7 +2,8 @@
 
 from functools import partial
 
-from polyshell.algorithms.hull.cone import Description, Enumeration
+from polyshell.algorithms.hull.cone import Enumeration
+from polyshell.exact.description import Description
 from polyshell.exact.matrix import Matrix
 from polyshell.objects.sizes import Sizes
 from polyshell.rules.conversion import conversion

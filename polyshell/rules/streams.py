@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from polyshell.algorithms.hull.cone import Description
 from polyshell.algorithms.pivoting.reverse_search import batches, vertex_tree
 from polyshell.algorithms.pivoting.search_tree import EDGES
 from polyshell.algorithms.pivoting.streams import TASK_TYPES, Stream, best_by_trial, outputs, stream_by
 from polyshell.engine.preferences import preferred
+from polyshell.exact.description import Description
 from polyshell.exact.matrix import Matrix
 from polyshell.exact.word_rows import Exact, as_matrix, nonzero_rows_of
 from polyshell.objects.polyhedron import Polyhedron, declare_query, rule

@@ -6,12 +6,12 @@ import numpy as np
 
 from polyshell.algorithms import maxima
 from polyshell.algorithms.faces.isomorphism import canonical_family, family_group
-from polyshell.algorithms.hull.cone import Description
 from polyshell.algorithms.linear_programs.program import Program
 from polyshell.algorithms.symmetry.gram import canonical_order
 from polyshell.algorithms.symmetry.groups import Group
 from polyshell.algorithms.symmetry.sides import Side, Symmetry
 from polyshell.errors import Decline, InputError, UndefinedError, excerpt
+from polyshell.exact.description import Description
 from polyshell.exact.family import Indices
 from polyshell.exact.matrix import Matrix, from_fractions, point_order, primitive
 from polyshell.exact.numbers import public, ratio

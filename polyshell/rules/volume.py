@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from polyshell.algorithms.hull.cone import Description
 from polyshell.errors import Decline, UndefinedError
+from polyshell.exact.description import Description
 from polyshell.exact.family import Family
 from polyshell.exact.linear import determinant, pivot_columns
 from polyshell.exact.matrix import Matrix, is_rational, narrow, primitive
@@ -165,7 +165,7 @@ def shadow_is_the_polytope(shadow_volume: Any) -> Any:
 @rule("normalized_volume", cost=lambda size: 1e-4 + 1e-7 * size.dim**3)
 def divide_by_lattice_index(shadow_volume: Any, equations: Rows) -> Any:
     """The lattice of the affine hull casts a shadow too, and its determinant is the unit."""
-    from polyshell.algorithms.measures.lattices import integer_kernel
+    from polyshell.algorithms.integer_points.lattices import integer_kernel
 
     if not shadow_volume:
         return 0

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from polyshell.algorithms.hull.cone import Description
 from polyshell.engine.lazy import Lazy, store_of
 from polyshell.engine.store import Store
 from polyshell.errors import InputError
+from polyshell.exact.description import Description
 from polyshell.exact.matrix import Matrix, distinct, primitive
 
 _SCHEME = b"polyshell cache 2"

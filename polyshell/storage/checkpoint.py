@@ -13,9 +13,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, BinaryIO
 
-from polyshell.algorithms.hull.cone import Description
 from polyshell.algorithms.pivoting.streams import TASK_TYPES
 from polyshell.errors import InputError
+from polyshell.exact.description import Description
 from polyshell.storage import atomic, sealed
 from polyshell.text.printing import format_matrix
 

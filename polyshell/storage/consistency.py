@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from polyshell.algorithms.hull.cone import Description
 from polyshell.engine.lazy import Lazy, store_of
+from polyshell.exact.description import Description
 from polyshell.exact.family import Family
 from polyshell.exact.matrix import LIMIT, height
 from polyshell.exact.numbers import Irrational

@@ -9,10 +9,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from polyshell import InputError, Polyhedron, set_jobs
-from polyshell.algorithms.hull.cone import Description, PointedCone
+from polyshell.algorithms.hull.cone import PointedCone
 from polyshell.algorithms.hull.double_description import method, pair
 from polyshell.algorithms.hull.double_description.adjacency import PairSearch, find_edges
 from polyshell.algorithms.hull.double_description.method import double_description
+from polyshell.exact.description import Description
 from polyshell.exact.matrix import from_entries
 from polyshell.runtime import driver
 from polyshell.runtime.progress import activity

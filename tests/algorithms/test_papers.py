@@ -11,12 +11,12 @@ import pytest
 from hypothesis import given
 
 from polyshell import Arrangement, Polyhedron, polytopes
-from polyshell.algorithms.hull.cone import Description
 from polyshell.algorithms.pivoting.facet_search import FacetSearch
 from polyshell.algorithms.pivoting.primal_dual import PrimalDual
 from polyshell.algorithms.pivoting.reversal import BLAND, LEXICOGRAPHIC
 from polyshell.algorithms.pivoting.reverse_search import batches, ray_tree
 from polyshell.algorithms.pivoting.search_tree import BASES
+from polyshell.exact.description import Description
 from tests.reference import ROOT, degenerate_rows
 
 

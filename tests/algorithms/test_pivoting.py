@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 from polyshell import Arrangement, Polyhedron, polytopes
-from polyshell.algorithms.hull.cone import Description
 from polyshell.algorithms.pivoting import facet_search, primal_dual, reverse_search, tasks, workspace
 from polyshell.algorithms.pivoting.estimates import count_bases
 from polyshell.algorithms.pivoting.reverse_search import batches, vertex_tree
+from polyshell.exact.description import Description
 from polyshell.runtime import compiled, driver
 from tests.algorithms.test_methods_agree import METHODS
 from tests.reference import brute_force_rays

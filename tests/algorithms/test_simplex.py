@@ -8,10 +8,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from polyshell import Polyhedron
-from polyshell.algorithms.hull.cone import Description
 from polyshell.algorithms.pivoting.dictionary import Dictionary
 from polyshell.algorithms.pivoting.lp import solve
 from polyshell.algorithms.pivoting.simplex import PIVOT_RULES
+from polyshell.exact.description import Description
 from polyshell.exact.matrix import from_entries
 from tests.reference import degenerate_rows
 

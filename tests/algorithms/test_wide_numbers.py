@@ -10,11 +10,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from polyshell.algorithms.hull import estimates, implicit
-from polyshell.algorithms.hull.cone import Description, PointedCone
+from polyshell.algorithms.hull.cone import PointedCone
 from polyshell.algorithms.hull.double_description import method
 from polyshell.algorithms.hull.double_description.method import double_description
 from polyshell.algorithms.hull.incremental.method import incremental
 from polyshell.errors import Decline
+from polyshell.exact.description import Description
 from polyshell.exact.family import Family
 from polyshell.exact.filters import balanced
 from polyshell.exact.linear import null_space, rank

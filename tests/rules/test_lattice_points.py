@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from polyshell import Polyhedron, UndefinedError, polytopes
-from polyshell.algorithms.measures import lifting, tower
+from polyshell.algorithms.integer_points import project_and_lift, projection_chain
 from polyshell.errors import OutOfMemoryError
 from tests.lattices import knapsack, random_polytope, scan, ways_to_pay
 
@@ -26,9 +26,11 @@ def test_random_polytopes_against_a_scan(both_modes):
 
 
 def test_small_batches_and_relaxed_projections(monkeypatch):
-    monkeypatch.setattr(lifting, "_MOST_PREFIXES", 3)
-    monkeypatch.setattr(lifting, "_MOST_STATES", 20)
-    monkeypatch.setattr(tower, "_projections", lambda rows, _, box: tower._relaxations(rows, box))
+    monkeypatch.setattr(project_and_lift, "_MOST_PREFIXES", 3)
+    monkeypatch.setattr(project_and_lift, "_MOST_STATES", 20)
+    monkeypatch.setattr(
+        projection_chain, "_projections", lambda rows, _, box: projection_chain._relaxations(rows, box)
+    )
     for seed in range(100, 130):
         P = random_polytope(seed)
         assert (P.n_lattice_points, list(P.lattice_points)) == (len(scan(P)), scan(P)), seed

@@ -5,10 +5,10 @@ from fractions import Fraction
 from typing import Any
 
 from polyshell.algorithms.distances.orthogonal import squared_lengths
-from polyshell.algorithms.hull.cone import Description
 from polyshell.algorithms.linear_programs.interior import inside_constraints
 from polyshell.algorithms.linear_programs.program import Program
 from polyshell.algorithms.linear_programs.ratios import least_ratios
+from polyshell.exact.description import Description
 from polyshell.exact.matrix import Matrix, from_entries, from_fractions, primitive, product, unit_row
 from polyshell.exact.numbers import ratio
 from polyshell.exact.short import power_of_ten_below, rational_below, shortened, simplest_between

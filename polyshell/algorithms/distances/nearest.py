@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from polyshell.algorithms.hull.cone import Description
+from polyshell.exact.description import Description
 from polyshell.exact.filters import approximate, filtered_signs
 from polyshell.exact.linear import independent_rows, null_space
 from polyshell.exact.matrix import (

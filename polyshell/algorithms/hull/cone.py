@@ -7,25 +7,15 @@ find the extreme rays of {x : rows @ x >= 0, linear @ x = 0}.
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 import numpy as np
 
+from polyshell.exact.description import Description
 from polyshell.exact.family import Family, Indices
 from polyshell.exact.linear import echelon, independent_columns, null_space, reduced_modulo
-from polyshell.exact.matrix import Matrix, distinct, primitive, product, stack, zeros
+from polyshell.exact.matrix import Matrix, distinct, primitive, product, zeros
 from polyshell.exact.word_rows import Exact, as_matrix, settled, signs_on
-
-
-class Description(NamedTuple):
-    """Inequalities and equations, or points and rays together and lines. Any row may be redundant."""
-
-    rows: Matrix
-    linear: Matrix
-
-    def both_ways(self) -> Matrix:
-        """The same cone by rows alone: each linear row comes with both signs."""
-        return stack(self.rows, self.linear, -self.linear)
 
 
 class Implicit(Protocol):

@@ -6,8 +6,9 @@ full-dimensional polytope, whose facets are the extreme rays. Methods that walk 
 
 import numpy as np
 
-from polyshell.algorithms.hull.cone import Description, PointedCone
+from polyshell.algorithms.hull.cone import PointedCone
 from polyshell.algorithms.linear_programs.program import Program
+from polyshell.exact.description import Description
 from polyshell.exact.matrix import Matrix, stack, unit_row, zeros
 
 

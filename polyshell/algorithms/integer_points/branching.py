@@ -15,8 +15,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from polyshell.algorithms.integer_points.lattices import thin_forms
 from polyshell.algorithms.linear_programs.program import Program
-from polyshell.algorithms.measures.lattices import thin_forms
 from polyshell.exact.matrix import Matrix, from_entries, narrow, product, stack
 from polyshell.runtime.progress import check, report
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from polyshell.algorithms.measures.lattices import coordinates, integer_kernel
+from polyshell.algorithms.integer_points.lattices import coordinates, integer_kernel
 from polyshell.errors import Decline
 from polyshell.exact.family import Indices
 from polyshell.exact.matrix import LIMIT, Matrix, narrow, primitive, product

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from polyshell.algorithms.hull.cone import Description
 from polyshell.algorithms.integer_points.dominance import Table
-from polyshell.algorithms.measures.lifting import fibre_ends
-from polyshell.algorithms.measures.tower import Tower
+from polyshell.algorithms.integer_points.project_and_lift import fibre_ends
+from polyshell.algorithms.integer_points.projection_chain import Tower
+from polyshell.exact.description import Description
 from polyshell.exact.matrix import Matrix, distinct, narrow, primitive, product, stack, unit_row, zeros
 from polyshell.runtime.memory import reserve
 from polyshell.runtime.progress import report

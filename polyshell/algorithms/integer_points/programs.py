@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from polyshell.algorithms.hull.cone import Description
 from polyshell.algorithms.integer_points.branching import Region, Search, at_least, value_at
+from polyshell.algorithms.integer_points.lattices import integer_kernel
 from polyshell.algorithms.linear_programs.implication import implicit_equations
 from polyshell.algorithms.linear_programs.program import Program
-from polyshell.algorithms.measures.lattices import integer_kernel
+from polyshell.exact.description import Description
 from polyshell.exact.family import Indices
 from polyshell.exact.linear import null_space, rank
 from polyshell.exact.matrix import (

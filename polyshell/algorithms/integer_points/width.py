@@ -4,10 +4,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from polyshell.algorithms.hull.cone import Description
 from polyshell.algorithms.integer_points.branching import at_least, value_at
+from polyshell.algorithms.integer_points.lattices import thin_forms
 from polyshell.algorithms.integer_points.programs import IntegerProgram
-from polyshell.algorithms.measures.lattices import thin_forms
+from polyshell.exact.description import Description
 from polyshell.exact.matrix import Matrix, narrow, primitive, product, stack
 
 

@@ -9,7 +9,6 @@ from functools import cached_property
 
 import numpy as np
 
-from polyshell.algorithms.hull.cone import Description
 from polyshell.algorithms.linear_programs.basis import Basis
 from polyshell.algorithms.linear_programs.program import Program
 from polyshell.algorithms.linear_programs.scaling import scaled_rows
@@ -23,6 +22,7 @@ from polyshell.algorithms.linear_programs.verdicts import (
     try_rows,
 )
 from polyshell.algorithms.pivoting.pivots import NONE
+from polyshell.exact.description import Description
 from polyshell.exact.family import Indices
 from polyshell.exact.filters import Floats
 from polyshell.exact.linear import echelon, pivot_columns, reduced_modulo

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from polyshell.algorithms.hull.cone import Description
 from polyshell.algorithms.linear_programs.program import Program
+from polyshell.exact.description import Description
 from polyshell.exact.matrix import from_fractions, unit_row
 from polyshell.runtime.progress import report
 

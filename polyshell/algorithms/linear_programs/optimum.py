@@ -11,7 +11,6 @@ from typing import Any
 
 import numpy as np
 
-from polyshell.algorithms.hull.cone import Description
 from polyshell.algorithms.linear_programs.basis import Basis
 from polyshell.algorithms.linear_programs.program import Program
 from polyshell.algorithms.linear_programs.ratios import least_ratios
@@ -20,6 +19,7 @@ from polyshell.algorithms.linear_programs.system import System
 from polyshell.algorithms.pivoting.lp import Solution
 from polyshell.algorithms.pivoting.pivots import NONE
 from polyshell.algorithms.pivoting.simplex import DEFAULT_RULE, make_feasible, maximize
+from polyshell.exact.description import Description
 from polyshell.exact.family import Indices
 from polyshell.exact.linear import echelon, independent_rows, null_space, reduced_modulo
 from polyshell.exact.matrix import Matrix, narrow, primitive, product, scaled, stack, unit_row

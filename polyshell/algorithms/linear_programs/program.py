@@ -11,7 +11,6 @@ from typing import Any
 
 import numpy as np
 
-from polyshell.algorithms.hull.cone import Description
 from polyshell.algorithms.linear_programs.basis import Basis
 from polyshell.algorithms.linear_programs.filtered_basis import FilteredBasis
 from polyshell.algorithms.linear_programs.guide import DenseGuide, Guess, Guide
@@ -23,6 +22,7 @@ from polyshell.algorithms.pivoting.dictionary import AbstractDictionary, Diction
 from polyshell.algorithms.pivoting.lp import Solution, outcome, take_up
 from polyshell.algorithms.pivoting.pivots import NONE
 from polyshell.algorithms.pivoting.simplex import DEFAULT_RULE
+from polyshell.exact.description import Description
 from polyshell.exact.family import Indices
 from polyshell.exact.linear import independent_columns, independent_rows
 from polyshell.exact.matrix import Matrix, height, is_rational, narrow, stack, total, zeros

@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from polyshell.algorithms.hull.cone import Description
 from polyshell.algorithms.linear_programs.error_bounds import (
     bound_residuals,
     has_weights_of_sign,
@@ -39,6 +38,7 @@ from polyshell.algorithms.linear_programs.float_simplex import (
 from polyshell.algorithms.linear_programs.guide import float_rows, tight_rows
 from polyshell.algorithms.linear_programs.vectors import combine
 from polyshell.algorithms.pivoting.pivots import NONE
+from polyshell.exact.description import Description
 from polyshell.exact.family import Indices
 from polyshell.exact.filters import Floats
 from polyshell.exact.matrix import Matrix, stack

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from polyshell.algorithms.hull.cone import Description
 from polyshell.algorithms.pivoting.dictionary import AbstractDictionary, Dictionary
 from polyshell.algorithms.pivoting.pivots import NONE
 from polyshell.algorithms.pivoting.simplex import DEFAULT_RULE, make_feasible, maximize
+from polyshell.exact.description import Description
 from polyshell.exact.family import Indices
 from polyshell.exact.matrix import Matrix, stack
 

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from polyshell.algorithms.hull.cone import Description, Enumeration
+from polyshell.algorithms.hull.cone import Enumeration
 from polyshell.algorithms.pivoting.dictionary import Dictionary
 from polyshell.algorithms.pivoting.estimates import count_bases
 from polyshell.algorithms.pivoting.lp import feasible_dictionary
@@ -15,6 +15,7 @@ from polyshell.algorithms.pivoting.search_tree import VERTICES, Task, Tree, root
 from polyshell.algorithms.pivoting.tasks import Found, collected, primitive_rows
 from polyshell.algorithms.pivoting.workspace import pivot_effort
 from polyshell.errors import Decline, one_of
+from polyshell.exact.description import Description
 from polyshell.exact.matrix import Matrix, primitive, stack, total, unit_row
 from polyshell.exact.word_rows import Exact, as_matrix
 from polyshell.runtime.parallel import Step, explore, jobs

@@ -13,11 +13,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from polyshell.algorithms.hull.cone import Description
 from polyshell.algorithms.pivoting.dictionary import Dictionary
 from polyshell.algorithms.pivoting.lp import feasible_dictionary, outcome
 from polyshell.algorithms.pivoting.pivots import NONE
 from polyshell.algorithms.pivoting.simplex import make_feasible
+from polyshell.exact.description import Description
 from polyshell.exact.linear import null_space
 from polyshell.exact.matrix import Matrix, product, stack, total
 from polyshell.runtime.progress import report

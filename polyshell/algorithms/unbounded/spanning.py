@@ -9,8 +9,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from polyshell.algorithms.hull.cone import Description
 from polyshell.algorithms.linear_programs.implication import minimal_description
+from polyshell.exact.description import Description
 from polyshell.exact.linear import reduced_modulo
 from polyshell.exact.matrix import Matrix, stack
 from polyshell.runtime.progress import report

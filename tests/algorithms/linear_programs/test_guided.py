@@ -8,7 +8,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from polyshell.algorithms.hull.cone import Description
 from polyshell.algorithms.linear_programs import small_tables, system
 from polyshell.algorithms.linear_programs.error_bounds import enclosed_inverses
 from polyshell.algorithms.linear_programs.factors import DenseFactors, SmallFactors, SparseFactors
@@ -21,6 +20,7 @@ from polyshell.algorithms.linear_programs.program import Program
 from polyshell.algorithms.linear_programs.sparse_guide import SparseGuide
 from polyshell.algorithms.pivoting.lp import outcome, solve, take_up
 from polyshell.algorithms.pivoting.pivots import NONE
+from polyshell.exact.description import Description
 from polyshell.exact.linear import inverse
 from polyshell.exact.matrix import from_fractions, product, stack, zeros
 from tests.algorithms.linear_programs.inputs import check_solution, flux_model, tricky_programs

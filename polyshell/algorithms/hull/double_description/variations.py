@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from polyshell.algorithms.hull.cone import Description, Enumeration, Method, PointedCone
+from polyshell.algorithms.hull.cone import Enumeration, Method, PointedCone
 from polyshell.algorithms.hull.double_description.pair import EdgeFinder, Pair
 from polyshell.exact.bits import ZERO, Bits, unpack
+from polyshell.exact.description import Description
 from polyshell.exact.family import Indices
 from polyshell.exact.linear import rank
 from polyshell.exact.matrix import Matrix, narrow, primitive, product, scaled, stack

@@ -14,7 +14,7 @@ import numpy as np
 
 from polyshell.algorithms.faces.adjacency import adjacent_coatoms
 from polyshell.algorithms.hull.redundancy import maximal_proper_sets
-from polyshell.algorithms.measures.lattices import coordinates, integer_box, integer_kernel, thin_forms
+from polyshell.algorithms.integer_points.lattices import coordinates, integer_box, integer_kernel, thin_forms
 from polyshell.exact.family import Family, Indices
 from polyshell.exact.linear import independent_rows, inverse, rank
 from polyshell.exact.matrix import (

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
 from typing import Any
 
-from polyshell.algorithms.hull.cone import Description
-from polyshell.engine.guide import Guide, Scout
+from polyshell.engine.advisor import Advisor, Scout
 from polyshell.errors import InputError
+from polyshell.exact.description import Description
 from polyshell.exact.matrix import stack
 from polyshell.objects.rows import Rows
 from polyshell.objects.sizes import Sizes
@@ -54,7 +54,7 @@ class _ResultSizes(Sizes):
         return expected[0] if generators is None else generators, expected[1] if facets is None else facets
 
 
-class PolyhedronGuide(Guide):
+class PolyhedronAdvisor(Advisor):
     def sizes(self, known: Mapping[str, Any]) -> Sizes:
         return _ResultSizes(known) if "expected_counts" in known else Sizes(known)
 

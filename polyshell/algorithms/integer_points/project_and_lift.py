@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from polyshell.algorithms.measures import fibres
-from polyshell.algorithms.measures.tower import Tower, state_forms
+from polyshell.algorithms.integer_points import fibres
+from polyshell.algorithms.integer_points.projection_chain import Tower, state_forms
 from polyshell.exact.matrix import (
     LIMIT,
     Matrix,

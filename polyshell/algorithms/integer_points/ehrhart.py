@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from fractions import Fraction
 from math import comb, factorial
 
-from polyshell.algorithms.measures.lifting import count
-from polyshell.algorithms.measures.tower import Tower
+from polyshell.algorithms.integer_points.project_and_lift import count
+from polyshell.algorithms.integer_points.projection_chain import Tower
 
 
 def _numerator(counts: Sequence[int], dim: int) -> list[int]:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from polyshell.algorithms.hull.cone import Description
+from polyshell.exact.description import Description
 from polyshell.exact.matrix import Matrix, product, stack, zeros
 from polyshell.objects.polyhedron import Polyhedron
 from polyshell.operations.formulas import as_description

@@ -12,7 +12,7 @@ class Scout(NamedTuple):
     patience: float
 
 
-class Guide:
+class Advisor:
     """Advice on one class of objects. It may change how long an answer takes, but never the answer.
 
     `known` maps the names of the properties at hand to their values.
