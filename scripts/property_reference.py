@@ -1,4 +1,4 @@
-"""Write docs/properties.md from the declarations and docstrings: python scripts/property_reference.py"""
+"""Write docs/reference/properties.md from the declarations: python scripts/property_reference.py"""
 
 import inspect
 import re
@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-PAGE = ROOT / "docs" / "properties.md"
+PAGE = ROOT / "docs" / "reference" / "properties.md"
 sys.path.insert(0, str(ROOT))
 
 import polyshell  # noqa: E402

@@ -34,7 +34,16 @@ def in_console(line):
     return out + err
 
 
-@pytest.mark.parametrize("page", ["README", "docs/tutorial", "docs/shell", "docs/commands", "docs/pictures"])
+@pytest.mark.parametrize(
+    "page",
+    [
+        "README",
+        "docs/guide/tutorial",
+        "docs/reference/shell",
+        "docs/reference/commands",
+        "docs/guide/pictures",
+    ],
+)
 def test_the_transcripts_are_real(page, capsys):
     pytest.importorskip("matplotlib")
     session = Session(interactive=True)
@@ -54,7 +63,11 @@ def test_the_transcripts_are_real(page, capsys):
 
 
 def test_the_property_reference_has_each_name_once():
-    polyhedron = (ROOT / "docs" / "properties.md").read_text(encoding="utf-8").partition("## Arrangement")[0]
+    polyhedron = (
+        (ROOT / "docs" / "reference" / "properties.md")
+        .read_text(encoding="utf-8")
+        .partition("## Arrangement")[0]
+    )
     names = re.findall(r"^### `(\w+)", polyhedron, re.MULTILINE)
     assert len(names) == len(set(names)) and "redundant_rows" in names
 

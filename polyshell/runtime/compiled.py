@@ -2,7 +2,7 @@
 
 A kernel runs plain until it has been given enough work to pay for loading its machine code. If there is none
 on disk yet, another process compiles it on a spare core while the plain code goes on. A run waits for the
-compiler only when that is the cheaper way. docs/compiling.md has the rules.
+compiler only when that is the cheaper way. docs/guide/compiling.md has the rules.
 
 Arrays of Python objects (big integers, algebraic numbers) always run plain. Both ways must give the same
 result: Numba's integers wrap silently, so a kernel proves a bound before it multiplies.

@@ -1,4 +1,4 @@
-"""Values as JSON data, and back. docs/saving.md is the specification.
+"""Values as JSON data, and back. docs/guide/saving.md is the specification.
 
 A JSON list is a tuple, and a JSON object has one key: a tag, which says how to read what follows.
 Tags never change their meaning. A value is whole in itself, with no references, so one that this

@@ -1,4 +1,4 @@
-"""Rays as floats with a proved bound on their error. docs/wide-numbers.md has the proofs.
+"""Rays as floats with a proved bound on their error. docs/internals/wide-numbers.md has the proofs.
 
 The rows are `filters.balanced`, and a ray is in the coordinates that go with them. An *estimate*
 has the floats of a ray and then a radius. Some positive multiple of the true ray differs from it

@@ -1,4 +1,6 @@
-"""Signs in the exact dictionary, proved from the floats of a walk. docs/linear-programs.md has the proofs.
+"""Signs in the exact dictionary, proved from the floats of a walk.
+
+docs/internals/error-bounds.md has the proofs.
 
 Let B be the exact matrix of tight rows, X the inverse that the walk holds, however wrong, and
 R = I - B X. Row 0 of B and of X is (1, 0, ..., 0), so row 0 of R is zero. The exact weights y of a

@@ -2,7 +2,7 @@
 
 Each round takes the next digits of x from a float inverse, and updates the residual exactly. When
 c.x is known closely enough, it is the only fraction nearby whose denominator a determinant of A
-can be, and a continued fraction finds it. docs/error-bounds.md has the proof.
+can be, and a continued fraction finds it. docs/internals/error-bounds.md has the proof.
 """
 
 from fractions import Fraction

@@ -1,4 +1,4 @@
-"""Symmetry groups of polyhedra, orbits, and conversion up to symmetry. docs/symmetry.md has the proofs.
+"""Symmetry groups of polyhedra, orbits, and conversion up to symmetry. docs/guide/symmetry.md has the proofs.
 
 `search` finds the automorphisms and the canonical order of a graph. `gram` and `balancing` make such
 graphs from a `configuration` of vectors. `groups` and `set_images` compute in a permutation group.

@@ -3,7 +3,8 @@
 The coloured graph needs lengths that every symmetry keeps. Forster's radial isotropic position has them:
 it is the one scaling that gives equal loops to all vectors of an irreducible summand. It is irrational,
 so floats find it, and colours count as different only if a proved bound on their error keeps them apart.
-docs/symmetry.md derives the bound. It trusts no result of LAPACK, only the rounding of sums of products.
+docs/guide/symmetry.md derives the bound. It trusts no result of LAPACK, only the rounding of sums
+of products.
 """
 
 from typing import Any

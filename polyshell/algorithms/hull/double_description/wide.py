@@ -1,4 +1,7 @@
-"""The three forms of a cone's rays beyond int64, and the choice among them. See docs/wide-numbers.md."""
+"""The three forms of a cone's rays beyond int64, and the choice among them.
+
+See docs/internals/wide-numbers.md.
+"""
 
 from typing import Any
 
