@@ -25,7 +25,30 @@ class Details(Protocol):
 
     def constraints(self) -> Rows: ...
 
+    def variables(self) -> tuple[str, ...] | None: ...
+
     def face(self) -> Polyhedron: ...
+
+
+class _Deferred:
+    """Holds the place of a part in the tuple, for code that reads a tuple's memory, as `%` does."""
+
+    __slots__ = ("_compute",)
+
+    def __init__(self, compute: Callable[[], Any]) -> None:
+        self._compute = compute
+
+    def __repr__(self) -> str:
+        return repr(self._compute())
+
+    def __str__(self) -> str:
+        return str(self._compute())
+
+    def __eq__(self, other: object) -> Any:
+        return self._compute() == other
+
+    def __hash__(self) -> int:
+        return hash(self._compute())
 
 
 def _as_for_a_tuple(name: str) -> Callable[..., Any]:
@@ -71,11 +94,16 @@ class LPResult(tuple[Any, ...]):
 
     @cached_property
     def _known(self) -> dict[str, Any]:
-        return dict(zip(self._fields, tuple.__iter__(self), strict=False))
+        return {
+            name: part
+            for name, part in zip(self._fields, tuple.__iter__(self), strict=True)
+            if not isinstance(part, _Deferred)
+        }
 
     @classmethod
     def _lazy(cls, status: str, value: Any, details: Details) -> Self:
-        result = tuple.__new__(cls, (status, value))
+        later = _Deferred(details.point), _Deferred(details.certificate), _Deferred(details.constraints)
+        result = tuple.__new__(cls, (status, value, *later))
         result._details = details
         return result
 
@@ -112,6 +140,11 @@ class LPResult(tuple[Any, ...]):
         return self._part("constraints")
 
     @property
+    def variables(self) -> tuple[str, ...] | None:
+        """The names of the coordinates of `point`, or None."""
+        return self.constraints._variables if self._details is None else self._details.variables()
+
+    @property
     def face(self) -> Polyhedron:
         """The polyhedron of all optimal points. It is empty if there is no optimum.
 
@@ -124,10 +157,9 @@ class LPResult(tuple[Any, ...]):
     def __repr__(self) -> str:
         if self.point is None:
             return f"<{self.status}>"
-        variables = self.constraints._variables
-        point = point_text(self.point, variables)
+        point = point_text(self.point, self.variables)
         if self.status == "unbounded":
-            return f"<unbounded: from {point} along {point_text(self.certificate, variables)}>"
+            return f"<unbounded: from {point} along {point_text(self.certificate, self.variables)}>"
         return f"<optimal: {format_number(self.value)} at {point}>"
 
     def _parts(self) -> dict[str, Any]:
@@ -140,7 +172,7 @@ class LPResult(tuple[Any, ...]):
         result._known.update(parts)
         return result
 
-    # The tuple itself may lack the later parts, so everything that a named tuple offers is redone.
+    # The tuple itself may hold placeholders, so everything that a named tuple offers is redone.
 
     @classmethod
     def _make(cls, parts: Iterable[Any]) -> Self:
@@ -151,9 +183,6 @@ class LPResult(tuple[Any, ...]):
 
     def _replace(self, **changes: Any) -> Self:
         return type(self)(**(self._asdict() | changes))
-
-    def __len__(self) -> int:
-        return len(self._fields)
 
     def __iter__(self) -> Iterator[Any]:
         return map(self._part, self._fields)

@@ -488,7 +488,9 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
     @overload
     def maximize(self, c: Any, *, integer: Literal[False] = False, pivot_rule: str = ...) -> LPResult: ...
     @overload
-    def maximize(self, c: Any, *, integer: Literal[True] | Iterable[Any]) -> IntegerResult: ...
+    def maximize(
+        self, c: Any, *, integer: Literal[True] | Iterable[Any], pivot_rule: str = ...
+    ) -> IntegerResult: ...
     def maximize(
         self, c: Any, *, integer: Any = False, pivot_rule: str = "lexicographic"
     ) -> LPResult | IntegerResult:
@@ -506,23 +508,23 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         >>> best.certificate
         (Fraction(1, 2), 0, Fraction(3, 2))
 
-        `integer=True` allows only integer points. A list of names or indices asks that of those variables.
+        `integer=True` allows only integer points. A list of names or indices asks that of those variables,
+        and an empty list gives the linear program. Branch and bound always pivots by the default rule, so
+        `pivot_rule` then applies only to the search for the ray of an unbounded program.
 
         >>> Polyhedron("2x + 2y <= 7", "x >= 0", "y >= 0").maximize("2x + y", integer=["x"])
         <optimal: 13/2 at (3, 1/2)>
         """
-        if integer is not False:
-            from polyshell.rules.integer_programs import optimize
+        from polyshell.methods.optimization import optimize
 
-            return optimize(self, c, 1, integer)
-        from polyshell.rules.optimization import maximize
-
-        return maximize(self, c, pivot_rule)
+        return optimize(self, c, 1, integer, pivot_rule)
 
     @overload
     def minimize(self, c: Any, *, integer: Literal[False] = False, pivot_rule: str = ...) -> LPResult: ...
     @overload
-    def minimize(self, c: Any, *, integer: Literal[True] | Iterable[Any]) -> IntegerResult: ...
+    def minimize(
+        self, c: Any, *, integer: Literal[True] | Iterable[Any], pivot_rule: str = ...
+    ) -> IntegerResult: ...
     def minimize(
         self, c: Any, *, integer: Any = False, pivot_rule: str = "lexicographic"
     ) -> LPResult | IntegerResult:
@@ -531,13 +533,9 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         >>> Polyhedron(rays=[[1, 0], [0, 1]]).minimize([1, -1])
         <unbounded: from (0, 0) along (0, 1)>
         """
-        if integer is not False:
-            from polyshell.rules.integer_programs import optimize
+        from polyshell.methods.optimization import optimize
 
-            return optimize(self, c, -1, integer)
-        from polyshell.rules.optimization import minimize
-
-        return minimize(self, c, pivot_rule)
+        return optimize(self, c, -1, integer, pivot_rule)
 
     # Faces
 

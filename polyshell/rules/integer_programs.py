@@ -2,24 +2,18 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from polyshell.errors import Decline, InputError, UndefinedError, excerpt
+from polyshell.errors import Decline, UndefinedError
 from polyshell.exact.description import Description
 from polyshell.exact.family import Indices
-from polyshell.exact.matrix import Matrix, from_fractions, is_rational, narrow, product, stack, total
-from polyshell.exact.numbers import public
-from polyshell.objects.arguments import objective_vector
-from polyshell.objects.integer_result import IntegerResult
+from polyshell.exact.matrix import Matrix, is_rational, narrow, product, stack, total
 from polyshell.objects.polyhedron import Polyhedron, declare, from_constraints, from_generators, rule
-from polyshell.objects.row_text import default_names
-from polyshell.objects.rows import Rows, as_tuples
+from polyshell.objects.rows import Rows
 from polyshell.objects.sizes import Sizes
-from polyshell.objects.variables import Variables, is_name, positions, variable_names
+from polyshell.objects.variables import Variables
 from polyshell.rules.lattices import UNSEEN, lifting_cost, require_rationals, search_cost
 
 if TYPE_CHECKING:
@@ -38,48 +32,6 @@ def branch_and_bound(h_description: Description, form: Matrix, integers: Indices
     if not all(map(is_rational, (*h_description, form))):
         raise UndefinedError("an integer program needs rational numbers, and this one has irrational ones")
     return IntegerProgram.of(h_description, integers).least_optimum(form)
-
-
-def _chosen(integer: Any, dim: int, variables: Variables) -> list[int]:
-    """The coordinates that `integer=` names: all, or some by their names, their indices or a mask."""
-    if isinstance(integer, bool | np.bool_):
-        return list(range(dim * bool(integer)))
-    if (
-        not isinstance(integer, Iterable)
-        or isinstance(integer, bytes | dict)
-        or getattr(integer, "ndim", 1) != 1
-    ):
-        raise InputError(f"integer must be True, or a list of names or of indices, not {excerpt(integer)}")
-    items = list(variable_names(integer) if isinstance(integer, str) else integer)
-    if all(map(is_name, items)):
-        return positions(items, "integer", variables or default_names(dim), partial=True)
-    if all(isinstance(item, bool | np.bool_) for item in items):
-        if len(items) != dim:
-            raise InputError(f"integer has {len(items)} truth values for {dim} variables")
-        return np.flatnonzero(items).tolist()
-    for item in items:
-        if isinstance(item, bool) or not isinstance(item, int | np.integer) or not 0 <= item < dim:
-            raise InputError(f"integer has {excerpt(item)}, which is no index from 0 to {dim - 1}")
-    if len(set(items)) < len(items):
-        raise InputError("integer has an index twice; a mask must consist of True and False")
-    return list(map(int, items))
-
-
-def optimize(P: Polyhedron, c: Any, sign: int, integer: Any) -> IntegerResult:
-    """`maximize` for the sign 1, and `minimize` for -1."""
-    dim, variables = P.ambient_dim, P.variables
-    constant, *coefficients = objective_vector(c, dim, variables)
-    integers = np.array(sorted(_chosen(integer, dim, variables)), np.int64) + 1
-    form = narrow(sign * from_fractions([[0, *coefficients]], dim + 1))
-    found = P._ask("integer_optimum", form=form, integers=integers)
-    if found.point is None:
-        return IntegerResult("infeasible", variables=variables)
-    point = as_tuples(found.point, "points")[0]
-    if found.status == "unbounded":
-        ray = P.maximize(form[0, 1:].tolist()).certificate
-        return IntegerResult("unbounded", sign * math.inf, point, ray, variables)
-    value = constant + sum(a * x for a, x in zip(coefficients, point, strict=True))
-    return IntegerResult("optimal", public(value), point, None, variables)
 
 
 def _hull(points: Matrix, rays: Matrix, lines: Matrix, variables: Variables) -> Polyhedron:

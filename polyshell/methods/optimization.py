@@ -1,0 +1,188 @@
+"""`maximize` and `minimize`, with and without integer variables."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from polyshell.algorithms.pivoting.simplex import DEFAULT_RULE, PIVOT_RULES
+from polyshell.errors import InputError, excerpt, one_of
+from polyshell.exact.description import Description
+from polyshell.exact.family import Indices
+from polyshell.exact.matrix import Matrix, from_entries, from_fractions, is_rational, narrow, product, stack
+from polyshell.exact.numbers import public, ratio
+from polyshell.objects.arguments import objective_vector
+from polyshell.objects.integer_result import IntegerResult
+from polyshell.objects.optimization_result import LPResult
+from polyshell.objects.polyhedron import Polyhedron, from_constraints, from_generators
+from polyshell.objects.row_text import default_names
+from polyshell.objects.rows import Rows, as_tuples
+from polyshell.objects.variables import Variables, is_name, positions, variable_names
+from polyshell.rules.representations import input_side
+from polyshell.runtime.progress import activity
+
+if TYPE_CHECKING:
+    from polyshell.algorithms.linear_programs.optimum import Optimum
+
+
+class _Question:
+    """To maximise a form (0, c...) that is `scale` times the user's objective, or minus that."""
+
+    def __init__(self, polyhedron: Polyhedron, form: Matrix, scale: Any, pivot_rule: str) -> None:
+        self._polyhedron, self._form, self._scale, self._pivot_rule = polyhedron, form, scale, pivot_rule
+        self._found: Optimum | None = None
+        if pivot_rule == DEFAULT_RULE:
+            values = polyhedron._ask("maxima", forms=form)
+            self.greatest: Any = None if values is None else values[0]
+            self.status = "infeasible" if values is None else "unbounded" if values[0] is None else "optimal"
+        else:
+            self.status, self.greatest = self._optimum.status, self._optimum.value
+
+    @property
+    def _optimum(self) -> Optimum:
+        if self._found is None:
+            self._found = self._polyhedron._ask("optimum", form=self._form, pivot_rule=self._pivot_rule)
+        return self._found
+
+    def point(self) -> tuple[Any, ...] | None:
+        if self.status == "infeasible":
+            return None
+        with activity("the point of a linear program"):
+            point = self._optimum.point
+        assert point is not None
+        return as_tuples(point, "points")[0]
+
+    def certificate(self) -> tuple[Any, ...]:
+        with activity("the certificate of a linear program"):
+            ray, weights = self._optimum.ray, self._optimum.weights
+        if ray is not None:
+            return as_tuples(ray, "vectors")[0]
+        scale = self._scale if self.status == "optimal" else 1
+        return tuple(0 if weight == 0 else public(ratio(weight, scale)) for weight in weights)
+
+    def constraints(self) -> Rows:
+        return Rows(self._optimum.rows, "inequalities", self._polyhedron.variables)
+
+    def variables(self) -> Variables:
+        return self._polyhedron.variables
+
+    def face(self) -> Polyhedron:
+        P, nothing = self._polyhedron, self._form[:0]
+        if self.status != "optimal":
+            return from_generators(nothing, nothing, P.variables)
+        level = from_fractions([[-self.greatest, *self._form[0, 1:].tolist()]], P.ambient_dim + 1)
+        side = input_side(P._given)
+        if side == "V":
+            rows, lines = P._get("v_description")
+            return from_generators(narrow(rows[product(rows, level.T)[:, 0] == 0]), lines, P.variables)
+        if side == "H" and is_rational(level):
+            rows, equations = P._get("h_description")
+            return from_constraints(rows, stack(equations, level), P.variables)
+        return P & from_constraints(nothing, level, P.variables)
+
+
+def _integer_coordinates(integer: Any, dim: int, variables: Variables) -> list[int]:
+    """The coordinates that `integer=` names: all, or some by their names, their indices or a mask."""
+    if isinstance(integer, bool | np.bool_):
+        return list(range(dim * bool(integer)))
+    if (
+        not isinstance(integer, Iterable)
+        or isinstance(integer, bytes | dict)
+        or getattr(integer, "ndim", 1) != 1
+    ):
+        raise InputError(f"integer must be True, or a list of names or of indices, not {excerpt(integer)}")
+    items = list(variable_names(integer) if isinstance(integer, str) else integer)
+    if all(map(is_name, items)):
+        return positions(items, "integer", variables or default_names(dim), partial=True)
+    if all(isinstance(item, bool | np.bool_) for item in items):
+        if len(items) != dim:
+            raise InputError(f"integer has {len(items)} truth values for {dim} variables")
+        return np.flatnonzero(items).tolist()
+    for item in items:
+        if isinstance(item, bool) or not isinstance(item, int | np.integer) or not 0 <= item < dim:
+            raise InputError(f"integer has {excerpt(item)}, which is no index from 0 to {dim - 1}")
+    if len(set(items)) < len(items):
+        raise InputError("integer has an index twice; a mask must consist of True and False")
+    return list(map(int, items))
+
+
+def optimize(P: Polyhedron, c: Any, sign: int, integer: Any, pivot_rule: str) -> LPResult | IntegerResult:
+    """`maximize` for the sign 1, and `minimize` for -1."""
+    one_of(pivot_rule, PIVOT_RULES, "pivot_rule")
+    objective = objective_vector(c, P.ambient_dim, P.variables)
+    if integer is not False and (coordinates := _integer_coordinates(integer, P.ambient_dim, P.variables)):
+        return _integer_program(P, objective, sign, coordinates, pivot_rule)
+    return _linear_program(P, objective, sign, pivot_rule)
+
+
+def _linear_program(P: Polyhedron, objective: Sequence[Any], sign: int, pivot_rule: str) -> LPResult:
+    constant, *coefficients = objective
+    width = len(objective)
+    scale, *cleared = from_fractions([[1, *coefficients]], width)[0].tolist()
+    question = _Question(P, from_entries([[0, *(sign * x for x in cleared)]], width), scale, pivot_rule)
+    if question.status == "optimal":
+        value = public(constant + sign * ratio(question.greatest, scale))
+    else:
+        value = sign * math.inf if question.status == "unbounded" else None
+    return LPResult._lazy(question.status, value, question)
+
+
+def _integer_program(
+    P: Polyhedron, objective: Sequence[Any], sign: int, coordinates: list[int], pivot_rule: str
+) -> IntegerResult:
+    constant, *coefficients = objective
+    integers = np.array(sorted(coordinates), np.int64) + 1
+    form = narrow(sign * from_fractions([[0, *coefficients]], len(objective)))
+    found = P._ask("integer_optimum", form=form, integers=integers)
+    point = None if found.point is None else as_tuples(found.point, "points")[0]
+    value: Any = None
+    ray = None
+    if found.status == "unbounded":
+        value, ray = sign * math.inf, _linear_program(P, objective, sign, pivot_rule).certificate
+    elif point is not None:
+        value = public(constant + sum(a * x for a, x in zip(coefficients, point, strict=True)))
+    program = P._get("h_description"), form, integers
+    return IntegerResult._from_parts(found.status, value, point, ray, P.variables, program)
+
+
+def integer_face(
+    result: IntegerResult, constraints: Description, form: Matrix, integers: Indices
+) -> Polyhedron:
+    """The convex hull of the optimal solutions of an integer program."""
+    if result.status != "optimal" or result.point is None:
+        return from_generators(form[:0], form[:0], result.variables)
+    coefficients = form[0, 1:].tolist()
+    value = sum(a * x for a, x in zip(coefficients, result.point, strict=True))
+    level = from_fractions([[-value, *coefficients]], form.shape[1])
+    relaxed = from_constraints(constraints.rows, stack(constraints.linear, level), result.variables)
+    if len(integers) == relaxed.ambient_dim:
+        return relaxed.integer_hull
+    return _mixed_integer_hull(relaxed, (integers - 1).tolist())
+
+
+def _mixed_integer_hull(P: Polyhedron, coordinates: list[int]) -> Polyhedron:
+    """Grow the hull of the solutions from inside, until no integer program gets beyond a facet.
+
+    Subtracting whole rays and lines takes any solution into a box around the vertices. Within that box
+    each least optimum is a vertex of the hull, and so the loop ends.
+    """
+    directions = [*P.rays, *P.lines]
+    reach = [sum(abs(direction[k]) for direction in directions) for k in range(P.ambient_dim)]
+    box = [(min(xs) - r, max(xs) + r) for xs, r in zip(zip(*P.vertices, strict=True), reach, strict=True)]
+    near = P & Polyhedron(bounds=box, variables=P.variables)
+
+    def lowest(row: Sequence[Any]) -> IntegerResult:
+        return _integer_program(near, row, -1, coordinates, DEFAULT_RULE)
+
+    points, tested = {lowest([0] * (P.ambient_dim + 1)).point}, set[tuple[Any, ...]]()
+    while True:
+        hull = Polyhedron(vertices=list(points), rays=P.rays, lines=P.lines, variables=P.variables)
+        rows = {*hull.facets, *hull.equations, *(tuple(-a for a in row) for row in hull.equations)} - tested
+        beyond = {best.point for best in map(lowest, rows) if best.value is not None and best.value < 0}
+        if not beyond:
+            return hull
+        points |= beyond
+        tested |= rows
