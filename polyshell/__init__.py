@@ -8,9 +8,10 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 from typing import Any as _Any
 
+from polyshell import rules as _rules  # noqa: F401 (it lists the files that hold the rules)
 from polyshell.errors import Decline, InputError, PolyshellError, UndefinedError
+from polyshell.methods.user_rules import prefer, rule
 from polyshell.objects.polyhedron import Polyhedron
-from polyshell.rules.user_rules import prefer, rule
 from polyshell.runtime import fingerprint as _fingerprint  # noqa: F401 (it notes the time of this import)
 from polyshell.runtime.parallel import set_jobs
 from polyshell.storage import old_names as _old_names

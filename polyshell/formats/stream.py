@@ -15,8 +15,8 @@ from polyshell.exact.linear import rank
 from polyshell.exact.matrix import is_rational, stack
 from polyshell.formats import cdd
 from polyshell.formats.files import suffix_of
+from polyshell.methods.streams import chosen_stream
 from polyshell.objects.polyhedron import Polyhedron
-from polyshell.rules.streams import chosen_stream
 from polyshell.runtime.progress import activity
 from polyshell.storage import atomic
 from polyshell.storage.checkpoint import Checkpoint, Progress

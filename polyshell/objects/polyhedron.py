@@ -1,7 +1,8 @@
 """The Polyhedron class: every public property and method, with its type and its help.
 
 A property has no body, because the rules in `rules/` and the formulas in `operations/` derive it.
-A method calls a free function, and imports it at that moment, so that start-up stays quick.
+A method calls a function in `methods/` or `operations/`, and imports it at that moment, so that
+start-up stays quick.
 """
 
 # mypy: disable-error-code="empty-body"
@@ -296,7 +297,7 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         >>> next(polytopes.cube(40).iter_vertices()) in polytopes.cube(40)
         True
         """
-        from polyshell.rules.streams import iter_vertices
+        from polyshell.methods.streams import iter_vertices
 
         return iter_vertices(self)
 
@@ -308,7 +309,7 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         >>> sorted(Polyhedron(vertices=[[0], [1], [2]]).iter_facets())
         [(0, 1), (2, -1)]
         """
-        from polyshell.rules.streams import iter_facets
+        from polyshell.methods.streams import iter_facets
 
         return iter_facets(self)
 
@@ -320,7 +321,7 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         >>> sorted(Polyhedron(inequalities=[[0, 1, 0], [0, 0, 1], [1, -1, -1]]).iter_edges())
         [((0, 0), (0, 1)), ((0, 0), (1, 0)), ((0, 1), (1, 0))]
         """
-        from polyshell.rules.streams import iter_edges
+        from polyshell.methods.streams import iter_edges
 
         return iter_edges(self)
 
@@ -412,7 +413,7 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         >>> square.contains([1.001, 0], tolerance=0.001), square.contains([1, 0], interior=True)
         (True, False)
         """
-        from polyshell.rules.distances import contains
+        from polyshell.methods.distances import contains
 
         return contains(self, x, tolerance, interior)
 
@@ -422,7 +423,7 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         >>> Polyhedron("x + y <= 1").nearest_point([1, 1])
         (Fraction(1, 2), Fraction(1, 2))
         """
-        from polyshell.rules.distances import nearest_point
+        from polyshell.methods.distances import nearest_point
 
         return nearest_point(self, x)
 
@@ -610,7 +611,7 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         >>> len(polytopes.cube(3).faces(2)), polytopes.cube(3).faces(2)[0]
         (6, <2-dimensional face, vertices (4, 5, 6, 7)>)
         """
-        from polyshell.rules.faces import faces
+        from polyshell.methods.faces import faces
 
         return faces(self, k)
 
@@ -623,7 +624,7 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         >>> [face.facet_indices for face in Polyhedron(inequalities=[[0, 1, 0], [0, 0, 1]]).iter_faces()]
         [(), (0,), (0, 1), (1,)]
         """
-        from polyshell.rules.backtracking import iter_faces
+        from polyshell.methods.faces import iter_faces
 
         return iter_faces(self)
 
@@ -646,7 +647,7 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         >>> list(polytopes.cube(2).vertex_digraph([2, -1]).edges)
         [(0, 2), (1, 0), (1, 3), (3, 2)]
         """
-        from polyshell.rules.graphs import vertex_digraph
+        from polyshell.methods.faces import vertex_digraph
 
         return vertex_digraph(self, f, increasing)
 
@@ -726,7 +727,7 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         >>> polytopes.cube(3).is_combinatorially_isomorphic(polytopes.cross_polytope(3))
         False
         """
-        from polyshell.rules.combinatorial_type import is_combinatorially_isomorphic
+        from polyshell.methods.symmetry import is_combinatorially_isomorphic
 
         return is_combinatorially_isomorphic(self, other)
 
@@ -766,7 +767,7 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         >>> Polyhedron(vertices=[[0], [3]]).automorphism_matrix([1, 0]).tolist()
         [[1, 0], [3, -1]]
         """
-        from polyshell.rules.symmetry import automorphism_matrix
+        from polyshell.methods.symmetry import automorphism_matrix
 
         return automorphism_matrix(self, permutation)
 
@@ -802,7 +803,7 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         >>> polytopes.cube(2).is_affinely_equivalent(Polyhedron(vertices=[[0, 0], [1, 0], [0, 1], [2, 2]]))
         False
         """
-        from polyshell.rules.symmetry import is_affinely_equivalent
+        from polyshell.methods.symmetry import is_affinely_equivalent
 
         return is_affinely_equivalent(self, other)
 
@@ -843,7 +844,7 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         >>> polytopes.cube(2).vertex_orbits_under([[0, 2, 1, 3]]).sizes
         (1, 2, 1)
         """
-        from polyshell.rules.orbits import orbits_under
+        from polyshell.methods.symmetry import orbits_under
 
         return orbits_under(self, group, "vertices")
 
@@ -856,7 +857,7 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         >>> Polyhedron(rays=[[1, 0], [0, 1]]).ray_orbits_under([]).sizes
         (1, 1)
         """
-        from polyshell.rules.orbits import orbits_under
+        from polyshell.methods.symmetry import orbits_under
 
         return orbits_under(self, group, "rays")
 
@@ -869,7 +870,7 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         >>> polytopes.cube(2).facet_orbits_under([[[1, 0, 0], [0, -1, 0], [0, 0, 1]]]).sizes
         (2, 1, 1)
         """
-        from polyshell.rules.orbits import orbits_under
+        from polyshell.methods.symmetry import orbits_under
 
         return orbits_under(self, group, "facets")
 
@@ -937,7 +938,7 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         >>> polytopes.cube(10).bounded_skeleton(2).f_vector
         (1024, 5120, 11520)
         """
-        from polyshell.rules.bounded import bounded_skeleton
+        from polyshell.methods.faces import bounded_skeleton
 
         return bounded_skeleton(self, k, algorithm)
 
@@ -1413,25 +1414,25 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
 
     def __eq__(self, other: object) -> bool:
         """`P == Q`: whether they have the same points."""
-        from polyshell.rules.comparison import are_equal
+        from polyshell.methods.comparison import are_equal
 
         return are_equal(self, other) if isinstance(other, Polyhedron) else NotImplemented
 
     def __hash__(self) -> int:
         """Polyhedra with the same points have the same hash."""
-        from polyshell.rules.comparison import hash_of
+        from polyshell.methods.comparison import hash_of
 
         return hash_of(self)
 
     def __le__(self, other: Polyhedron) -> bool:
         """`P <= Q`: whether P lies in Q."""
-        from polyshell.rules.comparison import is_subset
+        from polyshell.methods.comparison import is_subset
 
         return is_subset(self, other) if isinstance(other, Polyhedron) else NotImplemented
 
     def __lt__(self, other: Polyhedron) -> bool:
         """`P < Q`: whether P lies in Q and is not all of it."""
-        from polyshell.rules.comparison import is_proper_subset
+        from polyshell.methods.comparison import is_proper_subset
 
         return is_proper_subset(self, other) if isinstance(other, Polyhedron) else NotImplemented
 

@@ -10,22 +10,12 @@ import numpy as np
 from polyshell.exact.description import Description
 from polyshell.exact.family import Indices
 from polyshell.exact.matrix import Matrix
-from polyshell.objects.face import FaceByFacets
-from polyshell.objects.polyhedron import Polyhedron, rule
+from polyshell.objects.polyhedron import rule
 from polyshell.objects.rows import Rows
 from polyshell.objects.sizes import Sizes
 from polyshell.rules.representations import canonical_generators, constraint_cone, generator_matrix
 
 Vector = tuple[int, ...]
-
-
-def iter_faces(P: Polyhedron) -> Iterator[FaceByFacets]:
-    from polyshell.algorithms.unbounded.backtracking import faces_by_lp
-
-    faces = faces_by_lp(Description(P.facets._matrix, P.equations._matrix))
-    return (
-        FaceByFacets(dim, tuple(np.flatnonzero(tight).tolist()), bounded) for dim, tight, bounded in faces
-    )
 
 
 def _over_constraints(size: Sizes) -> float:

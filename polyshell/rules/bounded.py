@@ -6,14 +6,13 @@ from polyshell.algorithms.faces.adjacency import adjacent_coatoms
 from polyshell.algorithms.unbounded import orientation
 from polyshell.algorithms.unbounded.ascent import selective_generation
 from polyshell.algorithms.unbounded.moebius import moebius
-from polyshell.errors import Decline, one_of
+from polyshell.errors import Decline
 from polyshell.exact.description import Description
 from polyshell.exact.family import Indices
-from polyshell.objects.arguments import natural
 from polyshell.objects.complex import PolyhedralComplex
 from polyshell.objects.face import Frame
 from polyshell.objects.face_lattice import FaceLattice
-from polyshell.objects.polyhedron import Polyhedron, rule
+from polyshell.objects.polyhedron import rule
 from polyshell.objects.rows import Rows
 from polyshell.objects.sizes import Sizes
 
@@ -64,13 +63,6 @@ def sieve_by_moebius_numbers(frame: Frame) -> PolyhedralComplex:
 @rule("bounded_subcomplex", when=lambda is_bounded: is_bounded)
 def all_faces_are_bounded(face_lattice: FaceLattice) -> PolyhedralComplex:
     return PolyhedralComplex(**face_lattice._parts())
-
-
-def bounded_skeleton(P: Polyhedron, k: int, algorithm: str | None) -> PolyhedralComplex:
-    top = natural(k, "k", -1)
-    if algorithm is not None:
-        one_of(algorithm, (*_WALKS, "lp_skeleton"), "algorithm")
-    return P._ask("skeleton", top=top, method=algorithm)
 
 
 @rule(

@@ -1,15 +1,13 @@
-"""Combinatorial isomorphism, neighborliness and the diameter."""
+"""Neighborliness and the diameter."""
 
 from math import comb
 
 from polyshell.algorithms.faces import distances
 from polyshell.algorithms.faces.combinatorics import Combinatorics
-from polyshell.algorithms.faces.isomorphism import are_isomorphic
-from polyshell.errors import InputError, UndefinedError, excerpt
+from polyshell.errors import UndefinedError
 from polyshell.exact.family import Indices
-from polyshell.objects.polyhedron import Polyhedron, rule
+from polyshell.objects.polyhedron import rule
 from polyshell.rules.face_numbers import only_for_polytopes
-from polyshell.runtime.progress import activity
 
 only_for_polytopes("neighborliness")
 only_for_polytopes("is_neighborly")
@@ -44,22 +42,3 @@ def search_from_every_vertex(edges: Indices, n_vertices: int) -> int:
     if not n_vertices:
         raise UndefinedError("diameter is not defined for the empty set")
     return distances.diameter(n_vertices, edges)
-
-
-def is_combinatorially_isomorphic(P: Polyhedron, other: Polyhedron) -> bool:
-    if not isinstance(other, Polyhedron):
-        raise InputError(f"other must be a Polyhedron, not {excerpt(other)}")
-    if not (P.is_bounded and other.is_bounded):
-        raise UndefinedError(
-            "is_combinatorially_isomorphic is defined for polytopes; "
-            "for an unbounded polyhedron, compare its projective_closure"
-        )
-    if P is other:
-        return True
-    if any(getattr(P, name) != getattr(other, name) for name in ("dim", "n_vertices", "n_facets")):
-        return False
-    if P.dim <= 2 or P.n_vertices == P.dim + 1:
-        return True
-    families = P.incidences._family, other.incidences._family
-    with activity("isomorphism"):
-        return are_isomorphic(*families)

@@ -1,13 +1,12 @@
-"""Equality, hashing and containment, all by the point set."""
+"""Equality and containment, both by the point set."""
 
-import warnings
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
 from polyshell.engine.declarations import Use
-from polyshell.errors import Decline, InputError, excerpt
+from polyshell.errors import Decline
 from polyshell.exact.description import Description
 from polyshell.exact.matrix import Matrix, stack
 from polyshell.exact.numbers import exact, public
@@ -30,47 +29,7 @@ _LONG_SHOT = 8
 _WORTH_A_SHOT_SECONDS = 0.02
 
 
-def _doubt_order(P: Polyhedron, other: Polyhedron) -> None:
-    """Comparisons go by position, like the hash. That misleads where the names are only in another order."""
-    own, theirs = P._known.get("variables"), other._known.get("variables")
-    if own and theirs and own != theirs and set(own) == set(theirs):
-        first, second = (excerpt(" ".join(names)) for names in (own, theirs))
-        doubt = f"the variables are {first} and {second}, but coordinates are compared by position"
-        warnings.warn(f"{doubt}; to match them by name, use Q.projection(P.variables) for Q", stacklevel=4)
-
-
-def are_equal(P: Polyhedron, other: Polyhedron) -> bool:
-    _doubt_order(P, other)
-    if P is other:
-        return True
-    if P._known.get("ambient_dim") != other._known.get("ambient_dim"):
-        return False
-    return P._ask("equality", this=P, other=other)
-
-
-def is_subset(P: Polyhedron, other: Polyhedron) -> bool:
-    _doubt_order(P, other)
-    return _lies_in(P, other)
-
-
-def _lies_in(P: Polyhedron, other: Polyhedron) -> bool:
-    if P.ambient_dim != other.ambient_dim:
-        raise InputError(f"cannot compare polyhedra in dimensions {P.ambient_dim} and {other.ambient_dim}")
-    return P is other or P._ask("containment", this=P, other=other)
-
-
-def is_proper_subset(P: Polyhedron, other: Polyhedron) -> bool:
-    _doubt_order(P, other)
-    return _lies_in(P, other) and (_differ(P, other) or not _lies_in(other, P))
-
-
-def hash_of(P: Polyhedron) -> int:
-    if not has_coordinates(P._known):
-        return hash((P.n_vertices, P.incidences._family))
-    return hash((P.ambient_dim, _extent(P)))
-
-
-def _extent(P: Polyhedron) -> tuple[Any, ...]:
+def extent_of(P: Polyhedron) -> tuple[Any, ...]:
     """The maxima of a fixed, irregular form and of its negative. They tell most polyhedra apart."""
     if "extent" not in P._known:
         form = np.array([[0, *(pow(37, i, 1009) for i in range(1, P.ambient_dim + 1))]], np.int64)
@@ -83,13 +42,13 @@ def _of_other(*names: str) -> Callable[[Mapping[str, Any]], list[Use]]:
     return lambda known: [Use(known["other"], names)]
 
 
-def _differ(this: Polyhedron, other: Polyhedron) -> bool:
+def differ(this: Polyhedron, other: Polyhedron) -> bool:
     """Whether the two have different values for some property that both know."""
     own, theirs = this._known, other._known
     return any(own[name] != theirs[name] for name in _CHEAP_TO_COMPARE & own.keys() & theirs.keys())
 
 
-@rule("equality", when=_differ, cost=0.0)
+@rule("equality", when=differ, cost=0.0)
 def known_values_differ() -> bool:
     return False
 
@@ -119,7 +78,7 @@ def _long_shot(query: str, name: str, settles: Callable[[Polyhedron, Polyhedron]
 
     def attempt(this: Polyhedron, other: Polyhedron) -> bool:
         for P in (this, other):
-            _ = _extent(P) if name == "extent" else P._get(name)
+            _ = extent_of(P) if name == "extent" else P._get(name)
         if settles(this, other):
             return False
         raise Decline(f"{name} does not settle it")
@@ -149,7 +108,7 @@ def _is_too_large(this: Polyhedron, other: Polyhedron) -> bool:
 
 
 for _name in ("dim", "is_bounded", "n_vertices", "n_facets", "extent"):
-    _long_shot("equality", _name, _differ)
+    _long_shot("equality", _name, differ)
 for _name in ("dim", "is_bounded", "extent"):
     _long_shot("containment", _name, _is_too_large)
 

@@ -1,4 +1,4 @@
-"""`contains` for many points and within a tolerance, and `nearest_point`."""
+"""Membership of many points, membership within a tolerance, and nearest points."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -14,16 +14,12 @@ from polyshell.algorithms.linear_programs.implication import ConeProgram
 from polyshell.algorithms.linear_programs.program import Program
 from polyshell.algorithms.pivoting.simplex import DEFAULT_RULE
 from polyshell.engine.declarations import Use
-from polyshell.errors import InputError, UndefinedError, excerpt
 from polyshell.exact.description import Description
 from polyshell.exact.matrix import Matrix, from_fractions, narrow, product, stack, total, zeros
 from polyshell.exact.numbers import exact
 from polyshell.exact.rounding import rounded_points
-from polyshell.objects.annotations import Point
-from polyshell.objects.arguments import point_row, point_table
-from polyshell.objects.number_table import NumberTable, exact_entry
 from polyshell.objects.polyhedron import Polyhedron, declare, declare_query, rule
-from polyshell.objects.rows import Rows, as_tuples
+from polyshell.objects.rows import Rows
 from polyshell.objects.sizes import Sizes
 from polyshell.rules.linear_programs import implications_seconds
 from polyshell.runtime.progress import report
@@ -39,14 +35,6 @@ declare_query("nearest", "this point", "The nearest point to a homogeneous one. 
 _BLOCK = 4096
 
 
-def exact_tolerance(value: Any) -> Fraction:
-    """A user's tolerance."""
-    number = exact_entry(value, "the tolerance")
-    if isinstance(value, bool) or not isinstance(number, int | Fraction) or number < 0:
-        raise InputError(f"the tolerance must be a rational number of at least 0, not {excerpt(value)}")
-    return Fraction(number)
-
-
 def points_of_rows(rows: Matrix) -> Points:
     """Homogeneous points, ready for testing."""
     try:
@@ -54,18 +42,6 @@ def points_of_rows(rows: Matrix) -> Points:
     except OverflowError:
         floats = np.full(rows[:, 1:].shape, math.inf)
     return Points(floats, lambda chosen: narrow(rows[chosen]))
-
-
-def _points_of_table(table: NumberTable) -> Points:
-    blocks = table.blocks
-    if any(block.dtype == object for block in blocks):
-        return points_of_rows(table.matrix(1))
-    formats = [np.finfo(block.dtype) for block in blocks if block.dtype.kind == "f"]
-    coarsest = max(formats, key=lambda info: info.eps, default=np.finfo(float))
-    floats = blocks[0] if len(blocks) == 1 else np.concatenate(blocks, axis=1, dtype=float)
-    return Points(
-        floats, lambda chosen: table.take(chosen).matrix(1), float(coarsest.eps), float(coarsest.tiny)
-    )
 
 
 def are_near(P: Polyhedron, points: Points, tolerance: Fraction) -> Flags:
@@ -76,32 +52,6 @@ def are_near(P: Polyhedron, points: Points, tolerance: Fraction) -> Flags:
     if tolerance:
         return P._ask("near", count, this=P, points=points, tolerance=tolerance)
     return P._ask("inside", count, this=P, points=points)
-
-
-def contains(P: Polyhedron, x: Any, tolerance: Any, interior: Any) -> Any:
-    tolerance = exact_tolerance(tolerance)
-    if not isinstance(interior, bool | np.bool_):
-        raise InputError(f"interior must be True or False, not {excerpt(interior)}")
-    if isinstance(x, Polyhedron):
-        raise InputError("contains takes points; for a polyhedron Q, write Q <= P")
-    table, is_single = point_table(x, P.ambient_dim, P.variables)
-    if is_single and not tolerance and not interior:
-        return bool(P._ask("membership", generators=table.matrix(1))[0])
-    points, count = _points_of_table(table), table.shape[0]
-    if not interior or not count:
-        inside = are_near(P, points, tolerance)
-    elif tolerance:
-        inside = _deep_inside(P._get("gauge"), points, tolerance)
-    else:
-        inside = P._ask("relatively_inside", count, this=P, points=points)
-    return bool(inside[0]) if is_single else inside
-
-
-def nearest_point(P: Polyhedron, x: Any) -> Point:
-    found = P._ask("nearest", this=P, point=point_row(x, P.ambient_dim, P.variables))
-    if found is None:
-        raise UndefinedError("nearest_point is not defined for the empty set")
-    return as_tuples(found, "points")[0]
 
 
 def _own(query: str, times: Callable[[Sizes], float] = lambda size: 1) -> Callable[..., list[Use]]:
@@ -164,14 +114,14 @@ def make_constraints_perpendicular(h_description: Description, equations: Rows, 
     return None if dim < 0 else Gauge(h_description.rows, equations._matrix)
 
 
-def _deep_inside(gauge: Gauge | None, points: Points, tolerance: Fraction) -> Flags:
+def deep_inside(gauge: Gauge | None, points: Points, tolerance: Fraction) -> Flags:
     return np.zeros(len(points.floats), bool) if gauge is None else gauge.deep_inside(points, tolerance)
 
 
 @rule("relatively_inside", cost=_measuring_seconds)
 def evaluate_strictly(gauge: Gauge | None, points: Points) -> Flags:
     """Evaluate the constraints. Only those that hold as equations everywhere may vanish."""
-    return _deep_inside(gauge, points, Fraction(0))
+    return deep_inside(gauge, points, Fraction(0))
 
 
 @rule("relatively_inside", cost=lambda size: 2 * implications_seconds(size, "v_description", 1))

@@ -1,6 +1,5 @@
-"""Faces one at a time, the whole lattice, and its chains."""
+"""The face lattice and its chains."""
 
-from collections.abc import Iterator
 from itertools import combinations, pairwise
 from math import comb, prod
 
@@ -8,11 +7,9 @@ import numpy as np
 
 from polyshell.algorithms.faces.combinatorics import Combinatorics
 from polyshell.algorithms.faces.lattice import count_chains, face_lattice
-from polyshell.objects.arguments import natural
-from polyshell.objects.face import Face, Frame
+from polyshell.objects.face import Frame
 from polyshell.objects.face_lattice import FaceLattice, FlagVector
-from polyshell.objects.face_stream import FaceStream
-from polyshell.objects.polyhedron import Polyhedron, rule
+from polyshell.objects.polyhedron import rule
 from polyshell.objects.rows import Rows, Sets
 from polyshell.rules.face_numbers import only_for_polytopes
 from polyshell.runtime.memory import reserve
@@ -27,29 +24,6 @@ def frame_with_coordinates(incidences: Sets, vertices: Rows, rays: Rows, lines: 
 @rule("frame", when=lambda without_coordinates: without_coordinates)
 def frame_without_coordinates(incidences: Sets, n_vertices: int) -> Frame:
     return Frame(incidences._family, n_vertices)
-
-
-def faces(P: Polyhedron, k: int) -> FaceStream:
-    dim = natural(k, "k", -1)
-    shape, frame = P._get("combinatorics"), P._get("frame")
-    level = dim - frame.n_lines
-    if dim == -1 or not 0 <= level < shape.rank:
-        sizes = [0] if dim == -1 else [shape.facets.universe] if level == shape.rank else []
-        improper = [Face._from(frame, np.arange(size), dim) for size in sizes]
-        return FaceStream(dim, improper.__iter__, improper.__len__)
-
-    def start() -> Iterator[Face]:
-        return (Face._from(frame, members, dim) for members in shape.faces(level))
-
-    def count() -> int:
-        """`list` asks for it too, so it walks no further than listing the faces would."""
-        if level in (0, shape.rank - 1):
-            return len(shape.facets) if level else shape.n_vertices
-        if "f_vector" in P._known or (shape.rank == 3 and not frame.n_lines):
-            return P.f_vector[dim]
-        return shape.first_numbers(level + 1 if shape.goes_up else shape.rank - level, shape.goes_up)[-1]
-
-    return FaceStream(dim, start, count)
 
 
 @rule("face_lattice", cost=lambda size: 1e-3 + 1e-6 * size.faces * size.dim)

@@ -1,18 +1,12 @@
-"""The graph and the dual graph, from the incidences, and the graph directed by an objective."""
+"""The graph and the dual graph, from the incidences."""
 
 from typing import Any
 
-import numpy as np
-
 from polyshell.algorithms.faces.adjacency import adjacent_coatoms
 from polyshell.algorithms.faces.combinatorics import Combinatorics
-from polyshell.errors import InputError, UndefinedError, excerpt
 from polyshell.exact.family import Indices
-from polyshell.exact.matrix import from_fractions, product
-from polyshell.exact.numbers import public, ratio
-from polyshell.objects.arguments import objective_vector
 from polyshell.objects.face_lattice import frozen_graph
-from polyshell.objects.polyhedron import Polyhedron, rule
+from polyshell.objects.polyhedron import rule
 from polyshell.objects.rows import Sets
 from polyshell.objects.sizes import Sizes
 
@@ -48,26 +42,6 @@ def ridges_from_incidences(combinatorics: Combinatorics, n_lines: int) -> Indice
 @rule("graph", cost=lambda size: 1e-6 * size.generators * size.dim)
 def graph_of_edges(edges: Indices, n_vertices: int) -> Any:
     return frozen_graph(n_vertices, edges)
-
-
-def vertex_digraph(P: Polyhedron, f: Any, increasing: bool) -> Any:
-    if not isinstance(increasing, bool | np.bool_):
-        raise InputError(f"increasing must be True or False, not {excerpt(increasing)}")
-    # The leading 1 becomes the factor that clears the denominators.
-    row = from_fractions([[1, *objective_vector(f, P.ambient_dim, P.variables)]], P.ambient_dim + 2)
-    scale, form = row.tolist()[0][0], row[:, 1:].T
-    if (product(P.lines._matrix, form) != 0).any():
-        raise UndefinedError("the objective changes along a line, so it has no value at a minimal face")
-    points, edges = P.vertices._matrix, P._get("edges")
-    totals = zip(product(points, form)[:, 0].tolist(), points[:, 0].tolist(), strict=True)
-    values = [ratio(total, scale * denominator) for total, denominator in totals]
-    levels = np.unique(np.array(values, object), return_inverse=True)[1] * (1 if increasing else -1)
-    arcs = np.concatenate([edges, edges[:, ::-1]])
-    arcs = np.unique(arcs[levels[arcs[:, 0]] <= levels[arcs[:, 1]]], axis=0)
-    graph = frozen_graph(len(values), arcs, directed=True)
-    for data, value in zip(graph.nodes.values(), values, strict=True):
-        data["value"] = public(value)
-    return graph
 
 
 @rule("dual_graph", cost=lambda size: 1e-6 * size.facets * size.dim)

@@ -11,18 +11,17 @@ from polyshell.algorithms.symmetry.decomposition import MOST_RIDGES, Bank, decom
 from polyshell.algorithms.symmetry.groups import Group, Permutations, orbit_labels
 from polyshell.algorithms.symmetry.members import DualAction
 from polyshell.algorithms.symmetry.sides import Side, Symmetry, induced
-from polyshell.errors import Decline, InputError, excerpt
-from polyshell.exact.linear import independent_columns, rank
-from polyshell.exact.matrix import Matrix, from_fractions, narrow, nonzero_rows
+from polyshell.errors import Decline
+from polyshell.exact.linear import independent_columns
+from polyshell.exact.matrix import Matrix, narrow, nonzero_rows
 from polyshell.exact.sympy_groups import permutation_group
-from polyshell.objects.arguments import exact_rows, has_entries, natural
+from polyshell.objects.arguments import natural
 from polyshell.objects.orbits import Orbits
-from polyshell.objects.polyhedron import Polyhedron, rule
+from polyshell.objects.polyhedron import rule
 from polyshell.objects.rows import Kind, Rows
 from polyshell.objects.sizes import Sizes
 from polyshell.rules.double_description import seconds
 from polyshell.rules.representations import Variables, generator_matrix
-from polyshell.rules.symmetry import map_of_permutation
 
 Maps = Sequence[Matrix]
 """Symmetries as matrices that multiply homogeneous points from the right."""
@@ -171,35 +170,3 @@ def decompose_facets_under(generator_side: Side, variables: Variables, maps: Map
 def decompose_generators_under(facet_side: Side, variables: Variables, maps: Maps) -> tuple[Orbits, Orbits]:
     """The adjacency decomposition under a subgroup."""
     return vertex_orbits_by_decomposition(_subgroup(facet_side, _transposed(maps)), variables)
-
-
-def _checked_map(P: Polyhedron, value: Any, name: str) -> Matrix:
-    """A user's symmetry, which is a permutation or a matrix."""
-    is_matrix = getattr(value, "is_Matrix", False) or (has_entries(value) and any(map(has_entries, value)))
-    if hasattr(value, "array_form") or not is_matrix:
-        return map_of_permutation(P, value, name)
-    rows, width = exact_rows(value, name), P.ambient_dim + 1
-    if len(rows) != width or rows[0] != [1] + [0] * (width - 1):
-        raise InputError(f"{name} must be a {width} x {width} matrix whose first row is (1, 0, ..., 0)")
-    matrix = from_fractions([[entry for row in rows for entry in row]], width * width).reshape(width, width)
-    if P._price("facets", "equations") < P._price("vertices", "rays", "lines"):
-        image = induced(P.facets._matrix, P.equations._matrix, matrix)
-    else:
-        image = induced(generator_matrix(P.vertices, P.rays), P.lines._matrix, matrix.T)
-    if image is None or rank(matrix) < width:
-        raise InputError(
-            f"{name} is no symmetry: it does not map the polyhedron onto itself, or has no inverse"
-        )
-    return matrix.T
-
-
-def orbits_under(P: Polyhedron, group: Any, kind: str) -> Orbits:
-    generators = getattr(group, "generators", group)
-    if isinstance(generators, str) or not np.iterable(generators):
-        raise InputError(
-            f"group must be a SymPy permutation group or a list of generators, not {excerpt(group)}"
-        )
-    maps = [_checked_map(P, value, f"generator {index}") for index, value in enumerate(generators)]
-    if kind == "facets":
-        return P._ask("facet_orbits_under", maps=maps)
-    return P._ask("generator_orbits_under", maps=maps)[kind == "rays"]

@@ -10,19 +10,16 @@ from polyshell.algorithms.linear_programs.program import Program
 from polyshell.algorithms.symmetry.gram import canonical_order
 from polyshell.algorithms.symmetry.groups import Group
 from polyshell.algorithms.symmetry.sides import Side, Symmetry
-from polyshell.errors import Decline, InputError, UndefinedError, excerpt
+from polyshell.errors import Decline
 from polyshell.exact.description import Description
-from polyshell.exact.family import Indices
-from polyshell.exact.matrix import Matrix, from_fractions, point_order, primitive
-from polyshell.exact.numbers import public, ratio
+from polyshell.exact.matrix import from_fractions, point_order, primitive
 from polyshell.exact.sympy_groups import permutation_group
-from polyshell.objects.polyhedron import Polyhedron, rule
+from polyshell.objects.polyhedron import rule
 from polyshell.objects.rows import Rows, Sets, as_tuples
 from polyshell.objects.sizes import Sizes
 from polyshell.rules.face_numbers import only_for_polytopes
 from polyshell.rules.linear_programs import programs_seconds
 from polyshell.rules.representations import generator_matrix, with_infinity
-from polyshell.runtime.progress import library
 
 only_for_polytopes("canonical_form")
 only_for_polytopes("combinatorial_canonical_form")
@@ -149,39 +146,3 @@ def vertices_in_canonical_frame(generator_side: Side) -> tuple[Any, ...]:
 )
 def incidences_in_canonical_order(incidences: Sets, n_vertices: int) -> tuple[tuple[int, ...], ...]:
     return ((),) if n_vertices == 1 else tuple(map(tuple, canonical_family(incidences._family)))
-
-
-def is_affinely_equivalent(P: Polyhedron, other: Polyhedron) -> bool:
-    if not isinstance(other, Polyhedron):
-        raise InputError(f"other must be a Polyhedron, not {excerpt(other)}")
-    if not (P.is_bounded and other.is_bounded):
-        raise UndefinedError("is_affinely_equivalent is defined for polytopes, and one of these is unbounded")
-    if any(getattr(P, name) != getattr(other, name) for name in ("dim", "n_vertices")):
-        return False
-    return P.canonical_form == other.canonical_form
-
-
-def _permutation(value: Any, degree: int, name: str) -> Indices:
-    """A user's permutation of the vertices and rays. One of SymPy's may leave out the last fixed points."""
-    if hasattr(value, "array_form"):
-        images = [*value.array_form, *range(value.size, degree)]
-    else:
-        images = list(value) if np.iterable(value) and not isinstance(value, str | set | dict) else [None]
-    is_plain = all(hasattr(image, "__index__") for image in images)
-    if not is_plain or sorted(map(int, images)) != list(range(degree)):
-        raise InputError(f"{name} must be a permutation of range({degree}), not {excerpt(value)}")
-    return np.array(list(map(int, images)), np.int64)
-
-
-def map_of_permutation(P: Polyhedron, permutation: Any, name: str) -> Matrix:
-    """A symmetry of the generators that permutes them as the user says."""
-    side: Side = P._get("generator_side")
-    if (matrix := side.matrix(_permutation(permutation, len(side.rows), name))) is None:
-        raise InputError(f"{name} is no symmetry: no affine map permutes the vertices and rays in this way")
-    return matrix
-
-
-def automorphism_matrix(P: Polyhedron, permutation: Any) -> Any:
-    matrix = map_of_permutation(P, permutation, "the permutation")
-    rows = [[public(ratio(entry, matrix.item(0))) for entry in row] for row in matrix.T.tolist()]
-    return library("sympy").ImmutableMatrix(rows)

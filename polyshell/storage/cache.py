@@ -19,8 +19,8 @@ from polyshell.engine import store as engine
 from polyshell.engine.lazy import Lazy, store_of
 from polyshell.engine.store import Sources, Store
 from polyshell.errors import InputError, PolyshellError, excerpt
+from polyshell.methods.user_rules import USER_PREFIX
 from polyshell.objects.arguments import natural
-from polyshell.rules.user_rules import USER_PREFIX
 from polyshell.runtime.fingerprint import code_fingerprint, code_stamp, current_stamp
 from polyshell.storage.atomic import path_text
 from polyshell.storage.cache_folder import Folder

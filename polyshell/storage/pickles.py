@@ -13,7 +13,7 @@ from polyshell.engine.storable import TAGS
 from polyshell.errors import Decline, PolyshellError, excerpt
 from polyshell.exact.family import Family
 from polyshell.exact.sympy_groups import mend_pickling
-from polyshell.rules.user_rules import USER_PREFIX
+from polyshell.methods.user_rules import USER_PREFIX
 from polyshell.runtime.fingerprint import code_fingerprint
 from polyshell.storage import classes, stores
 from polyshell.storage.classes import UnknownFormError

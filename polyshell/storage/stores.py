@@ -14,8 +14,8 @@ from polyshell.engine.declarations import Rule, Rulebook
 from polyshell.engine.lazy import Lazy, store_of
 from polyshell.engine.store import Sources
 from polyshell.errors import InputError, excerpt
+from polyshell.methods.user_rules import USER_PREFIX
 from polyshell.objects.polyhedron import Polyhedron, has_coordinates
-from polyshell.rules.user_rules import USER_PREFIX
 from polyshell.storage.arrays import require
 from polyshell.storage.classes import UnknownFormError, lazy_class, looked_up
 from polyshell.storage.consistency import check

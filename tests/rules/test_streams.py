@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from polyshell import Arrangement, InputError, Polyhedron, load, polytopes, prefer, set_jobs, voronoi_vertices
 from polyshell.algorithms.pivoting import tasks
 from polyshell.formats.stream import write_stream
-from polyshell.rules.streams import chosen_stream
+from polyshell.methods.streams import chosen_stream
 from polyshell.runtime import compiled
 from tests.reference import CASES, ROOT, degenerate_rows, det
 

@@ -10,10 +10,10 @@ from fractions import Fraction
 from typing import Any
 
 from polyshell.errors import InputError
+from polyshell.methods.distances import exact_tolerance
 from polyshell.objects.polyhedron import Polyhedron
 from polyshell.operations.snapping.closeness import Body
 from polyshell.operations.snapping.sketch import Sketch
-from polyshell.rules.distances import exact_tolerance
 
 __all__ = ["snap"]
 

@@ -1,0 +1,61 @@
+"""`contains` for many points and within a tolerance, and `nearest_point`."""
+
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from polyshell.algorithms.distances.rulers import Points
+from polyshell.errors import InputError, UndefinedError, excerpt
+from polyshell.objects.annotations import Point
+from polyshell.objects.arguments import point_row, point_table
+from polyshell.objects.number_table import NumberTable, exact_entry
+from polyshell.objects.polyhedron import Polyhedron
+from polyshell.objects.rows import as_tuples
+from polyshell.rules.distances import are_near, deep_inside, points_of_rows
+
+
+def exact_tolerance(value: Any) -> Fraction:
+    """A user's tolerance."""
+    number = exact_entry(value, "the tolerance")
+    if isinstance(value, bool) or not isinstance(number, int | Fraction) or number < 0:
+        raise InputError(f"the tolerance must be a rational number of at least 0, not {excerpt(value)}")
+    return Fraction(number)
+
+
+def _points_of_table(table: NumberTable) -> Points:
+    blocks = table.blocks
+    if any(block.dtype == object for block in blocks):
+        return points_of_rows(table.matrix(1))
+    formats = [np.finfo(block.dtype) for block in blocks if block.dtype.kind == "f"]
+    coarsest = max(formats, key=lambda info: info.eps, default=np.finfo(float))
+    floats = blocks[0] if len(blocks) == 1 else np.concatenate(blocks, axis=1, dtype=float)
+    return Points(
+        floats, lambda chosen: table.take(chosen).matrix(1), float(coarsest.eps), float(coarsest.tiny)
+    )
+
+
+def contains(P: Polyhedron, x: Any, tolerance: Any, interior: Any) -> Any:
+    tolerance = exact_tolerance(tolerance)
+    if not isinstance(interior, bool | np.bool_):
+        raise InputError(f"interior must be True or False, not {excerpt(interior)}")
+    if isinstance(x, Polyhedron):
+        raise InputError("contains takes points; for a polyhedron Q, write Q <= P")
+    table, is_single = point_table(x, P.ambient_dim, P.variables)
+    if is_single and not tolerance and not interior:
+        return bool(P._ask("membership", generators=table.matrix(1))[0])
+    points, count = _points_of_table(table), table.shape[0]
+    if not interior or not count:
+        inside = are_near(P, points, tolerance)
+    elif tolerance:
+        inside = deep_inside(P._get("gauge"), points, tolerance)
+    else:
+        inside = P._ask("relatively_inside", count, this=P, points=points)
+    return bool(inside[0]) if is_single else inside
+
+
+def nearest_point(P: Polyhedron, x: Any) -> Point:
+    found = P._ask("nearest", this=P, point=point_row(x, P.ambient_dim, P.variables))
+    if found is None:
+        raise UndefinedError("nearest_point is not defined for the empty set")
+    return as_tuples(found, "points")[0]
