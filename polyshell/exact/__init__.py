@@ -1,3 +1,3 @@
-"""Numbers, packed integer matrices, set families, the compile switch and the thread pool."""
+"""Exact numbers and number fields, matrices and their linear algebra, long integers, and families of sets."""
 
 __all__: list[str] = []

@@ -3,15 +3,21 @@
 import numpy as np
 
 from polyshell.exact.bits import ONE
-from polyshell.exact.long_arithmetic import (
+from polyshell.exact.words import (
     WORD,
+    Words,
     add_product,
     assign,
+    cancel,
     clear,
     is_negative,
+    leading,
+    negate,
+    negative_reciprocal,
+    shift_right,
+    trailing_zeros,
     unsigned_length,
 )
-from polyshell.exact.words import Words, cancel, negate, negative_reciprocal, shift_right, trailing_zeros
 from polyshell.runtime.compiled import inline, kernel, lean
 
 # Floats follow Euclid's algorithm for half of their precision.
@@ -23,12 +29,6 @@ _DIVISOR, _OTHER, _FIRST, _SECOND, _FACTOR, _QUOTIENTS = range(6)
 def divisor_room(width: int, length: int) -> Words:
     """The scratch space that `make_primitive` needs for rows of this shape."""
     return np.zeros((_QUOTIENTS + width, length + 1), np.uint64)
-
-
-@inline
-def _leading(number: Words, length: int) -> float:
-    """A positive number over 2**(64 * (length - 1)), roughly."""
-    return float(number[length - 1]) + (float(number[length - 2]) / WORD if length > 1 else 0.0)
 
 
 @inline
@@ -48,13 +48,12 @@ def _euclid(room: Words, length: int) -> None:
     """
     large, small = room[_DIVISOR, :length], room[_OTHER, :length]
     while True:
-        long, short = unsigned_length(large), unsigned_length(small)
-        x, y = _leading(large, long) if long else 0.0, _leading(small, short) if short else 0.0
+        (x, long), (y, short) = leading(large), leading(small)
         if long < short or (long == short and x < y):
             large, small, long, short, x, y = small, large, short, long, y, x
-        if short == 0:
+        if y == 0:
             break
-        if long == 1:
+        if long == 0:
             a, b = large[0], small[0]
             while b:
                 a, b = b, a % b
@@ -63,7 +62,7 @@ def _euclid(room: Words, length: int) -> None:
         shift, ratio = long - short, x / y
         if ratio < 1:
             shift, ratio, x = shift - 1, ratio * WORD, x * WORD
-        first, second = large[: long + 1], small[: long + 1]
+        first, second = large[: long + 2], small[: long + 2]
         if shift or ratio >= _LARGEST_COFACTOR:
             _add_multiple(first[shift:], -min(ratio, 2.0**62), second, room)
             assign(first, first, is_negative(first))
@@ -75,12 +74,12 @@ def _euclid(room: Words, length: int) -> None:
                 break
             x, y, p, q, r, s = y, x - quotient * y, r, s, p - quotient * r, q - quotient * s
         for target, left, right in ((_FIRST, p, q), (_SECOND, r, s)):
-            total = room[target, : long + 1]
+            total = room[target, : long + 2]
             clear(total)
             _add_multiple(total, left, first, room)
             _add_multiple(total, right, second, room)
         for number, source in ((first, _FIRST), (second, _SECOND)):
-            assign(number, room[source, : long + 1], is_negative(room[source, : long + 1]))
+            assign(number, room[source, : long + 2], is_negative(room[source, : long + 2]))
     for k in range(len(large)):
         room[_DIVISOR, k] = large[k]
 

@@ -10,17 +10,22 @@ import numpy as np
 
 from polyshell.exact.divisors import divisor_room, make_primitive
 from polyshell.exact.family import Indices, first_gap
-from polyshell.exact.long_arithmetic import (
+from polyshell.exact.words import (
     SAME,
+    Words,
     add_product,
     assign,
+    cancel,
     clear,
     is_negative,
+    negate,
+    negative_reciprocal,
     scalar_product,
+    shift_right,
     signed_length,
+    trailing_zeros,
     unsigned_length,
 )
-from polyshell.exact.words import Words, cancel, negate, negative_reciprocal, shift_right, trailing_zeros
 from polyshell.runtime.compiled import inline, kernel, lean
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from polyshell.exact.divisors import divisor_room, make_primitive
 from polyshell.exact.family import Indices
-from polyshell.exact.long_arithmetic import fraction_of, scalar_product, signed_length
 from polyshell.exact.matrix import (
     LIMIT,
     Matrix,
@@ -13,9 +13,18 @@ from polyshell.exact.matrix import (
     lexicographic_order,
     nonzero_rows,
     point_order,
+    primitive,
     product,
 )
-from polyshell.exact.words import Words, from_words, sign, to_words
+from polyshell.exact.words import (
+    Words,
+    fraction_of,
+    from_words,
+    scalar_product,
+    sign,
+    signed_length,
+    to_words,
+)
 from polyshell.runtime.compiled import kernel, lean
 from polyshell.runtime.driver import complete, sweep
 from polyshell.runtime.progress import check
@@ -42,6 +51,14 @@ def lengthened(rows: Words, length: int) -> Words:
     return longer
 
 
+def trimmed(rows: Words) -> Words:
+    """A copy without the top words that only repeat the sign."""
+    signed, length = rows.view(np.int64), rows.shape[2]
+    while length > 1 and (signed[:, :, length - 1] == signed[:, :, length - 2] >> 63).all():
+        length -= 1
+    return rows[:, :, :length].copy()
+
+
 def joined(parts: list[Words]) -> Words:
     """The rows of all parts, which may differ in length."""
     length = max(part.shape[2] for part in parts)
@@ -61,6 +78,22 @@ def settled(rows: Exact) -> Exact:
     if (signed[:, :, 1:] != signed[:, :, :1] >> 63).any() or height(signed[:, :, 0]) >= LIMIT:
         return rows
     return np.ascontiguousarray(signed[:, :, 0])
+
+
+@lean
+def _divide_rows(rows: Words, room: Words, start: int, stop: int) -> None:
+    for i in range(start, stop):
+        make_primitive(rows[i], room)
+
+
+def primitive_rows(rows: Exact) -> Exact:
+    """`primitive` for either form."""
+    if rows.ndim == 2:
+        return primitive(rows)
+    rows, (count, width, length) = rows.copy(), rows.shape
+    cost = (width + 30) * (length + 2) ** 2
+    complete(sweep(_divide_rows, count, rows, divisor_room(width, length), cost=cost, quiet=True))
+    return settled(trimmed(rows))
 
 
 @kernel

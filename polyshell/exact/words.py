@@ -1,8 +1,11 @@
-"""Integers of any size inside kernels: rows of 64-bit words in two's complement, the least first.
+"""Long integers inside kernels: arrays of 64-bit words in two's complement, the least word first.
 
-An array of such numbers has the words along its last axis. The arithmetic is modulo a power of
-2**64, so a caller proves first that the result fits. That makes an exact division as cheap as a
-product. Numba turns uint64 mixed with int64 into a float, so words combine only with words.
+This module has all the arithmetic on single numbers. `divisors` and `minors` build greatest common divisors
+and eliminations on it, and `word_rows` treats whole matrices, which have the words along their last axis.
+
+A result is taken modulo the length of its target, so the caller first proves that it fits. That makes an
+exact division as cheap as a product. Operands may differ in length, except where a function says otherwise.
+Numba turns uint64 mixed with int64 into a float, so words combine only with words.
 """
 
 from typing import Any
@@ -19,7 +22,9 @@ Words = NDArray[np.uint64]
 
 _MASK = (1 << 64) - 1
 _TOP = np.uint64(63)
-_BASE = 2.0**64
+WORD = 2.0**64
+SAME = np.False_
+"""For `assign`. Python's own `False` would be compiled as a case apart."""
 
 
 def length_for(bits: int) -> int:
@@ -97,13 +102,31 @@ def filling(word: np.uint64) -> np.uint64:
 
 
 @inline
+def is_negative(number: Words) -> bool:
+    return number[len(number) - 1] >> _TOP != ZERO
+
+
+@inline
+def signed_length(number: Words) -> int:
+    """The fewest words that hold the number with its sign."""
+    length = len(number)
+    while length > 1 and number[length - 1] == filling(number[length - 2]):
+        length -= 1
+    return length
+
+
+@inline
+def unsigned_length(number: Words) -> int:
+    """The words up to the last that is not zero."""
+    length = len(number)
+    while length > 0 and number[length - 1] == ZERO:
+        length -= 1
+    return length
+
+
+@inline
 def sign(number: Words) -> int:
-    if number[len(number) - 1] >> _TOP:
-        return -1
-    k = 0
-    while k < len(number) and not number[k]:
-        k += 1
-    return int(k < len(number))
+    return -1 if is_negative(number) else int(unsigned_length(number) > 0)
 
 
 @inline
@@ -132,8 +155,32 @@ def leading(number: Words) -> tuple[float, int]:
     fill = filling(number[k])
     while k > 0 and number[k] == fill:
         k -= 1
-    size = float(number[k] ^ fill) + (float(number[k - 1] ^ fill) / _BASE if k else float(fill & ONE))
+    size = float(number[k] ^ fill) + (float(number[k - 1] ^ fill) / WORD if k else float(fill & ONE))
     return -size if fill else size, k
+
+
+@inline
+def fraction_of(number: Words, length: int) -> float:
+    """The number over 2**(64 * length), if it fits in so many words, with a relative error below 2**-50."""
+    flip, value = (~ZERO, 1.0) if is_negative(number) else (ZERO, 0.0)
+    for k in range(length):
+        value = (value + float(number[k] ^ flip)) * (1 / WORD)
+    return -value if flip else value
+
+
+@inline
+def clear(number: Words) -> None:
+    for k in range(len(number)):
+        number[k] = ZERO
+
+
+@inline
+def assign(target: Words, source: Words, negated: bool | np.bool_) -> None:
+    """Copy a number, or its negative. The two arrays may be the same."""
+    fill = filling(source[len(source) - 1])
+    flip, carry = (~ZERO, ONE) if negated else (ZERO, ZERO)
+    for k in range(len(target)):
+        target[k], carry = multiply_add((source[k] if k < len(source) else fill) ^ flip, ONE, carry, ZERO)
 
 
 @inline
@@ -145,6 +192,7 @@ def negate(number: Words) -> None:
 
 @inline
 def add(total: Words, term: Words) -> None:
+    """Add a term that is no shorter than the total."""
     carry = ZERO
     for k in range(len(total)):
         total[k], carry = multiply_add(total[k], ONE, term[k], carry)
@@ -163,8 +211,35 @@ def shift_right(target: Words, number: Words, shift: int) -> None:
 
 
 @inline
+def add_product(total: Words, left: Words, right: Words) -> None:
+    """Add `left * right` to the total. It is quickest with the shorter factor on the left."""
+    length = signed_length(left)
+    fill = filling(right[len(right) - 1])
+    for i in range(min(length, len(total))):
+        factor, carry, part = left[i], ZERO, total[i:]
+        for k in range(len(part)):
+            part[k], carry = multiply_add(factor, right[k] if k < len(right) else fill, part[k], carry)
+    if is_negative(left):
+        carry, part = ONE, total[length:]
+        for k in range(len(part)):
+            part[k], carry = multiply_add(~(right[k] if k < len(right) else fill), ONE, part[k], carry)
+
+
+@lean
+def scalar_product(total: Words, row: Words, other: Words) -> None:
+    """Set the total to the scalar product of two rows of long integers."""
+    clear(total)
+    for j in range(len(row)):
+        add_product(total, row[j], other[j])
+
+
+@inline
 def sum_of_products(target: Words, a: Words, b: Words, c: Words, d: Words) -> None:
-    """Write `a * b + c * d` modulo the size of `target`. No factor is shorter, or overlaps it."""
+    """Write `a * b + c * d` modulo the size of `target`. No factor is shorter, or overlaps it.
+
+    It writes each word once, unlike two calls of `add_product`. Pivots on long integers spend most of their
+    time here.
+    """
     low = middle = high = ZERO
     for k in range(len(target)):
         for i in range(k + 1):
@@ -210,7 +285,7 @@ def compare_products(a: Words, b: Words, c: Words, d: Words) -> int:
     (x, i), (y, j), (z, k), (w, m) = leading(a), leading(b), leading(c), leading(d)
     left, right = x * y, z * w
     for _ in range(min(abs(i + j - k - m), 6)):
-        left, right = (left * _BASE, right) if i + j > k + m else (left, right * _BASE)
+        left, right = (left * WORD, right) if i + j > k + m else (left, right * WORD)
     if abs(left - right) >= 2.0**-46 * (abs(left) + abs(right)):
         return int(left > right) - int(left < right)
     # The products are close, so their difference is shorter than either.

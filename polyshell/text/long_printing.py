@@ -6,9 +6,8 @@ import numpy as np
 
 from polyshell.exact.bits import ONE, ZERO
 from polyshell.exact.divisors import divisor_room, make_primitive
-from polyshell.exact.long_arithmetic import SAME, assign, is_negative, unsigned_length
 from polyshell.exact.word_rows import in_words
-from polyshell.exact.words import Words
+from polyshell.exact.words import SAME, Words, assign, is_negative, unsigned_length
 from polyshell.runtime.compiled import kernel, lean
 from polyshell.runtime.driver import sweep
 

@@ -11,7 +11,6 @@ import numpy as np
 
 from polyshell.algorithms.distances.orthogonal import squared_lengths
 from polyshell.algorithms.hull.implicit import ImplicitRays
-from polyshell.algorithms.pivoting.tasks import primitive_rows
 from polyshell.exact.family import Family
 from polyshell.exact.filters import approximate
 from polyshell.exact.linear import echelon, null_space, pivot_columns
@@ -27,7 +26,7 @@ from polyshell.exact.matrix import (
     total,
     unit_row,
 )
-from polyshell.exact.word_rows import Exact
+from polyshell.exact.word_rows import Exact, primitive_rows
 
 _MOST_DIGITS = 30
 

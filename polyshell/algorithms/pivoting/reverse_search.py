@@ -12,12 +12,12 @@ from polyshell.algorithms.pivoting.estimates import count_bases
 from polyshell.algorithms.pivoting.lp import feasible_dictionary
 from polyshell.algorithms.pivoting.reversal import BLAND, CRISS_CROSS, LEXICOGRAPHIC
 from polyshell.algorithms.pivoting.search_tree import VERTICES, Task, Tree, rooted_at, roots, step
-from polyshell.algorithms.pivoting.tasks import Found, collected, primitive_rows
+from polyshell.algorithms.pivoting.tasks import Found, collected
 from polyshell.algorithms.pivoting.workspace import pivot_effort
 from polyshell.errors import Decline, one_of
 from polyshell.exact.description import Description
 from polyshell.exact.matrix import Matrix, primitive, stack, total, unit_row
-from polyshell.exact.word_rows import Exact, as_matrix
+from polyshell.exact.word_rows import Exact, as_matrix, primitive_rows
 from polyshell.runtime.parallel import Step, explore, jobs
 from polyshell.runtime.progress import report
 

@@ -15,11 +15,10 @@ from polyshell.algorithms.hull.cone import PointedCone
 from polyshell.algorithms.hull.interior import solid_cone
 from polyshell.algorithms.pivoting import facet_search, primal_dual, search_tree
 from polyshell.algorithms.pivoting.reverse_search import Meter, ray_tree, vertex_tree
-from polyshell.algorithms.pivoting.tasks import primitive_rows
 from polyshell.exact.description import Description
 from polyshell.exact.linear import reduced_modulo
 from polyshell.exact.matrix import Matrix, stack, unit_row
-from polyshell.exact.word_rows import Exact, as_matrix, nonzero_rows_of
+from polyshell.exact.word_rows import Exact, as_matrix, nonzero_rows_of, primitive_rows
 from polyshell.runtime.parallel import Step, explore
 from polyshell.runtime.progress import check
 

@@ -7,14 +7,8 @@ work, whatever the clock says, so a search always lists its output in the same o
 from collections.abc import Iterable
 from typing import NamedTuple
 
-import numpy as np
-
-from polyshell.exact.divisors import divisor_room, make_primitive
-from polyshell.exact.matrix import primitive, stack, zeros
-from polyshell.exact.word_rows import Exact, as_matrix, in_words, joined, settled
-from polyshell.exact.words import Words
-from polyshell.runtime.compiled import lean
-from polyshell.runtime.driver import complete, sweep
+from polyshell.exact.matrix import stack, zeros
+from polyshell.exact.word_rows import Exact, in_words, joined
 from polyshell.runtime.memory import reserve
 from polyshell.runtime.progress import check
 
@@ -41,33 +35,6 @@ def more_work(work: int) -> int:
 def batch_rows(width: int) -> int:
     """The rows after which a task ends."""
     return _BATCH_ENTRIES // width
-
-
-def trimmed(rows: Words) -> Words:
-    """A copy without the top words that only repeat the sign."""
-    signed, length = rows.view(np.int64), rows.shape[2]
-    while length > 1 and (signed[:, :, length - 1] == signed[:, :, length - 2] >> 63).all():
-        length -= 1
-    return rows[:, :, :length].copy()
-
-
-@lean
-def _divide_rows(rows: Words, room: Words, start: int, stop: int) -> None:
-    for i in range(start, stop):
-        make_primitive(rows[i], room)
-
-
-def primitive_rows(rows: Exact) -> Exact:
-    """`primitive` for either form. Long integers stay in words, if that pays."""
-    if rows.ndim == 3:
-        rows, (_, width, length) = rows.copy(), rows.shape
-        state = rows, divisor_room(width, length)
-        if _divide_rows.takes_over(2 * rows.size, *state, 0, 0):
-            complete(
-                sweep(_divide_rows, len(rows), *state, cost=(width + 30) * (length + 2) ** 2, quiet=True)
-            )
-            return settled(trimmed(rows))
-    return primitive(as_matrix(rows))
 
 
 def collected(batches: Iterable[Exact], width: int) -> Exact:

@@ -11,10 +11,9 @@ import numpy as np
 
 from polyshell.algorithms.pivoting.dictionary import Dictionary
 from polyshell.algorithms.pivoting.tableau import NO_INDICES, SAFE, SCRATCH, Sheet, Tableau
-from polyshell.algorithms.pivoting.tasks import trimmed
 from polyshell.exact.family import Indices
 from polyshell.exact.matrix import Matrix, height, is_rational, narrow
-from polyshell.exact.word_rows import Exact, as_matrix, in_words, lengthened
+from polyshell.exact.word_rows import Exact, as_matrix, in_words, lengthened, trimmed
 from polyshell.exact.words import Words, from_words, length_for
 from polyshell.runtime.compiled import Kernel
 from polyshell.runtime.driver import MORE, OVERFLOW, run_slice

@@ -5,8 +5,10 @@ import numpy as np
 from polyshell.exact.divisors import divisor_room, make_primitive
 from polyshell.exact.family import Indices
 from polyshell.exact.filters import Floats
-from polyshell.exact.long_arithmetic import (
+from polyshell.exact.matrix import Matrix, object_product, primitive
+from polyshell.exact.words import (
     SAME,
+    Words,
     add_product,
     assign,
     clear,
@@ -15,8 +17,6 @@ from polyshell.exact.long_arithmetic import (
     scalar_product,
     signed_length,
 )
-from polyshell.exact.matrix import Matrix, object_product, primitive
-from polyshell.exact.words import Words
 from polyshell.runtime.compiled import kernel, lean
 from polyshell.runtime.driver import DONE, OVERFLOW
 

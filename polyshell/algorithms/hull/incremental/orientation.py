@@ -13,9 +13,8 @@ from numpy.typing import NDArray
 
 from polyshell.exact.family import Indices
 from polyshell.exact.filters import Floats, balanced
-from polyshell.exact.long_arithmetic import add_product, assign, clear
 from polyshell.exact.matrix import Matrix
-from polyshell.exact.words import Words, length_for, sign, to_words
+from polyshell.exact.words import Words, add_product, assign, clear, length_for, sign, to_words
 from polyshell.runtime.compiled import inline, lean
 from polyshell.runtime.instructions import popcount
 
