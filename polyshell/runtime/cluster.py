@@ -118,20 +118,23 @@ class _Cluster:
             check()
             if self._client.status != "running":
                 raise OSError
-            if threads := self._client.nthreads(callback_timeout=_ANSWER_SECONDS):
-                break
+            threads = self._client.nthreads(callback_timeout=_ANSWER_SECONDS)
+            if new := sorted(threads.keys() - self._approved):
+                self._approve(new)
+            silent = sorted(threads.keys() - self._approved)
+            if threads and not silent:
+                return int(sum(threads.values()))
             if time.monotonic() > deadline:
                 raise PolyshellError(
-                    f"the cluster at {self._address} has had no worker for {_PATIENCE} s; "
+                    f"the worker {silent[0]} does not say which release of polyshell it has; see its log"
+                    if silent
+                    else f"the cluster at {self._address} has had no worker for {_PATIENCE} s; "
                     f"start one with: dask worker {self._address}"
                 )
             time.sleep(_POLL_SECONDS)
-        if new := sorted(threads.keys() - self._approved):
-            self._approve(new)
-        return int(sum(threads.values()))
 
     def _approve(self, workers: list[str]) -> None:
-        # A worker that has died in the meantime gives no answer, and no results either.
+        # A worker that gives no answer stays unapproved. If it has died, the scheduler soon drops it.
         answers = self._client.run(_release_finder(), workers=workers, on_error="ignore")
         for worker, (release, detail) in answers.items():
             if release is None:

@@ -95,6 +95,14 @@ def test_a_worker_with_the_wrong_code(addition, message, tmp_path):
                 worker.kill()
 
 
+def test_a_worker_whose_check_raises_gives_no_results(monkeypatch):
+    monkeypatch.setattr(cluster_module, "_PATIENCE", 0.3)
+    with local_cluster(1, processes=False):
+        monkeypatch.setattr(cluster_module, "_release_finder", lambda: lambda: 1 / 0)
+        with pytest.raises(PolyshellError, match="does not say which release"):
+            next(bare_cube(3).iter_vertices())
+
+
 @pytest.mark.parametrize("lost", ["client", "scheduler"])
 def test_a_checkpoint_resumes_after_the_cluster_is_lost(lost, monkeypatch, tmp_path):
     output, state = str(tmp_path / "out.ext"), str(tmp_path / "state")
