@@ -1,5 +1,6 @@
 """The errors that polyshell raises on purpose. Each message is one line that names the cause."""
 
+import operator
 from collections.abc import Collection, Iterable
 from importlib import import_module
 from typing import Any
@@ -86,6 +87,18 @@ def one_of(value: Any, choices: Collection[Any], name: str) -> Any:
     if not isinstance(value, str | None) or value not in choices:
         raise InputError(f"{name} must be one of {', '.join(map(str, choices))}, not {excerpt(value)}")
     return value
+
+
+def as_integer(value: Any) -> int | None:
+    """A user's integer of any type as an `int`, or None. Truth values and arrays are not integers."""
+    if type(value) is int:
+        return value
+    if isinstance(value, bool) or getattr(value, "ndim", 0) or getattr(value, "dtype", None) == "bool":
+        return None
+    try:
+        return operator.index(value)
+    except TypeError:
+        return None
 
 
 def excerpt(value: object, width: int = 40) -> str:

@@ -25,6 +25,9 @@ _ELSEWHERE = {
     "as_arrays(), which has A, b, A_eq and b_eq": "A b A_eq b_eq A_ub b_ub Ae be halfspaces to_numpy",
     "automorphism_group": "restricted_automorphism_group GROUP symmetry_group",
     "bounding_box": "min_bound max_bound outerApprox bbox bounds",
+    "cell(i), which is the cone cells[i] as a polyhedron": "cone generating_cone",
+    "cells": "generating_cones maximal_cones maximal_cells MAXIMAL_CONES MAXIMAL_POLYTOPES MAXIMAL_CELLS",
+    "cells for the maximal cones, or faces(k)": "cones CONES",
     "centroid for the centre of mass, or interior_point": "center centre barycenter center_of_mass",
     "chebyshev_ball": "chebyCenter chebXc chebR cheby_ball chebyshev_center chebyshev_radius",
     "contains": "is_inside contains_point",
@@ -40,10 +43,12 @@ _ELSEWHERE = {
     "f_vector, which counts the faces of each dimension": "n_faces n_ridges N_RIDGES",
     "faces(k), which has the faces of dimension k": "face face_generator edges ridges",
     "face": "optimal_face",
+    "facet_indices": "ambient_H_indices",
     "facets": "inequalities inequalities_list inequality_generator ieqs INEQUALITIES",
     "facets and equations": "Hrepresentation Hrep_generator get_inequalities constraints minHRep hrep",
     "graph": "vertex_graph adjacency_matrix vertex_adjacency_matrix get_adjacency",
     "hilbert_basis": "Hilbert_basis HILBERT_BASIS_GENERATORS",
+    "hasse_diagram": "cone_lattice face_poset",
     "incidences": "get_incidence",
     "incidences, which has the vertices on each facet": "simplices",
     "interior_point": "representative_point REL_INT_POINT",
@@ -55,6 +60,7 @@ _ELSEWHERE = {
     "is_lattice_polytope": "LATTICE",
     "lattice_points": "integral_points integer_points LATTICE_POINTS_GENERATORS",
     "lines": "lines_list line_generator lineality_space",
+    "locate": "cone_containing",
     "maximize or minimize": "to_linear_program linprog optimize LP",
     "maximize(c).value": "support support_function",
     "minkowski_difference": "pontryagin_difference",
@@ -68,13 +74,18 @@ _ELSEWHERE = {
     "polar": "polar_dual polarize",
     "projection onto coordinates, or nearest_point": "project",
     "rays": "rays_list ray_generator",
+    "representative": "rep",
+    "representatives": "reps ORBIT_REPRESENTATIVES",
     "save": "cdd_Hrepresentation cdd_Vrepresentation write_cdd_input_file",
+    "size": "cardinality length",
+    "sizes": "lengths ORBIT_SIZES",
     "status": "success",
     "to_pandas() for a frame, or numpy.asarray(rows) for an array": "T tolist astype values",
     "translation": "translate",
     "triangulation": "triangulate",
     "value": "fun",
     "variables": "names columns COORDINATE_LABELS",
+    "vertex_indices and ray_indices": "ambient_V_indices",
     "vertices": "vertices_list vertices_matrix vertex_generator extreme_points POINTS",
     "vertices, rays and lines": "Vrepresentation Vrep_generator get_generators generators minVRep vrep",
 }
@@ -107,6 +118,8 @@ def hint(name: str, choices: Iterable[str]) -> str:
         return f"; here it is {ADVICE[name]}" if subject in ours else ""
     if found is None and f"is_{name}" in ours:
         found = f"is_{name}"
+    if found is None and name.startswith("n") and (listed := name[1:].lstrip("_")) in ours:
+        found = f"n_{listed}" if f"n_{listed}" in ours else f"len(...) of {listed}"
     return f"; here it is {found}" if found else suggestion(name, ours)
 
 

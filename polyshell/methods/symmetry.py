@@ -6,7 +6,7 @@ import numpy as np
 
 from polyshell.algorithms.faces.isomorphism import are_isomorphic
 from polyshell.algorithms.symmetry.sides import Side, induced
-from polyshell.errors import InputError, UndefinedError, excerpt
+from polyshell.errors import InputError, UndefinedError, as_integer, excerpt
 from polyshell.exact.family import Indices
 from polyshell.exact.linear import rank
 from polyshell.exact.matrix import Matrix, from_fractions
@@ -53,10 +53,10 @@ def _permutation(value: Any, degree: int, name: str) -> Indices:
         images = [*value.array_form, *range(value.size, degree)]
     else:
         images = list(value) if np.iterable(value) and not isinstance(value, str | set | dict) else [None]
-    is_plain = all(hasattr(image, "__index__") for image in images)
-    if not is_plain or sorted(map(int, images)) != list(range(degree)):
+    indices = list(map(as_integer, images))
+    if len(indices) != degree or set(indices) != set(range(degree)):
         raise InputError(f"{name} must be a permutation of range({degree}), not {excerpt(value)}")
-    return np.array(list(map(int, images)), np.int64)
+    return np.array(indices, np.int64)
 
 
 def _map_of_permutation(P: Polyhedron, permutation: Any, name: str) -> Matrix:

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from polyshell.errors import InputError, excerpt
+from polyshell.errors import InputError, as_integer, excerpt
 from polyshell.exact.decimals import cleared_row
 from polyshell.exact.matrix import Matrix, from_entries, from_fractions, zeros
 from polyshell.objects.number_table import (
@@ -216,9 +216,16 @@ def homogeneous(value: Any, name: str, lead: int | None = None) -> Matrix | None
 
 def natural(value: Any, name: str, least: int = 0) -> int:
     """A user's count or dimension."""
-    if isinstance(value, bool) or not hasattr(value, "__index__") or value < least:
+    if (number := as_integer(value)) is None or number < least:
         raise InputError(f"{name} must be an integer of at least {least}, not {excerpt(value)}")
-    return int(value)
+    return number
+
+
+def index_among(value: Any, count: int, items: str) -> int:
+    """A user's index into so many items, where a negative one counts from the end."""
+    if (index := as_integer(value)) is None or not -count <= index < count:
+        raise InputError(f"there is no index {excerpt(value)} among {count:,} {items}")
+    return index % count
 
 
 def common_dimension(dimensions: Mapping[str, int]) -> int:

@@ -1,6 +1,6 @@
 """The one type of polyhedral complex, and the same with labelled points on it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from functools import cached_property
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, SupportsIndex
@@ -11,10 +11,10 @@ from polyshell.algorithms.faces.boxes import Boxes, rough
 from polyshell.algorithms.faces.descent import chained, ranks
 from polyshell.algorithms.unbounded.ascent import Level
 from polyshell.engine.storable import storable
-from polyshell.errors import InputError, UndefinedError, excerpt
+from polyshell.errors import UndefinedError
 from polyshell.exact.family import Family, Indices
 from polyshell.exact.matrix import Matrix, nonzero_rows
-from polyshell.objects.arguments import point_row
+from polyshell.objects.arguments import index_among, point_row
 from polyshell.objects.face import Face, Frame
 from polyshell.objects.face_lattice import FacePoset, frozen_graph
 from polyshell.objects.generator_frame import CellFrame, GeneratorFrame
@@ -107,6 +107,10 @@ class PolyhedralComplex(FacePoset):
         """Each cell as indices into vertices-then-rays."""
         return self._members.take(self._maximal[self._maximal > 0])
 
+    def _geometric_key(self) -> Hashable:
+        frame = self._generators
+        return frame.key if isinstance(frame, CellFrame) else frame.complex_key(self._cells)
+
     @property
     def cells(self) -> Sets:
         """The maximal cells, as sets of indices into `vertices` followed by `rays`."""
@@ -119,10 +123,7 @@ class PolyhedralComplex(FacePoset):
         (-1,  0)
         ( 0, -1)
         """
-        count = len(self._cells)
-        if not hasattr(index, "__index__") or not -count <= index.__index__() < count:
-            raise InputError(f"there is no index {excerpt(index)} among {count:,} cells")
-        return self._generators.hull(self._cells[index.__index__() % count])
+        return self._generators.hull(self._cells[index_among(index, len(self._cells), "cells")])
 
     @cached_property
     def _boxes(self) -> Boxes:
@@ -243,11 +244,16 @@ class LabelledComplex(PolyhedralComplex):
         pairs = zip(self._labels, self._places, strict=True)
         return MappingProxyType({label: place for label, place in pairs if place is not None})
 
+    def _labelled_points(self) -> dict[Any, Any]:
+        return {label: self.vertices[place] for label, place in self.vertex_of.items()}
+
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, FacePoset):
             return NotImplemented
         return (
-            isinstance(other, LabelledComplex) and self.vertex_of == other.vertex_of and super().__eq__(other)
+            isinstance(other, LabelledComplex)
+            and self._labelled_points() == other._labelled_points()
+            and super().__eq__(other)
         )
 
     __hash__ = FacePoset.__hash__

@@ -10,6 +10,8 @@ from polyshell.errors import InputError, UndefinedError, excerpt
 from polyshell.exact.family import Family, Indices
 from polyshell.exact.linear import null_space
 from polyshell.exact.matrix import Matrix, stack, unit_row
+from polyshell.objects.generator_frame import CellFrame
+from polyshell.objects.hinting import Hinting
 from polyshell.objects.polyhedron import Polyhedron, from_generators
 from polyshell.objects.rows import Rows, Sets
 
@@ -57,7 +59,7 @@ class FaceByFacets(NamedTuple):
 
 
 @storable("face", in_files=False)
-class Face:
+class Face(Hinting):
     """A face of a polyhedron or of a complex, from `faces(k)` or a face lattice. `<=` is containment.
 
     >>> square = Polyhedron(vertices=[[0, 0], [0, 1], [1, 0], [1, 1]])
@@ -190,6 +192,10 @@ class Face:
         )
         return Polyhedron(incidences=Sets(facets) if self._dim else [[]], far_face=range(count, size))
 
+    def _hint(self, name: str) -> str:
+        is_elsewhere = name in Polyhedron._book.public_names or hasattr(Polyhedron, name)
+        return f"; write as_polyhedron().{name}" if is_elsewhere else super()._hint(name)
+
     def _spanned(self, members: Indices) -> "Face":
         frame = self._frame
         if not len(members) or members[0] >= frame.n_vertices:
@@ -199,17 +205,34 @@ class Face:
     def _sibling(self, other: object) -> "Face":
         if not isinstance(other, Face):
             raise InputError(f"{excerpt(other)} is not a face")
-        if self._frame != other._frame:
+        if (sibling := other._within(self._frame)) is None:
             raise InputError("the two faces belong to different polyhedra")
-        return other
+        return sibling
+
+    def _within(self, frame: Any) -> "Face | None":
+        """The face with the indices of another frame, if that belongs to an equal polyhedron or complex."""
+        own: Any = self._frame
+        if own is frame or own == frame:
+            return self
+        if isinstance(own, CellFrame) and isinstance(frame, CellFrame) and own.key == frame.key:
+            moved: Any = frame
+            return Face._from(moved, frame.members_of(own.face_key(self._members)), self._dim)
+        return None
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Face):
             return NotImplemented
+        frames: Any = self._frame, other._frame
+        if frames[0] is not frames[1] and all(isinstance(frame, CellFrame) for frame in frames):
+            is_alike = frames[0].face_key(self._members) == frames[1].face_key(other._members)
+            return is_alike and frames[0].key == frames[1].key
         return np.array_equal(self._members, other._members) and self._frame == other._frame
 
     def __hash__(self) -> int:
-        return hash(self._members.tobytes())
+        frame: Any = self._frame
+        if isinstance(frame, CellFrame):
+            return hash(frame.face_key(self._members))
+        return hash(tuple(self._members.tolist()))
 
     def __le__(self, other: object) -> bool:
         if not isinstance(other, Face):

@@ -1,17 +1,19 @@
 """Faces ordered by containment. They stay packed until someone looks at one."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, SupportsIndex, overload
 
 import numpy as np
 
 from polyshell.engine.storable import storable
-from polyshell.errors import excerpt
+from polyshell.errors import as_integer, excerpt
 from polyshell.exact.family import Family, Indices
 from polyshell.objects.arguments import natural
 from polyshell.objects.face import Face, Frame
 from polyshell.objects.face_stream import FaceStream
+from polyshell.objects.generator_frame import GeneratorFrame
+from polyshell.objects.hinting import Hinting
 from polyshell.objects.output import Plottable, Saveable
 from polyshell.runtime.memory import reserve
 from polyshell.runtime.progress import library, report
@@ -34,7 +36,7 @@ def frozen_graph(count: int, pairs: Indices, directed: bool = False) -> Any:
     return graphs.freeze(graph)
 
 
-class FacePoset(Sequence[Face], Saveable, Plottable):
+class FacePoset(Sequence[Face], Saveable, Plottable, Hinting):
     """A read-only sequence of faces, by dimension and then by their vertices. The first is empty.
 
     `members` has each face's indices into vertices-then-rays, `dims` its dimension, and `arcs` the
@@ -91,18 +93,35 @@ class FacePoset(Sequence[Face], Saveable, Plottable):
         """
         return self._diagram
 
+    @cached_property
+    def _key(self) -> Hashable:
+        """Without coordinates the faces are compared as sets of indices, and otherwise as sets of points."""
+        frame = self._frame
+        if frame.vertices is None:
+            return int(np.count_nonzero(self._dims == 0)), self._members
+        return self._geometric_key()
+
+    def _geometric_key(self) -> Hashable:
+        raise NotImplementedError
+
     def __eq__(self, other: object) -> bool:
+        """Whether the two have the same faces, in whatever order they list their cells and vertices."""
         if not isinstance(other, FacePoset):
             return NotImplemented
-        return self._members == other._members and self._frame == other._frame
+        return self is other or self._key == other._key
 
     def __hash__(self) -> int:
-        return hash(self._members)
+        return hash(self._key)
 
 
 @storable("face_lattice")
 class FaceLattice(FacePoset):
     """All faces of a polyhedron, from the empty one to the polyhedron itself."""
+
+    def _geometric_key(self) -> Hashable:
+        frame: Any = self._frame
+        top = self._members.take(np.arange(1, len(self))[-1:])
+        return GeneratorFrame(frame.vertices, frame.rays, frame.lines).complex_key(top)
 
     def __repr__(self) -> str:
         return f"<face lattice with {len(self):,} face{'s' * (len(self) != 1)}>"
@@ -121,7 +140,8 @@ class FlagVector(Mapping[tuple[int, ...], int]):
     def __getitem__(self, dims: Any) -> int:
         """The dimensions may come in any order, or as a set; a single one needs no tuple."""
         try:
-            return self._counts[(int(dims),) if hasattr(dims, "__index__") else tuple(sorted(dims))]
+            single = as_integer(dims)
+            return self._counts[tuple(sorted(dims)) if single is None else (single,)]
         except (KeyError, TypeError):
             raise KeyError(f"{excerpt(dims)} are no distinct dimensions of proper faces") from None
 

@@ -8,12 +8,13 @@ from operator import index as as_index
 from typing import SupportsIndex, overload
 
 from polyshell.objects.face import Face
+from polyshell.objects.hinting import Hinting
 
 _BLOCK = 1 << 16
 """Indexing keeps at most this many faces."""
 
 
-class FaceStream(Iterator[Face]):
+class FaceStream(Iterator[Face], Hinting):
     """An iterator over the faces of one dimension, which also has a length and can be indexed.
 
     A loop or `next` uses the faces up, and keeps none of them. `len` and indices always refer to all the

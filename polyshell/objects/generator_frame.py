@@ -1,5 +1,6 @@
 """The frames of faces that were found without facets: those of one polyhedron, and those of a complex."""
 
+from collections.abc import Hashable, Iterable
 from functools import cached_property
 from typing import Any
 
@@ -9,10 +10,11 @@ from polyshell.algorithms.faces.combinatorics import common
 from polyshell.engine.storable import storable
 from polyshell.errors import UndefinedError
 from polyshell.exact.family import Family, Indices
-from polyshell.exact.linear import rank
+from polyshell.exact.linear import echelon, rank, reduced_modulo
 from polyshell.exact.matrix import Matrix, nonzero_rows, product, stack, total
+from polyshell.objects.annotations import Point
 from polyshell.objects.polyhedron import Polyhedron, from_generators
-from polyshell.objects.rows import Rows
+from polyshell.objects.rows import Rows, as_tuples
 
 
 @storable("generator_frame")
@@ -52,6 +54,25 @@ class GeneratorFrame:
         return cell[~nonzero_rows(product(self.rows(cell), tight.T))]
 
     @cached_property
+    def _canonical(self) -> tuple[list[Point], tuple[Point, ...]]:
+        """The homogeneous vertices-then-rays, and the lines, in a form that depends on nothing else."""
+        lines = echelon(self.lines._matrix)
+        rows = reduced_modulo(stack(self.vertices._matrix, self.rays._matrix), lines)
+        return as_tuples(rows, "inequalities"), tuple(as_tuples(lines, "vectors"))
+
+    def face_key(self, members: Iterable[int]) -> frozenset[Point]:
+        """What identifies a face, however the vertices and rays are numbered."""
+        return frozenset(map(self._canonical[0].__getitem__, members))
+
+    def complex_key(self, cells: Family) -> Hashable:
+        """What identifies the complex with these maximal cells, whatever their order and repeats."""
+        return self.vertices.shape[1], self._canonical[1], frozenset(map(self.face_key, cells.tolist()))
+
+    def members_of(self, key: frozenset[Point]) -> Indices:
+        """The members of the face with this `face_key`."""
+        return np.flatnonzero([row in key for row in self._canonical[0]])
+
+    @cached_property
     def _polyhedron(self) -> Polyhedron:
         return self.hull(np.arange(self.n_generators))
 
@@ -81,6 +102,11 @@ class CellFrame(GeneratorFrame):
 
     def _parts(self) -> dict[str, Any]:
         return super()._parts() | {"cells": self.cells}
+
+    @cached_property
+    def key(self) -> Hashable:
+        """The `complex_key` of the cells."""
+        return self.complex_key(self.cells)
 
     def closure(self, members: Indices) -> Indices:
         holding = common(self.cells.transposed, members)

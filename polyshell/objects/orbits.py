@@ -10,7 +10,8 @@ from polyshell.engine.storable import storable
 from polyshell.exact.family import Indices
 from polyshell.exact.matrix import Matrix, lexicographic_order, narrow, point_order, stack
 from polyshell.objects.annotations import Point
-from polyshell.objects.rows import Rows, as_tuples
+from polyshell.objects.hinting import Hinting
+from polyshell.objects.rows import Rows, as_tuples, row_limit
 
 if TYPE_CHECKING:
     from polyshell.algorithms.symmetry.members import DualAction
@@ -19,7 +20,7 @@ _SHOWN = 20
 
 
 @storable("orbits")
-class Orbits(Sequence["Orbit"]):
+class Orbits(Sequence["Orbit"], Hinting):
     """A read-only sequence of orbits, in the order of their representatives.
 
     >>> orbits = polytopes.cube(2).pyramid().facet_orbits
@@ -123,10 +124,11 @@ class Orbits(Sequence["Orbit"]):
         >>> print(polytopes.cube(2).facet_orbits.table())
         4 like x <= 1
         """
-        rows, sizes = self.representatives[:limit], [f"{size:,}" for size in self.sizes[:limit]]
-        if not sizes:
+        limit = row_limit(limit)
+        if not self:
             return "(none)"
-        lines, width = rows.table(limit).splitlines(), max(map(len, sizes))
+        rows, sizes = self.representatives[:limit], [f"{size:,}" for size in self.sizes[:limit]]
+        lines, width = rows.table(limit).splitlines() if sizes else [], max(map(len, sizes), default=0)
         heads = [""] * (len(lines) - len(sizes)) + [f"{size} like" for size in sizes]
         lines = [f"{head:>{width + 5}} {line}" for head, line in zip(heads, lines, strict=True)]
         if len(self) > len(rows):
@@ -140,7 +142,7 @@ class Orbits(Sequence["Orbit"]):
 
 
 @storable("orbit")
-class Orbit:
+class Orbit(Hinting):
     """The vertices, rays or facets that symmetries take one of them to. Iterating streams them.
 
     The members come in no promised order. Two orbits are equal if representatives and sizes are.

@@ -8,11 +8,12 @@ from polyshell.exact.linear import inverse
 from polyshell.exact.matrix import Matrix, from_fractions, primitive, product
 from polyshell.objects.annotations import Point
 from polyshell.objects.arguments import exact_vector
+from polyshell.objects.hinting import Hinting
 from polyshell.objects.rows import Rows, as_tuples
 
 
 @storable("projective_map")
-class ProjectiveMap:
+class ProjectiveMap(Hinting):
     """A regular matrix that acts on homogeneous coordinates: (1, x) for a point, (0, r) for a ray.
 
     >>> to_closure = Polyhedron(rays=[[1]]).projective_map

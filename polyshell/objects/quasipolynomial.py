@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING, Any, SupportsIndex
 
 from polyshell.algorithms.integer_points.series import Series
 from polyshell.engine.storable import storable
-from polyshell.errors import InputError, excerpt
+from polyshell.errors import InputError, as_integer, excerpt
+from polyshell.objects.hinting import Hinting
 from polyshell.runtime.memory import reserve
 from polyshell.runtime.progress import check, library
 
@@ -44,7 +45,7 @@ def _through(values: list[int], first: int, step: int) -> list[Fraction]:
 
 
 @storable("quasipolynomial")
-class QuasiPolynomial:
+class QuasiPolynomial(Hinting):
     """A function of an integer t that is a polynomial on each residue class modulo its `period`.
 
     Calling it gives its value, and needs no constituent, so a long period does no harm.
@@ -93,9 +94,9 @@ class QuasiPolynomial:
 
     def __call__(self, t: SupportsIndex) -> int:
         """The value at an integer. That at -t is (-1)^dim times the interior points of the t-th multiple."""
-        if not hasattr(t, "__index__"):
+        if (factor := as_integer(t)) is None:
             raise InputError(f"a quasi-polynomial takes an integer, not {excerpt(t)}")
-        return self._series.term(operator.index(t))
+        return self._series.term(factor)
 
     def __eq__(self, other: object) -> bool:
         """Whether they are the same function."""

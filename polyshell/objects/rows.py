@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from polyshell.engine.storable import storable
-from polyshell.errors import PolyshellError
+from polyshell.errors import InputError, PolyshellError, as_integer, excerpt
 from polyshell.exact.family import Family
 from polyshell.exact.matrix import Matrix, is_rational, narrow
 from polyshell.exact.numbers import public, ratio
@@ -47,6 +47,20 @@ def as_array(matrix: Matrix, kind: Kind) -> NDArray[Any]:
     if not is_rational(matrix) or (kind == "points" and (matrix[:, 0] != 1).any()):
         return np.array(as_tuples(matrix, kind), object).reshape(entries.shape)
     return narrow(entries.copy())
+
+
+def row_limit(limit: Any) -> int | None:
+    """A user's limit on the number of lines in a table."""
+    number = as_integer(limit)
+    if limit is not None and (number is None or number < 0):
+        raise InputError(f"limit must be None or an integer of at least 0, not {excerpt(limit)}")
+    return number
+
+
+def _as_item(value: Any) -> Any:
+    """A list or an array stands for the row with its entries, as it does in a comparison of all rows."""
+    entries = np.asarray(value).tolist() if getattr(value, "ndim", 0) else value
+    return tuple(entries) if isinstance(entries, list) else entries
 
 
 class _Packed(Sequence[Item]):
@@ -90,11 +104,13 @@ class _Packed(Sequence[Item]):
         >>> polytopes.cube(2).vertices.index((1, -1))
         2
         """
-        window = range(len(self))[start:stop]
+        if any(end is not None and as_integer(end) is None for end in (start, stop)):
+            raise InputError(f"start and stop must be integers, not {excerpt((start, stop))}")
+        window, value = range(len(self))[start:stop], _as_item(value)
         for position, item in zip(window, self[window.start : window.stop], strict=True):
             if item == value:
                 return position
-        raise ValueError("no row has this value")
+        raise InputError("no row has this value")
 
     def count(self, value: Any) -> int:
         """The number of rows that equal `value`.
@@ -102,7 +118,10 @@ class _Packed(Sequence[Item]):
         >>> polytopes.cube(2).vertices.count((1, 1))
         1
         """
-        return super().count(value)
+        return super().count(_as_item(value))
+
+    def __contains__(self, value: object) -> bool:
+        return super().__contains__(_as_item(value))
 
     def table(self, limit: int | None = None) -> str:
         """The rows as aligned text: all in full, or at most `limit` from the two ends, shortened.
@@ -111,12 +130,13 @@ class _Packed(Sequence[Item]):
         (-1)
         ( 1)
         """
-        count = len(self)
+        count, limit = len(self), row_limit(limit)
         columns = None if limit is None else _SHOWN_COLUMNS
         if limit is None or count <= limit:
             return "\n".join(self._lines(list(self), columns)) if count else "(none)"
         tail = limit // 4
-        lines = self._lines(self._block(0, limit - tail) + self._block(count - tail, count), columns)
+        ends = self._block(0, limit - tail) + self._block(count - tail, count)
+        lines = self._lines(ends, columns) if ends else []
         gap = f"... {count - limit:,} more of {count:,}; print(rows.table()) shows all"
         lines.insert(len(lines) - tail, gap)
         return "\n".join(lines)

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from polyshell.errors import PolyshellError, suggestion
+from polyshell.objects.hinting import Hinting
 from polyshell.shell.commands import COMMANDS
 from polyshell.shell.names import property_names, ready_value
 from polyshell.spellings import NO_RING, hint
@@ -36,6 +37,8 @@ def with_hint(error: BaseException, line: str, names: Iterable[str]) -> str:
     """`describe`, and what was probably meant. `line` is the source that failed, `names` those in scope."""
     message, advice = describe(error), None
     if isinstance(error, AttributeError) and error.name and not error.name.startswith("_"):
+        if isinstance(error.obj, Hinting):
+            return message
         ours = [name for name in dir(error.obj) if not name.startswith("_")]
         if type(error.obj).__module__.startswith("polyshell"):
             return message.partition(";")[0] + hint(error.name, ours)

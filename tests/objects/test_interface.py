@@ -70,7 +70,8 @@ def test_imports_run_in_no_circle():
         (source, target)
         for source in imports.modules
         for target in imports.find_modules_directly_imported_by(source)
-        if ".objects." not in source or target.split(".")[1] not in ("rules", "operations", "formats", "plot")
+        if ".objects." not in source
+        or target.split(".")[1] not in ("methods", "operations", "formats", "plot")
     )
     assert [circle for circle in networkx.strongly_connected_components(graph) if len(circle) > 1] == []
 
