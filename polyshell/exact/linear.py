@@ -1,10 +1,11 @@
 """Exact linear algebra on packed matrices.
 
-FLINT does the large integer jobs. Small ones, and those over a number field, use fraction-free
-elimination, in which every `//` is an exact division.
+FLINT does the large integer jobs. Small ones, where converting to FLINT's types would cost more than the
+work, and those over a number field use `_triangular`, in which every `//` is an exact division.
 """
 
 import sys
+from operator import mul
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from polyshell.exact.family import Indices
 from polyshell.exact.matrix import (
     Matrix,
     from_entries,
+    height,
     is_rational,
     is_tiny,
     narrow,
@@ -23,18 +25,24 @@ from polyshell.exact.matrix import (
     stack,
     zeros,
 )
+from polyshell.runtime.progress import check
 
 _FLINT_FROM = 200
 _STEPS_TO_IMPORT_FLINT = 100_000
+_FEW_STEPS = 8
 _plain_steps = 0
 
 
 def _suits_flint(matrix: Matrix) -> bool:
     """FLINT is imported only once plain Python has been given about as much work as the import takes."""
     global _plain_steps
-    if matrix.size < _FLINT_FROM or not is_rational(matrix):
+    if matrix.size < _FLINT_FROM // (8 if matrix.dtype == object else 1) or not is_rational(matrix):
         return False
-    _plain_steps += matrix.size * min(matrix.shape) * (10 if matrix.dtype == object else 1)
+    # A long entry costs Python as much as several short ones.
+    weight = matrix.size * (1 + height(matrix).bit_length() // 64 if matrix.dtype == object else 1)
+    if weight < _FLINT_FROM:
+        return False
+    _plain_steps += weight * min(matrix.shape) * (5 if matrix.dtype == object else 1)
     return _plain_steps > _STEPS_TO_IMPORT_FLINT or "flint" in sys.modules
 
 
@@ -53,52 +61,56 @@ def _eliminate(matrix: Matrix) -> tuple[Matrix, list[int]]:
     return -reduced if pivots and reduced[0, pivots[0]] < 0 else reduced, pivots
 
 
-def bareiss(rows: list[list[Any]]) -> tuple[list[list[Any]], list[int]]:
-    """Gauss-Jordan elimination on lists, in place.
+def _triangular(rows: list[list[Any]]) -> list[tuple[int, int, Any, list[Any]]]:
+    """Bareiss's fraction-free elimination, one row at a time until the rank is full. It changes the lists.
 
-    It returns the non-zero rows of the reduced echelon form, times one positive number, and their pivots.
+    There is a step for each row outside the span of earlier ones: its index, the place of its pivot, the
+    pivot, and its other entries. Each step takes its pivot's column out of all later rows.
     """
-    pivots: list[int] = []
-    previous = 1
-    for column in range(len(rows[0]) if rows else 0):
-        rank = len(pivots)
-        for found in range(rank, len(rows)):
-            if rows[found][column] != 0:
+    steps: list[tuple[int, int, Any, list[Any]]] = []
+    for index, row in enumerate(rows):
+        previous = 1
+        for _, place, pivot, lead in steps:
+            if (factor := row.pop(place)) != 0 or pivot != previous:
+                row = [(pivot * x - factor * y) // previous for x, y in zip(row, lead, strict=True)]
+            previous = pivot
+        for place, x in enumerate(row):
+            if x != 0:
+                steps.append((index, place, row.pop(place), row))
+                if not row:
+                    return steps
                 break
-        else:
-            continue
-        rows[rank], rows[found] = rows[found], rows[rank]
-        lead = rows[rank]
-        pivot = lead[column]
-        for i, row in enumerate(rows):
-            factor = row[column]
-            if i != rank and (factor != 0 or pivot != previous):
-                rows[i] = [(pivot * x - factor * y) // previous for x, y in zip(row, lead, strict=True)]
-        pivots.append(column)
-        previous = pivot
-    del rows[len(pivots) :]
-    return [[-x for x in row] for row in rows] if previous < 0 else rows, pivots
+        if len(steps) > _FEW_STEPS:
+            check()
+    return steps
+
+
+def bareiss(rows: list[list[Any]]) -> tuple[list[list[Any]], list[int]]:
+    """The non-zero rows of the reduced echelon form, times one positive number, and their pivot columns.
+
+    It changes the lists.
+    """
+    free = list(range(len(rows[0]) if rows else 0))
+    steps = _triangular(rows)
+    pivots = [free.pop(step[1]) for step in steps]
+    scale = abs(steps[-1][2]) if steps else 1
+    # Back substitution gives the entries in the free columns.
+    solved: list[list[Any]] = []
+    for k in reversed(range(len(steps))):
+        _, _, pivot, lead = steps[k]
+        factors = [lead.pop(step[1]) for step in steps[k + 1 :]]
+        terms = zip(lead, *solved, strict=True)
+        solved.insert(0, [(scale * x - sum(map(mul, factors, below))) // pivot for x, *below in terms])
+    columns = sorted(pivots)
+    for own, row in zip(pivots, solved, strict=True):
+        for column in columns:
+            row.insert(column, scale if column == own else 0)
+    return [solved[pivots.index(column)] for column in columns], columns
 
 
 def _first_independent(matrix: Matrix) -> list[int]:
-    """`independent_rows` for a tiny matrix. Each row in turn is reduced, until the rank is full."""
-    width = matrix.shape[1]
-    chosen: list[int] = []
-    steps: list[tuple[int, Any, list[Any]]] = []
-    for index, row in enumerate(matrix.tolist()):
-        if len(chosen) == width:
-            break
-        previous = 1
-        for column, pivot, lead in steps:
-            factor = row.pop(column)
-            row = [(pivot * x - factor * y) // previous for x, y in zip(row, lead, strict=True)]
-            previous = pivot
-        for column, x in enumerate(row):
-            if x != 0:
-                steps.append((column, row.pop(column), row))
-                chosen.append(index)
-                break
-    return chosen
+    """`independent_rows` for a tiny matrix."""
+    return [step[0] for step in _triangular(matrix.tolist())]
 
 
 def determinant(matrix: Matrix) -> Any:
@@ -106,17 +118,11 @@ def determinant(matrix: Matrix) -> Any:
         from polyshell.exact.flint_types import fmpz_mat
 
         return int(fmpz_mat(matrix.tolist()).det())
-    rows, previous, sign = matrix.tolist(), 1, 1
-    while rows:
-        found = next((i for i, row in enumerate(rows) if row[0] != 0), None)
-        if found is None:
-            return 0
-        pivot, *lead = rows.pop(found)
-        rows = [
-            [(pivot * x - row[0] * y) // previous for x, y in zip(row[1:], lead, strict=True)] for row in rows
-        ]
-        previous, sign = pivot, -sign if found % 2 else sign
-    return sign * previous
+    steps = _triangular(matrix.tolist())
+    if len(steps) < len(matrix):
+        return 0
+    last = steps[-1][2] if steps else 1
+    return -last if sum(step[1] for step in steps) % 2 else last
 
 
 def inverse(matrix: Matrix) -> Matrix:
