@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from polyshell.exact.bits import ONE, ZERO
 from polyshell.exact.matrix import Matrix, height, narrow
+from polyshell.runtime import compiled
 from polyshell.runtime.compiled import inline, instruction, lean
 from polyshell.runtime.instructions import lowest_bit
 
@@ -25,6 +26,14 @@ _TOP = np.uint64(63)
 WORD = 2.0**64
 SAME = np.False_
 """For `assign`. Python's own `False` would be compiled as a case apart."""
+
+
+def prefers_words() -> bool:
+    """Whether an algorithm that can also work on Python's integers should take words.
+
+    It should not if machine code is switched off, since plain Python is far slower on words.
+    """
+    return compiled.mode != "never"
 
 
 def length_for(bits: int) -> int:

@@ -16,12 +16,10 @@ _ZERO, _MINUS, _SLASH, _NEWLINE = b"0-/\n"
 _DIGITS_A_WORD = 20
 
 
-def format_words(rows: Words, denominators: Any, separator: str) -> bytes | None:
-    """What `format_matrix` gives, or None if the job is too small to load the kernel."""
+def format_words(rows: Words, denominators: Any, separator: str) -> bytes:
+    """What `format_matrix` gives."""
     below = np.zeros((0, 1, 1), np.uint64) if denominators is None else in_words(denominators)
     state = np.ascontiguousarray(rows), np.ascontiguousarray(below), ord(separator)
-    if not _write_rows.takes_over(rows.size, *state, 0, 0):
-        return None
     cost = rows.shape[1] * 8 * (rows.shape[2] + 2) ** 2
     return b"".join(sweep(_write_rows, len(rows), *state, cost=cost, parallel=True, quiet=True))
 

@@ -36,12 +36,9 @@ def denominators_of(generators: Matrix) -> Matrix:
 def format_matrix(matrix: Matrix, denominators: Matrix | None = None, separator: str = " ") -> bytes:
     """A line for each row of an integer matrix, divided by a column of positive denominators if given."""
     if matrix.ndim == 3:
-        from polyshell.exact.word_rows import as_matrix
         from polyshell.text.long_printing import format_words
 
-        return format_words(matrix, denominators, separator) or format_matrix(
-            as_matrix(matrix), None if denominators is None else as_matrix(denominators), separator
-        )
+        return format_words(matrix, denominators, separator)
     if not matrix.size:
         return b"\n" * len(matrix)
     if denominators is not None and (denominators == 1).all():

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from polyshell.algorithms.hull import estimates, implicit
 from polyshell.algorithms.hull.cone import PointedCone
-from polyshell.algorithms.hull.double_description import method
+from polyshell.algorithms.hull.double_description import method, wide
 from polyshell.algorithms.hull.double_description.method import double_description
 from polyshell.algorithms.hull.incremental.method import incremental
 from polyshell.errors import Decline
@@ -71,8 +71,9 @@ def is_feasible(rows):
     return rows.size and (compiled.mode == "always" or rows.shape[1] * height(rows).bit_length() < 700)
 
 
-def with_kernels(monkeypatch, wanted):
-    monkeypatch.setattr(compiled.Kernel, "takes_over", lambda *_: wanted)
+def with_words(monkeypatch, wanted):
+    for module in (wide, implicit):
+        monkeypatch.setattr(module, "prefers_words", lambda: wanted)
 
 
 def outcome(found, rows):
@@ -90,7 +91,7 @@ def outcome(found, rows):
 def by_objects(rows, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(compiled, "mode", "never")
-        with_kernels(patch, False)
+        with_words(patch, False)
         return sorted(double_description(rows).rays.tolist())
 
 
@@ -98,14 +99,14 @@ def by_objects(rows, monkeypatch):
 @given(rows=treacherous_rows())
 def test_the_double_description_agrees_with_the_plain_path(both_modes, monkeypatch, widest, rows):
     if is_feasible(rows):
-        with_kernels(monkeypatch, True)
+        with_words(monkeypatch, True)
         monkeypatch.setattr(method, "_WIDEST_TO_SOLVE", widest)
         assert outcome(double_description(rows), rows) == by_objects(rows, monkeypatch)
 
 
 @given(rows=treacherous_rows())
 def test_the_incremental_method_agrees_with_the_plain_path(both_modes, monkeypatch, rows):
-    with_kernels(monkeypatch, True)
+    with_words(monkeypatch, True)
     monkeypatch.setattr(driver._Pace, "steps", 7)
     try:
         found = incremental(rows) if is_feasible(rows) else None

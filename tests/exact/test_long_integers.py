@@ -14,7 +14,6 @@ from polyshell.exact.family import Family
 from polyshell.exact.linear import determinant, rank
 from polyshell.exact.matrix import from_entries
 from polyshell.exact.words import from_words, to_words
-from polyshell.runtime.compiled import Kernel
 from polyshell.text.printing import format_matrix
 
 # Numbers at the borders of words, and with many factors of 2, are where carries and shifts go wrong.
@@ -85,8 +84,7 @@ def test_points_that_floats_cannot_tell_apart_are_sorted(both_modes, matrix, shi
 
 @pytest.mark.parametrize("fractions", [False, True])
 @given(matrix=matrices((1, 4), 3, NUMBERS | st.sampled_from([10**9, 10**18, 10**27, -(10**45)])))
-def test_rows_in_words_are_printed(both_modes, monkeypatch, fractions, matrix):
-    monkeypatch.setattr(Kernel, "takes_over", lambda *_: True)
+def test_rows_in_words_are_printed(both_modes, fractions, matrix):
     below = from_entries([[abs(row[0]) or 1] for row in matrix.tolist()], 1)
     lines = [
         [Fraction(x, int(b) if fractions else 1) for x in row]

@@ -11,7 +11,7 @@ from polyshell.exact.linear import null_space
 from polyshell.exact.matrix import Matrix, primitive, product, stack
 from polyshell.exact.minors import normals, steps_to_eliminate
 from polyshell.exact.word_rows import Exact, in_words, joined, signs_on
-from polyshell.exact.words import Words
+from polyshell.exact.words import Words, prefers_words
 from polyshell.runtime.driver import sweep
 from polyshell.runtime.memory import reserve
 from polyshell.runtime.progress import check
@@ -37,21 +37,20 @@ class ImplicitRays:
         words = self._words
         _, width, length = words.shape
         reserve(len(sets) * 24 * width * width * length, "the exact coordinates")
-        in_python = len(sets) * (200 + width**3)
-        if not len(sets) or not normals.takes_over(in_python, words, sets.lists, 0, 0):
-            return stack(self.rows[:0], *(self._one(sets[i]) for i in range(len(sets))))
+        if not (len(sets) and prefers_words()):
+            return stack(self.rows[:0], *(self._in_python(sets[i]) for i in range(len(sets))))
         cost = sets.sizes * steps_to_eliminate(words)
         return joined(
             list(sweep(normals, len(sets), words, sets.lists, cost=cost, parallel=True, quiet=True))
         )
 
-    def _one(self, members: Indices) -> Matrix:
+    def _in_python(self, members: Indices) -> Matrix:
         check()
         ray = null_space(self.rows[members])
         return ray if product(ray, self.rows[first_gap(members), :, None])[0, 0] > 0 else -ray
 
     def signs(self, row: Matrix) -> Indices:
-        """The sign of a row on each ray. Only rays that floats leave in doubt are computed."""
+        """The sign of a row on each ray. Only rays that floats leave undecided are computed."""
         count, width = len(self), len(row)
         signs = np.zeros(count, np.int64)
         # Floats prove no zero, but the tight sets know those of the cone's own rows.
@@ -66,6 +65,6 @@ class ImplicitRays:
             for found in sweep(locate_all, count, *state, cost=self.tight.sizes * width**2, quiet=True):
                 proved_signs.run(found.size, floats[-1], found, signs[done:], 0, len(found))
                 done += len(found)
-        doubtful = np.flatnonzero(signs == 0)
-        signs[doubtful] = signs_on(self.exact(doubtful), row)
+        undecided = np.flatnonzero(signs == 0)
+        signs[undecided] = signs_on(self.exact(undecided), row)
         return signs

@@ -22,11 +22,9 @@ from polyshell.runtime.compiled import kernel
 from polyshell.runtime.driver import DONE, OVERFLOW, complete, sweep
 from polyshell.runtime.progress import check
 
-# Floats guide the reduction of entries up to this size well.
+# Floats guide the reduction of entries up to this size well. Cones of a larger index go to FLINT.
 _GUIDED_HEIGHT = 1 << 44
 _LONGEST = 2.0**52
-# What FLINT takes for one small reduction, in steps of plain Python.
-_FLINT_STEPS = 300
 
 
 class Cones(NamedTuple):
@@ -41,8 +39,7 @@ class Cones(NamedTuple):
     def reduced(self) -> "Cones":
         """The same cones with bases of short weights, by the algorithm of Lenstra, Lenstra and Lovász."""
         bases, (count, dim, _) = self.bases.copy(), self.bases.shape
-        fits = bases.dtype != object and height(bases) < _GUIDED_HEIGHT
-        if fits and _reduce.takes_over(count * _FLINT_STEPS, bases, 0, 0):
+        if bases.dtype != object and height(bases) < _GUIDED_HEIGHT:
             complete(sweep(_reduce, count, bases, cost=4 * dim**3, quiet=True))
             return self._replace(bases=narrow(bases))
         from polyshell.exact.flint_types import fmpz_mat

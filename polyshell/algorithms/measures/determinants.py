@@ -1,8 +1,14 @@
 """The absolute determinants of many square selections of the rows of one matrix.
 
-The kernels hold integers in floats, where every operation is exact while results stay below 2**53.
-Fraction-free elimination is tried first. What outgrows it is found modulo enough primes to pass
-Hadamard's bound. Long entries are eliminated in words, and the very largest are left to FLINT.
+There is one route for each size of number. The first two hold integers in floats, where every operation is
+exact while results stay below 2**53.
+
+- Minors below 2**26, as those of 0/1 polytopes, take one fraction-free elimination.
+- Larger minors of short entries, as those of lattice points in dimension 8, are found modulo enough primes to
+  pass Hadamard's bound.
+- Long entries in a low dimension, as those of measured data, would need many primes. They are eliminated
+  in words by `exact.minors`.
+- A few determinants, huge ones and those over a number field go to `exact.linear`, one by one.
 """
 
 import math
@@ -15,7 +21,7 @@ from polyshell.exact.family import Indices
 from polyshell.exact.filters import Floats
 from polyshell.exact.linear import determinant
 from polyshell.exact.matrix import Matrix, height, is_rational, narrow, stack
-from polyshell.exact.words import from_words, to_words
+from polyshell.exact.words import from_words, prefers_words, to_words
 from polyshell.runtime.compiled import inline, kernel
 from polyshell.runtime.driver import DONE, OVERFLOW, complete, sweep
 from polyshell.runtime.progress import report
@@ -51,13 +57,12 @@ def absolute_determinants(matrix: Matrix, choices: Indices) -> Matrix:
         return _one_by_one(matrix, choices)
     if (largest := height(matrix)) >= _FACTOR_LIMIT:
         is_long = _LONG_BITS <= largest.bit_length() <= 64 * _MOST_WORDS // size
-        found = _in_words(matrix, choices) if is_long else None
-        return narrow(_large(matrix, choices)) if found is None else found
+        return (_in_words if is_long and prefers_words() else _by_primes)(matrix, choices)
     values, fits = np.zeros(len(choices), np.int64), np.zeros(len(choices), np.bool_)
     state = _Minors(matrix.astype(np.float64), np.ascontiguousarray(choices), values, fits)
     if OVERFLOW in set(sweep(_eliminate, len(choices), state, cost=size**3 / 3, parallel=True)):
         values = values.astype(object)
-        values[~fits] = _large(matrix, choices[~fits])
+        values[~fits] = _by_primes(matrix, choices[~fits])
     return narrow(values)
 
 
@@ -69,25 +74,22 @@ def _one_by_one(matrix: Matrix, choices: Indices) -> Matrix:
     return narrow(values)
 
 
-def _in_words(matrix: Matrix, choices: Indices) -> Matrix | None:
-    """None if the job is too small to load the kernel."""
+def _in_words(matrix: Matrix, choices: Indices) -> Matrix:
     from polyshell.exact.minors import determinants, steps_to_eliminate
 
     state, size = (to_words(matrix), np.ascontiguousarray(choices, np.int64)), matrix.shape[1]
-    if not determinants.takes_over(len(choices) * size**3, *state, 0, 0):
-        return None
     cost = size * steps_to_eliminate(state[0])
     return stack(*map(from_words, sweep(determinants, len(choices), *state, cost=cost, parallel=True)))[:, 0]
 
 
-def _large(matrix: Matrix, choices: Indices) -> Matrix:
+def _by_primes(matrix: Matrix, choices: Indices) -> Matrix:
     used, places = np.unique(choices, return_inverse=True) if choices.size < len(matrix) else (None, choices)
     matrix, choices = (matrix if used is None else matrix[used]).astype(object), places.reshape(choices.shape)
     size = matrix.shape[1]
     squared_bits = np.array([int(x).bit_length() for x in (matrix * matrix).sum(axis=1)])
     bits = int(squared_bits[choices].sum(axis=1).max()) // 2 + 2
     if bits > 25 * _MOST_PRIMES or len(choices) < 50:
-        return _by_flint(matrix, choices)
+        return _one_by_one(matrix, choices)
     primes = _primes()[: math.ceil(bits / 25.9)]
     residues = np.array([matrix % prime for prime in primes], np.float64)
     digits = np.empty((len(choices), len(primes)), np.int64)
@@ -97,18 +99,7 @@ def _large(matrix: Matrix, choices: Indices) -> Matrix:
     for k in reversed(range(len(primes))):
         report(len(primes) - k, len(primes))
         values = values * primes[k] + digits[:, k]
-    return np.minimum(values, math.prod(primes) - values)
-
-
-def _by_flint(matrix: Matrix, choices: Indices) -> Matrix:
-    from polyshell.exact.flint_types import fmpz, fmpz_mat
-
-    rows = [list(map(fmpz, row)) for row in matrix.tolist()]
-    values = np.zeros(len(choices), object)
-    for i, choice in enumerate(choices):
-        report(i, len(choices))
-        values[i] = abs(int(fmpz_mat([rows[r] for r in choice.tolist()]).det()))
-    return values
+    return narrow(np.minimum(values, math.prod(primes) - values))
 
 
 @cache

@@ -10,6 +10,9 @@ are read from `table` in all three forms, and only this module knows the differe
 
 A kernel may be given machine numbers only while they are *safe*: they fill at most half of their
 bits, so that no a*b - c*d can wrap.
+
+Kernels on Python objects (number fields, huge integers, and the exact simplex method beyond int64) always run
+plain. For them each loop over a whole table has a second body, `..._whole`, in NumPy's array operations.
 """
 
 from typing import Any, NamedTuple

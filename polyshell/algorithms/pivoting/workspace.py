@@ -1,10 +1,9 @@
 """Running a kernel on a dictionary in the quickest numbers that hold it.
 
-That is int64 while it is safe. Beyond it, integers go into words once the kernel's machine code for
-words is at hand. Until then, and for number fields, the kernel runs plain on Python's objects.
+That is int64 while it is safe, and words beyond that. For number fields, and for entries of more than about
+6,500 bits, the kernel runs plain on Python's objects.
 """
 
-import time
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,7 @@ from polyshell.algorithms.pivoting.tableau import NO_INDICES, SAFE, SCRATCH, She
 from polyshell.exact.family import Indices
 from polyshell.exact.matrix import Matrix, height, is_rational, narrow
 from polyshell.exact.word_rows import Exact, as_matrix, in_words, lengthened, trimmed
-from polyshell.exact.words import Words, from_words, length_for
+from polyshell.exact.words import Words, from_words, length_for, prefers_words
 from polyshell.runtime.compiled import Kernel
 from polyshell.runtime.driver import MORE, OVERFLOW, run_slice
 from polyshell.runtime.memory import reserve, resized
@@ -26,11 +25,6 @@ _LONGEST_TRAIL, _WORDS_IN_COPIES = 24, 1 << 19
 # Beyond this length Python's integers, with their quicker products, win.
 _MOST_WORDS = 256
 _FIELD_EFFORT = 256
-_PLAIN_STEPS_A_SECOND = 4e6
-
-_NO_MARKS, _NO_WORDS = np.zeros((0, 0), np.int64), np.zeros((0, 0, 0), np.uint64)
-_IN_WORDS = Tableau(_NO_MARKS, NO_INDICES, 0, words=_NO_WORDS), Sheet(_NO_MARKS, _NO_WORDS, NO_INDICES)
-"""Arguments that have only the right types."""
 
 
 def _marks(numbers: Words) -> Matrix:
@@ -82,7 +76,7 @@ class _Numbers:
         return self.marks.copy(), self._words[form]
 
 
-_last_loaded = _Numbers(_NO_MARKS)
+_last_loaded = _Numbers(np.zeros((0, 0), np.int64))
 """All tasks of a search load the same table, which is then converted once."""
 
 
@@ -103,7 +97,6 @@ class Workspace:
         self._form, self._rows = _OBJECTS, _Numbers(rows)
         self._sheet = Sheet(rows, None, np.array([len(rows)]))
         self._untouched: _Numbers | None = None
-        self._plain_seconds = 0.0
 
     def load(self, dictionary: Dictionary, rank: Indices = NO_INDICES) -> None:
         """Start from a dictionary, which stays as it is. Nobody may change its table in place later."""
@@ -114,7 +107,7 @@ class Workspace:
         self._loaded, self._spare_bits = numbers, 0
         self.cobasis, self.effort = dictionary.cobasis.copy(), numbers.effort
         self._tableau = Tableau(dictionary.table, self.cobasis, dictionary.count, rank, self.effort)
-        self._settle(numbers, self._form > 0)
+        self._settle(numbers)
 
     @property
     def _current(self) -> _Numbers:
@@ -142,28 +135,18 @@ class Workspace:
     def drive(self, state: Any, work: float = 0) -> int:
         """Run the kernel up to `DONE` or `FULL`. `work` guesses the steps that this takes."""
         while True:
-            if self._form == _OBJECTS and self._length and self._has_code(state):
-                self._settle(self._current, True)
-            started, self._untouched = time.thread_time(), None
+            self._untouched = None
             status = run_slice(self._kernel, self._tableau, self._sheet, state, work=work)
-            self._plain_seconds = time.thread_time() - started if self._form == _OBJECTS else 0.0
             check()
             if status == OVERFLOW:
                 # The spare row may be the cause, and the kernel will write it again.
                 self._spare_bits = max(self._spare_bits, _Numbers(self.spare_row).bits or 0)
-                self._settle(self._current, self._form > 0)
+                self._settle(self._current)
             elif status != MORE:
-                if self._form == _OBJECTS and self._length:
-                    self._has_code(state)
                 return int(status)
             work = 0
 
-    def _has_code(self, state: Any) -> bool:
-        """Book the time spent on objects, and tell whether the kernel for words can be had by now."""
-        steps, self._plain_seconds = self._plain_seconds * _PLAIN_STEPS_A_SECOND, 0.0
-        return self._kernel.takes_over(steps, *_IN_WORDS, state, 0)
-
-    def _settle(self, table: _Numbers, has_code: bool) -> None:
+    def _settle(self, table: _Numbers) -> None:
         """Choose the form for this table."""
         if self._rows.shape[0] != self._sheet.size[0]:
             self._rows = _Numbers(self.rows)
@@ -172,11 +155,10 @@ class Workspace:
         # A quarter more leaves the entries room to grow.
         length = 0 if bits is None else max(length_for(5 * bits // 2 + 4), self._form, self._loaded.length)
         self._loaded.length = length
-        self._length = length if length <= _MOST_WORDS else 0
         if bits is not None and 1 << bits <= SAFE:
             self._recast(table, _INT64)
         else:
-            self._recast(table, self._length if has_code and self._length else _OBJECTS)
+            self._recast(table, length if 0 < length <= _MOST_WORDS and prefers_words() else _OBJECTS)
 
     def _recast(self, numbers: _Numbers, form: int) -> None:
         columns, rows = numbers.shape

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from polyshell.algorithms.hull.cone import Enumeration
+from polyshell.algorithms.hull.cone import Enumeration, Rays
 from polyshell.algorithms.hull.double_description.adjacency import (
     FINISHED,
     NEXT,
@@ -71,9 +71,7 @@ class Pair:
         if rays.dtype != object and is_rational(self.rows):
             self.numbers = SmallCoordinates(self.rows, rays)
         else:
-            from polyshell.algorithms.hull.double_description.wide import as_objects
-
-            self.numbers = as_objects(self.rows, rays)
+            self._widen(rays)
 
     def estimate(self, tight: Family) -> bool:
         """Find the rays of a simplicial cone by floats, if exact ones would be long. True if it did."""
@@ -118,15 +116,15 @@ class Pair:
         """The steps are the rows dealt with, and what has been found is the rays of the present cone."""
         report(int(self.cone.counters[NEXT]), len(self.rows), len(self))
 
-    def _widen(self) -> None:
+    def _widen(self, rays: Rays) -> None:
         from polyshell.algorithms.hull.double_description.wide import widened
 
-        self.numbers = widened(self.numbers, self.cone, self.rows, self.may_estimate)
+        self.numbers = widened(rays, self.cone, self.rows, self.may_estimate)
 
     def values(self, index: int) -> Indices:
         """For each ray, a number with the sign of the row on it."""
         while (values := self.numbers.values(self.cone, index)) is None:
-            self._widen()
+            self._widen(self.numbers.rays(self.cone))
         return values
 
     def adjacent(self, queries: Indices, wanted: Any, test: bool = True) -> Indices:
@@ -191,7 +189,7 @@ class Pair:
             pairs = (edges or self.crossing_edges)(values)
             self.cone.used[len(self.used)] = index
             while (fresh := self.numbers.between(self.cone, index, values, pairs)) is None:
-                self._widen()
+                self._widen(self.numbers.rays(self.cone))
             self._make_room(len(pairs))
             origins = record_cut.run(len(self) * len(self.cone.tight), self.cone, values, pairs)
             for array, new in zip(self.numbers.arrays, fresh, strict=True):

@@ -8,16 +8,17 @@ from typing import Any
 import numpy as np
 
 from polyshell.algorithms.hull import estimates
+from polyshell.algorithms.hull.cone import Rays
 from polyshell.algorithms.hull.double_description.adjacency import RAYS, USED, Skeleton
 from polyshell.algorithms.hull.double_description.coordinates import Coordinates, run_all, tight_family
-from polyshell.algorithms.hull.double_description.cuts import Cuts, Estimates, locate_between, small_cuts
+from polyshell.algorithms.hull.double_description.cuts import Estimates, locate_between
 from polyshell.algorithms.hull.double_description.long_rays import combine_objects, combine_words, round_rays
 from polyshell.algorithms.hull.implicit import ImplicitRays
 from polyshell.exact.family import Family, Indices
 from polyshell.exact.filters import Floats, approximate, balanced, filtered_signs
 from polyshell.exact.matrix import Matrix, height, is_rational, narrow, stack
-from polyshell.exact.word_rows import Exact, as_matrix, in_words, lengthened, settled, signs_on
-from polyshell.exact.words import Words, length_for
+from polyshell.exact.word_rows import Exact, in_words, lengthened, settled, signs_on
+from polyshell.exact.words import Words, length_for, prefers_words
 from polyshell.runtime.driver import DONE, sweep
 from polyshell.runtime.progress import check
 
@@ -26,11 +27,13 @@ _FEW_RAYS = 2000
 # From so many words in a row on, Python's own integers are as quick as the kernels.
 _MOST_WORDS = 400
 _OBJECTS_AT_ONCE = 2000
-_NO_ESTIMATES = Estimates(np.zeros((0, 0)), np.zeros((0, 0)))
 
 
 class EstimatedCoordinates:
-    """Rays as floats, found from their tight rows. A ray is computed exactly only for a sign in doubt."""
+    """Rays as floats, found from their tight rows: for generic input, such as measured data.
+
+    A ray is computed exactly only for a sign that its estimate leaves undecided.
+    """
 
     def __init__(self, rows: Matrix, used: Indices, tight: Family) -> None:
         self._rows = rows
@@ -38,22 +41,22 @@ class EstimatedCoordinates:
         cost = rows.shape[1] ** 2 * len(used)
         found = run_all(estimates.locate_all, len(tight), self._floats, used, tight.lists, cost=cost)
         self.arrays = [np.concatenate([np.zeros((0, rows.shape[1] + 1)), *found])]
-        self._doubts = 0
+        self._failures = 0
 
     @property
     def for_small_cuts(self) -> tuple[None, Estimates]:
         return None, Estimates(self._floats, self.arrays[0])
 
     def values(self, cone: Skeleton, index: int) -> Indices | None:
-        signs, doubtful = _proved_signs(self._floats[index], self.arrays[0], cone)
-        if len(doubtful):
-            # A doubt costs as much as several rays that were exact from the start.
-            self._doubts += len(doubtful) + 4
-            if self._doubts > 64 + len(signs) // 2:
+        signs, undecided = _proved_signs(self._floats[index], self.arrays[0], cone)
+        if len(undecided):
+            # An undecided sign costs as much as several rays that were exact from the start.
+            self._failures += len(undecided) + 4
+            if self._failures > 64 + len(signs) // 2:
                 return None
-            rays = in_words(self.rays(cone).exact(doubtful))
-            signs[doubtful] = signs_on(rays, self._rows[index])
-            self.arrays[0][doubtful] = _rounded(rays, self._scales)
+            rays = in_words(self.rays(cone).exact(undecided))
+            signs[undecided] = signs_on(rays, self._rows[index])
+            self.arrays[0][undecided] = _rounded(rays, self._scales)
         return signs
 
     def between(self, cone: Skeleton, index: int, values: Indices, pairs: Indices) -> list[Any]:
@@ -68,7 +71,10 @@ class EstimatedCoordinates:
 
 
 class LongCoordinates:
-    """Rays as long integers in words, beside their estimates, which decide most signs."""
+    """Rays as long integers in words: for degenerate input, and in high dimensions.
+
+    Beside them are their estimates, which decide most signs.
+    """
 
     for_small_cuts = None
 
@@ -78,8 +84,8 @@ class LongCoordinates:
         self.arrays: list[Any] = [words, _rounded(words, self._scales)]
 
     def values(self, cone: Skeleton, index: int) -> Indices:
-        signs, doubtful = _proved_signs(self._floats[index], self.arrays[1], cone)
-        signs[doubtful] = signs_on(self.arrays[0][doubtful], self._rows[index])
+        signs, undecided = _proved_signs(self._floats[index], self.arrays[1], cone)
+        signs[undecided] = signs_on(self.arrays[0][undecided], self._rows[index])
         return signs
 
     def between(self, cone: Skeleton, index: int, values: Indices, pairs: Indices) -> list[Any]:
@@ -100,19 +106,15 @@ class LongCoordinates:
 
 
 class ObjectCoordinates:
-    """Rays as Python objects: for number fields, for huge integers, and until the kernels are compiled."""
+    """Rays as Python objects: for number fields, and for rows of more than `_MOST_WORDS` words."""
 
     for_small_cuts = None
 
-    def __init__(self, rows: Matrix, rays: Matrix, may_leave: bool) -> None:
-        self._rows, self._may_leave = rows, may_leave
-        self.arrays = [rays.astype(object), approximate(rays)]
-        self._work = 0
+    def __init__(self, rows: Matrix, rays: Matrix) -> None:
+        self._rows, self.arrays = rows, [rays.astype(object), approximate(rays)]
 
-    def values(self, cone: Skeleton, index: int) -> Indices | None:
-        if self._may_leave and _has_kernels(cone, self._work):
-            return None
-        count, self._work = cone.counters[RAYS], 500
+    def values(self, cone: Skeleton, index: int) -> Indices:
+        count = cone.counters[RAYS]
         return filtered_signs(self.arrays[0][:count], self.arrays[1][:count], self._rows[index])
 
     def between(self, cone: Skeleton, index: int, values: Indices, pairs: Indices) -> list[Any]:
@@ -123,7 +125,6 @@ class ObjectCoordinates:
             check()
             blocks.append(combine_objects(self.arrays[0], self._rows[index], pairs[start : start + step]))
             floats.append(approximate(blocks[-1]))
-        self._work += 8 * width * len(pairs)
         return [stack(*blocks), np.concatenate(floats)]
 
     def rays(self, cone: Skeleton) -> Matrix:
@@ -131,7 +132,7 @@ class ObjectCoordinates:
 
 
 def _proved_signs(row: Floats, rays: Floats, cone: Skeleton) -> tuple[Indices, Indices]:
-    """The signs that the estimates decide, and the rays that they leave in doubt."""
+    """The signs that the estimates decide, and the rays that they leave undecided."""
     signs = np.empty(cone.counters[RAYS], np.int64)
     run_all(estimates.proved_signs, len(signs), row, rays, signs, cost=2 * len(row))
     return signs, np.flatnonzero(signs == 0)
@@ -143,34 +144,26 @@ def _rounded(rays: Words, scales: Floats) -> Floats:
     return found
 
 
-def _has_kernels(cone: Skeleton, work: float) -> bool:
-    state = cone, None, _NO_ESTIMATES, Cuts(cone.used, 0), 0
-    return small_cuts.takes_over(work, *state)
-
-
-def _suits_kernels(rows: Matrix) -> bool:
-    return is_rational(rows) and rows.shape[1] * length_for(height(rows).bit_length()) <= _MOST_WORDS
+def _suits_words(rows: Matrix) -> bool:
+    if not (prefers_words() and is_rational(rows)):
+        return False
+    return rows.shape[1] * length_for(height(rows).bit_length()) <= _MOST_WORDS
 
 
 def estimated(cone: Skeleton, rows: Matrix, tight: Family) -> EstimatedCoordinates | None:
     """The rays of a simplicial cone, if floats prove that its rows are independent."""
-    if not (_suits_kernels(rows) and _has_kernels(cone, 40 * rows.size)):
+    if not _suits_words(rows):
         return None
     found = EstimatedCoordinates(rows, cone.used[: rows.shape[1]], tight)
     return found if estimates.is_located(found.arrays[0]) else None
 
 
-def as_objects(rows: Matrix, rays: Matrix) -> ObjectCoordinates:
-    return ObjectCoordinates(rows, rays, _suits_kernels(rows))
-
-
-def widened(old: Coordinates, cone: Skeleton, rows: Matrix, may_estimate: bool) -> Coordinates:
-    """The form that takes over from one that could not answer."""
-    rays = old.rays(cone)
+def widened(rays: Rays, cone: Skeleton, rows: Matrix, may_estimate: bool) -> Coordinates:
+    """The form for rays that have outgrown int64, or whose estimates leave too many signs undecided."""
     if not isinstance(rays, np.ndarray):
         return LongCoordinates(rows, rays.exact())
-    if not (_suits_kernels(rows) and _has_kernels(cone, 0)):
-        return as_objects(rows, as_matrix(rays))
+    if not _suits_words(rows):
+        return ObjectCoordinates(rows, rays)
     if may_estimate and cone.counters[RAYS] <= _FEW_RAYS:
         return EstimatedCoordinates(rows, cone.used[: cone.counters[USED]], tight_family(cone))
     return LongCoordinates(rows, rays)
