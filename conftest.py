@@ -34,7 +34,7 @@ def _isolation(request, doctest_namespace):
     book.load()
     properties, rules = dict(book.properties), dict(book.rules)
     yield
-    book.properties, book.rules, book._index = properties, rules, None
+    book.properties, book.rules, book._index = properties, rules, []
 
 
 @pytest.fixture(params=["never", "always"], ids=["plain", "compiled"])

@@ -4,12 +4,12 @@ from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 
-class Scout(NamedTuple):
-    """A property to try for if its `price` is no higher, and to give up on after `patience` seconds."""
+class Proposal(NamedTuple):
+    """A property to learn if its plan costs at most `most_cost`, and to give up on at the `time_limit`."""
 
     name: str
-    price: float
-    patience: float
+    most_cost: float
+    time_limit: float
 
 
 class Advisor:
@@ -17,6 +17,9 @@ class Advisor:
 
     `known` maps the names of the properties at hand to their values.
     """
+
+    shortened: tuple[str, ...] = ()
+    """The properties that may have a `shorter` form."""
 
     def sizes(self, known: Mapping[str, Any]) -> Any:
         """The argument of cost functions."""
@@ -30,24 +33,24 @@ class Advisor:
         """Guesses at the properties that conditions test."""
         return {}
 
-    def labelled(self, known: Mapping[str, Any], fresh: dict[str, Any]) -> dict[str, Any]:
+    def labelled(self, known: Mapping[str, Any], fresh: Mapping[str, Any]) -> Mapping[str, Any]:
         """The `fresh` values as they are to be kept: equal, but perhaps with labels for display."""
         return fresh
 
-    def shorter(self, known: Mapping[str, Any], fresh: Mapping[str, Any]) -> Mapping[str, Any]:
-        """Shorter forms of known values, which the `fresh` ones have made available."""
-        return {}
+    def shorter(self, known: Mapping[str, Any], name: str) -> Any:
+        """The final form in which rules get this value, or None while other values may yet shorten it."""
+        return None
 
-    def scouts(
+    def worth_learning(
         self, known: Mapping[str, Any], needs: tuple[str, ...], is_named: bool, seconds: float
-    ) -> Iterable[Scout]:
+    ) -> Iterable[Proposal]:
         """The properties worth learning before a long step.
 
         The step has these `needs`, is expected to take `seconds`, and may be a named algorithm.
         """
         return ()
 
-    def foresee(self, known: Mapping[str, Any], name: str) -> None:
+    def require_room(self, known: Mapping[str, Any], name: str) -> None:
         """Raise `OutOfMemoryError` if a property is known to be too large to hold."""
 
     def query_named(self, name: str, subject: Any, other: Any) -> tuple[str | None, dict[str, Any]]:

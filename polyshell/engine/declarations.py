@@ -76,7 +76,7 @@ class Rule:
     raises `Decline` in it when its time is up.
 
     No plan uses a rule before the property that it `waits_for` is known. Its probe names its own inputs,
-    and tells a contest whether to go and get that property.
+    and tells a race whether to go and get that property.
 
     Where a shorter form of an input is known, the rule gets that, unless it is `verbatim`.
     Raising `version` drops the rule's results from the files that were saved before.
@@ -126,6 +126,11 @@ class Rule:
             return False
         return not self.when(*(known[name] for name in self.tests))
 
+    def can_probe_for_wanted(self, known: Mapping[str, Any]) -> bool:
+        """Whether the rule waits for a property yet, and its probe could tell if that is worth getting."""
+        is_waiting = self.waits_for is not None and self.waits_for not in known
+        return is_waiting and self.probe is not None and all(name in known for name in self.probe_needs)
+
     def __repr__(self) -> str:
         return f"<rule {self.name}: {', '.join(self.gives)} from {', '.join(self.inputs)}>"
 
@@ -156,7 +161,7 @@ class Rulebook:
         self.properties: dict[str, Property] = {}
         self.rules: dict[str, Rule] = {}
         self.arguments: set[str] = set()
-        self._index: _Index | None = None
+        self._index: list[_Index] = []
         self._waiting: dict[str, tuple[str, ...]] = {}
 
     def declare(self, name: str, doc: str, *, public: bool = False, saved: bool = True) -> None:
@@ -177,7 +182,7 @@ class Rulebook:
                 hint = suggestion(name, self.properties)
                 raise UnknownPropertyError(f"the rule {rule.name} names an unknown property {name!r}{hint}")
         self.rules[rule.name] = rule
-        self._index = None
+        self._index = []
 
     def rule(self, gives: Names, **declaration: Any) -> Callable[[F], F]:
         """Declare the decorated function as a `Rule`."""
@@ -209,10 +214,11 @@ class Rulebook:
 
     @property
     def index(self) -> _Index:
-        index = self._index
-        if index is None:
-            index = self._index = _Index(list(self.rules.values()))
-        return index
+        # If another thread adds a rule meanwhile, it replaces the holder, and this index is not kept.
+        holder = self._index
+        if not holder:
+            holder.append(_Index(list(self.rules.values())))
+        return holder[0]
 
     def users(self, name: str) -> Sequence[Rule]:
         """The loaded rules that take this property in. The empty name stands for those that take nothing."""
@@ -224,19 +230,19 @@ class Rulebook:
 
     def is_derivable(self, name: str) -> bool:
         """Whether some rule gives this property. It loads nothing."""
-        return name in self.index.givers or any(name in gives for gives in self._waiting.values())
+        return name in self.index.givers or any(name in gives for gives in list(self._waiting.values()))
 
     def is_query(self, name: str) -> bool:
         return bool(self.properties[name].arguments)
 
     @property
     def public_names(self) -> list[str]:
-        return sorted(name for name, declared in self.properties.items() if declared.public)
+        return sorted(name for name, declared in list(self.properties.items()) if declared.public)
 
     @property
     def algorithms(self) -> set[str]:
         self.load()
-        return {rule.algorithm for rule in self.rules.values() if rule.algorithm}
+        return {rule.algorithm for rule in list(self.rules.values()) if rule.algorithm}
 
     def require_public(self, name: str, also: Iterable[str] = ()) -> None:
         """Refuse a name that is no public property, suggesting one of those or of `also`."""

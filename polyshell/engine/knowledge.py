@@ -1,16 +1,15 @@
-"""What one object knows, what it has done, and what more would cost.
+"""What one object knows, and what it has done to find out.
 
-Planning takes longer than most rules take on a small object. So objects that know the same properties,
-at about the same sizes, share their plans. A shared plan is only advice: a rule's condition and inputs
-are checked again before it runs.
+Threads may share an object without a lock. Values are only ever added, the results of a rule enter in one
+call into C, and the first value of a name stays. Two threads may compute the same value, but never see two.
 """
 
-import math
-from collections.abc import Callable, Collection, Mapping, Sized
+from collections import deque
+from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 
 from polyshell.engine.declarations import ASK, GIVEN_NAMES, Rule, Rulebook
-from polyshell.engine.planner import Plan, Planner
+from polyshell.engine.planner import Planner
 from polyshell.engine.preferences import preferred
 from polyshell.engine.storable import storable
 
@@ -18,9 +17,6 @@ Sources = frozenset[tuple[str, int]]
 """The name and version of every rule that a value rests on."""
 
 NO_ARGUMENTS: Mapping[str, Any] = {}
-_SHARED_BELOW_SECONDS = 0.5
-_MOST_SHARED = 50_000
-_FEW = 16
 
 
 @storable("step", in_files=False)
@@ -41,40 +37,6 @@ class Tally:
     seconds = 0.0
 
 
-class Habit(NamedTuple):
-    """A quick rule with its inputs. It serves in one `state`, `until` its query has been asked so often."""
-
-    answer: Callable[..., Any]
-    tally: Tally
-    state: int
-    until: int
-
-
-def _roughly(count: int) -> int:
-    return count if count < _FEW else _FEW + int(3 * math.log2(count))
-
-
-def _size_class(value: Any) -> Any:
-    """What costs and conditions see of a value, so coarsely that similar values agree."""
-    kind = type(value)
-    if kind is int:
-        return _roughly(value)
-    if kind is bool or value is None or kind is str:
-        return value
-    if isinstance(value, tuple):
-        return tuple(map(_size_class, value)) if len(value) <= 4 else _roughly(len(value))
-    if kind.__name__ == "ndarray":
-        return value.ndim and _roughly(len(value)), value.dtype.hasobject
-    if hasattr(kind, "_book"):
-        return value._store.state
-    return _roughly(len(value)) if isinstance(value, Sized) and kind is not range else None
-
-
-def _operands(values: Collection[Any]) -> list["Knowledge"]:
-    parts = [part for value in values for part in (value if type(value) is tuple else (value,))]
-    return [part._store for part in parts if hasattr(type(part), "_book")]
-
-
 class Knowledge:
     """`given` names the properties that define the object; `values` holds those and all derived."""
 
@@ -82,44 +44,62 @@ class Knowledge:
         self.book = book
         self.given = frozenset(given)
         self.values = dict(given)
-        self.extras: dict[str, Any] = {GIVEN_NAMES: self.given, ASK: None}
-        """What rules get beside the values or in place of them."""
         self.sources: dict[str, Sources] = {}
         self.history: list[Step] = []
         self.foreign: dict[str, Any] = {}
         """Saved entries that this release cannot interpret, kept for the next save."""
-        self.floors: dict[Rule, float] = {}
-        """The least that some rules cost on this object, to judge by their runs."""
-        self.tried: dict[str, float] = {}
-        """For the properties that were scouted, the seconds that the last attempt was given."""
         self.asked: dict[str, int] = {}
+        """How often each query has been asked."""
         self.tallies: dict[Rule, Tally] = {}
-        self.habits: dict[str, Habit] = {}
-        self.operands = _operands(given.values())
-        self.state = hash((*given, *map(_size_class, given.values())))
-        """A hash of the names and the rough sizes of the values."""
-        self._own_plans: dict[Any, Plan | None] = {}
+        self.measured: dict[Rule, float] = {}
+        """The seconds that some rules have been seen to need here. No plan counts on less."""
+        self._shorter: dict[str, Any] = {}
 
     def adopt(self, values: Mapping[str, Any], sources: Sources = frozenset()) -> None:
         """Take in finished values. A value that is known already stays."""
-        fresh = {name: value for name, value in values.items() if name not in self.values}
-        fresh = self.book.advisor.labelled(self.values, fresh)
-        state = hash((self.state, *fresh, *map(_size_class, fresh.values())))
-        self.sources.update(dict.fromkeys(fresh, sources))
-        self.values.update(fresh)
-        self.state = state
-        self.extras.update(self.book.advisor.shorter(self.values, fresh))
+        values = self.book.advisor.labelled(self.values, values)
+        for name in values:
+            if name not in self.values:
+                self.sources[name] = sources
+        # Neither another thread nor Ctrl-C can come between two of these calls.
+        deque(map(self.values.setdefault, values, values.values()), 0)
+
+    def shortest(self, name: str) -> Any:
+        """A known value as rules get it: in its shorter form, if the other values have given it one."""
+        if name not in self._shorter:
+            shorter = self.book.advisor.shorter(self.values, name)
+            if shorter is None:
+                return self.values[name]
+            self._shorter.setdefault(name, shorter)
+        return self._shorter[name]
+
+    def inputs(self, rule: Rule, names: tuple[str, ...], arguments: Mapping[str, Any]) -> list[Any]:
+        """What the rule gets for these names. It raises KeyError if one of them is not known."""
+        values, shortened = self.values, () if rule.verbatim else self.book.advisor.shortened
+        found = []
+        for name in names:
+            if name in values:
+                found.append(self.shortest(name) if name in shortened else values[name])
+            elif name == GIVEN_NAMES:
+                found.append(self.given)
+            else:
+                found.append(None if name == ASK else arguments[name])
+        return found
 
     def view(self, arguments: Mapping[str, Any] = NO_ARGUMENTS) -> dict[str, Any]:
-        """All that rules may take as input."""
-        return {**self.values, **self.extras, **arguments}
+        """A copy of all that rules may take as input."""
+        known = {**self.values, GIVEN_NAMES: self.given, ASK: None, **arguments}
+        for name in self.book.advisor.shortened:
+            if name in known:
+                known[name] = self.shortest(name)
+        return known
 
     def times_asked(self, query: str) -> int:
         return self.asked.get(query, 0)
 
     def steps(self) -> list[Step]:
         """The history, in which the answers of one rule to a query make one entry."""
-        tallies = {rule.name: tally for rule, tally in self.tallies.items() if tally.calls > 1}
+        tallies = {rule.name: tally for rule, tally in self.tallies.copy().items() if tally.calls > 1}
         return [
             step._replace(seconds=tally.seconds, note=f"{tally.calls:,} times")
             if step.gives and (tally := tallies.get(step.rule))
@@ -137,45 +117,24 @@ class Knowledge:
         """A planner that takes each open condition to hold, or else to be as it is likely to be."""
         known = self.view(arguments)
         assumed = self.book.advisor.likely(known) if is_likely else None
-        return Planner(self.book, known, barred, preferred.get(), self.floors, times, assumed)
+        return Planner(self.book, known, barred, preferred.get(), self.measured, times, assumed)
 
-    def plan(
-        self,
-        targets: tuple[str, ...],
-        barred: frozenset[Rule] = frozenset(),
-        arguments: Mapping[str, Any] = NO_ARGUMENTS,
-        times: float = 1,
-        is_likely: bool = False,
-    ) -> Plan | None:
-        """The plan of `planner`, or one that was made before in a state like this one."""
-        times = 1 << (math.ceil(times) - 1).bit_length()
-        key: Any = self.state, targets, barred, times, is_likely, preferred.get()
-        if arguments or self.operands:
-            key = key, *map(_size_class, arguments.values()), *[operand.state for operand in self.operands]
-        if self.floors:
-            key = key, *[(rule, math.frexp(floor)[1]) for rule, floor in self.floors.items()]
-        if plan := self.book.index.plans.get(key):
-            return plan
-        # Without this memory, the prices of nested operations would take exponential time.
-        if (self.book.index, key) in self._own_plans:
-            return self._own_plans[self.book.index, key]
-        plan = self.planner(barred, arguments, times, is_likely).plan(*targets)
-        index = self.book.index
-        if plan is not None and plan.cost < _SHARED_BELOW_SECONDS:
-            plans = index.plans
-        else:
-            plans, key = self._own_plans, (index, key)
-        if len(plans) > _MOST_SHARED:
-            plans.clear()
-        plans[key] = plan
-        return plan
+    def rivals(self, rule: Rule) -> list[Rule]:
+        """The other algorithms that could do this rule's job now."""
+        known = self.view()
+        return [
+            other
+            for other in self.book.givers(rule.gives[0])
+            if other is not rule and other.algorithm and not other.is_ruled_out(known)
+            if all(name in known for name in other.inputs)
+        ]
 
-    def price(self, *names: str, times: float = 1) -> float:
-        """The likely seconds to get these properties; infinite if no rules lead there."""
-        if all(name in self.values for name in names):
-            return 0.0
-        plan = self.plan(names, times=times, is_likely=True) or self.plan(names, times=times)
-        return math.inf if plan is None else plan.cost
+    def same_job(self, rule: Rule) -> set[Rule]:
+        """The rule, its rivals, and the rules that run one of their algorithms on the same input."""
+        rules = {rule, *self.rivals(rule)} if rule.algorithm else {rule}
+        algorithms = {each.algorithm for each in rules} - {None}
+        others = list(self.book.rules.values())
+        return rules | {r for r in others if r.algorithm in algorithms and r.needs[:1] == rule.needs[:1]}
 
     def why_not(self, name: str, declined: Mapping[Rule, Exception]) -> str:
         if declined:

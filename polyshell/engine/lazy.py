@@ -67,8 +67,8 @@ class Lazy:
 
     def _shortest(self, name: str) -> Any:
         """The value of a property as rules get it: in its shorter form, if one is known."""
-        value = self._store.get(name)
-        return self._store.extras.get(name, value)
+        self._store.get(name)
+        return self._store.shortest(name)
 
     def _ask(self, query: str, times: int = 1, /, **arguments: Any) -> Any:
         """The answer to a query. Arguments that hold many questions at once say how many `times`."""

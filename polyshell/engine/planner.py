@@ -2,7 +2,7 @@
 
 This is Dijkstra's algorithm on a graph in which a rule opens once all its inputs are reached.
 A chain pays for each of its rules once. A condition that cannot be tested yet is assumed to hold;
-the store plans again after every step.
+it is tested before the rule's other inputs are computed.
 """
 
 import heapq
@@ -26,13 +26,15 @@ class Plan(NamedTuple):
 
     cost: float
     rules: tuple[Rule, ...]
-    first_cost: float = 0.0
+    first_cost: float
+    steps: tuple[tuple[Rule, tuple[Rule, ...]], ...]
+    """Each rule, with the rules of the plan whose conditions can first be tested just before it runs."""
 
 
 class Planner:
     """Plans from one state of knowledge.
 
-    `floors` has the least that some rules are known to cost. A query is priced for so many `times`.
+    No rule costs less than it was `measured` to. A query is priced for so many `times`.
     Conditions on properties that are not known yet are tested on their `assumed` values, if they have any.
     """
 
@@ -42,7 +44,7 @@ class Planner:
         known: Mapping[str, Any],
         barred: Collection[Rule] = (),
         preferred: Collection[str] = (),
-        floors: Mapping[Rule, float] | None = None,
+        measured: Mapping[Rule, float] | None = None,
         times: float = 1,
         assumed: Mapping[str, Any] | None = None,
     ) -> None:
@@ -53,9 +55,9 @@ class Planner:
         self.times = times
         self.expected = {**assumed, **known} if assumed else known
         self._sizes = book.advisor.sizes(known)
-        self._floors = floors or {}
+        self._measured = measured or {}
         self._costs: dict[Rule, float] = {}
-        favourites = [r for r in book.rules.values() if r.algorithm in preferred] if preferred else []
+        favourites = [r for r in list(book.rules.values()) if r.algorithm in preferred] if preferred else []
         self._contested = {name for rule in favourites for name in rule.gives}
 
     def cost(self, rule: Rule) -> float:
@@ -64,7 +66,7 @@ class Planner:
             try:
                 seconds = rule.cost(self._sizes) if callable(rule.cost) else rule.cost
                 seconds = seconds * self._times_of(rule) + sum(price for _, price in self.uses(rule))
-                self._costs[rule] = float(min(max(seconds, self._floors.get(rule, 0.0)), _CEILING))
+                self._costs[rule] = float(min(max(seconds, self._measured.get(rule, 0.0)), _CEILING))
             except OverflowError:
                 self._costs[rule] = _CEILING
         return self._costs[rule]
@@ -123,7 +125,19 @@ class Planner:
             fresh = [name for name in chain[-1].gives if name not in reached]
             reached.update(dict.fromkeys(fresh, chain))
         rules = tuple(dict.fromkeys(rule for name in targets for rule in reached[name]))
-        return Plan(sum(map(self.cost, rules)), rules, self.cost(rules[0]) if rules else 0.0)
+        return Plan(
+            sum(map(self.cost, rules)), rules, self.cost(rules[0]) if rules else 0.0, self._steps(rules)
+        )
+
+    def _steps(self, rules: tuple[Rule, ...]) -> tuple[tuple[Rule, tuple[Rule, ...]], ...]:
+        steps, at_hand = [], {*self.known, *self.book.arguments}
+        untested = [rule for rule in rules if rule.when]
+        for rule in rules:
+            testable = tuple(later for later in untested if at_hand.issuperset(later.tests))
+            untested = [later for later in untested if later not in testable]
+            steps.append((rule, testable))
+            at_hand.update(rule.gives)
+        return tuple(steps)
 
     def _useful(self, wanted: frozenset[str]) -> Users:
         """The rules that could lie on a chain to what is wanted, under the inputs that each still lacks."""

@@ -110,7 +110,7 @@ def _inputs(planner: Planner, rule: Rule, name: str) -> Plan | None:
 def _objection(planner: Planner, rule: Rule, name: str) -> str | None:
     """Why a rule was passed over, or None if it never was an alternative."""
     if rule.waits_for and rule.waits_for not in planner.known:
-        can_probe = all(needed in planner.known for needed in rule.probe_needs)
+        can_probe = rule.can_probe_for_wanted(planner.known)
         return f"its probe may call for {rule.waits_for} if the plan takes long" if can_probe else None
     inputs = _inputs(planner, rule, name)
     if inputs is None:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
 from typing import Any
 
-from polyshell.engine.advisor import Advisor, Scout
+from polyshell.engine.advisor import Advisor, Proposal
 from polyshell.errors import InputError
 from polyshell.exact.description import Description
 from polyshell.exact.matrix import stack
@@ -15,7 +15,6 @@ from polyshell.runtime.memory import ADVICE, reserve
 _BY_FORMULA_SECONDS = 1e-3
 _FEW_DIMENSIONS = 6
 _MINIMAL = {"h_description": ("facets", "equations"), "v_description": ("vertices", "rays", "lines")}
-_MINIMAL_NAMES = frozenset(name for names in _MINIMAL.values() for name in names)
 _QUERIES = {
     "in": "membership",
     "contains": "membership",
@@ -55,6 +54,8 @@ class _ResultSizes(Sizes):
 
 
 class PolyhedronAdvisor(Advisor):
+    shortened = tuple(_MINIMAL)
+
     def sizes(self, known: Mapping[str, Any]) -> Sizes:
         return _ResultSizes(known) if "expected_counts" in known else Sizes(known)
 
@@ -83,7 +84,7 @@ class PolyhedronAdvisor(Advisor):
             "simplicial_side": None,
         }
 
-    def labelled(self, known: Mapping[str, Any], fresh: dict[str, Any]) -> dict[str, Any]:
+    def labelled(self, known: Mapping[str, Any], fresh: Mapping[str, Any]) -> Mapping[str, Any]:
         """Rows carry the names of the variables, whichever rule made them."""
         if (variables := known.get("variables")) is None:
             return fresh
@@ -91,33 +92,33 @@ class PolyhedronAdvisor(Advisor):
             name: value._named(variables) if type(value) is Rows else value for name, value in fresh.items()
         }
 
-    def shorter(self, known: Mapping[str, Any], fresh: Mapping[str, Any]) -> Mapping[str, Any]:
+    def shorter(self, known: Mapping[str, Any], name: str) -> Description | None:
         """A description gives way to the minimal rows, where those are fewer."""
-        found = {}
-        for side, names in _MINIMAL.items() if not _MINIMAL_NAMES.isdisjoint(fresh) else ():
-            if side in known and all(name in known for name in names):
-                *parts, linear = (known[name] for name in names)
-                if sum(map(len, parts)) < len(known[side].rows):
-                    found[side] = Description(stack(*(part._matrix for part in parts)), linear._matrix)
-        return found
+        names = _MINIMAL.get(name)
+        if names is None or names[0] not in known or not all(map(known.__contains__, names)):
+            return None
+        *parts, linear = (known[minimal] for minimal in names)
+        if sum(map(len, parts)) >= len(known[name].rows):
+            return known[name]
+        return Description(stack(*(part._matrix for part in parts)), linear._matrix)
 
-    def scouts(
+    def worth_learning(
         self, known: Mapping[str, Any], needs: tuple[str, ...], is_named: bool, seconds: float
-    ) -> Iterator[Scout]:
+    ) -> Iterator[Proposal]:
         """The true dimension, sizes that a formula gives, and the minimal rows for linear programs.
 
         The conversions, which are named algorithms, deal with redundant rows and hidden equations themselves.
         """
         is_by_lp = "v_description" not in known
-        yield Scout("dim", _BY_FORMULA_SECONDS if is_named and is_by_lp else seconds / 8, seconds / 2)
-        yield from (Scout(name, _BY_FORMULA_SECONDS, seconds / 2) for name in ("n_vertices", "n_facets"))
+        yield Proposal("dim", _BY_FORMULA_SECONDS if is_named and is_by_lp else seconds / 8, seconds / 2)
+        yield from (Proposal(name, _BY_FORMULA_SECONDS, seconds / 2) for name in ("n_vertices", "n_facets"))
         # In few dimensions a hull is mostly far smaller than its estimate, which is for the worst case.
         price = seconds * (100 if Sizes(known).dim <= _FEW_DIMENSIONS else 0.5)
         for side, names in _MINIMAL.items():
             if side in needs and not is_named:
-                yield Scout(names[0], price, seconds)
+                yield Proposal(names[0], price, seconds)
 
-    def foresee(self, known: Mapping[str, Any], name: str) -> None:
+    def require_room(self, known: Mapping[str, Any], name: str) -> None:
         if name in _COUNTS and _COUNTS[name][0] in known:
             counter, read, advice = _COUNTS[name]
             count = read(known[counter])

@@ -93,12 +93,6 @@ def test_a_rule_that_names_an_unknown_property_fails_at_once(toy):
         toy._book.rule("answer", name="typo", when=lambda evn: evn)(lambda size: 1)
 
 
-def test_a_shared_plan_is_checked_for_each_object(toy):
-    toy._book.rule("answer", name="special", when=lambda size: size == 1000)(lambda: "special")
-    toy._book.rule("answer", name="general", when=lambda size: size != 1000)(lambda: "general")
-    assert [toy._from(size=size).answer for size in (1000, 1001, 1000)] == ["special", "general", "special"]
-
-
 def test_a_query_that_is_repeated_pays_for_its_set_up(toy):
     toy._book.declare_query("plus", "term", "A query.")
     toy._book.rule("half", name="set_up", cost=0.05)(lambda size: size // 2)

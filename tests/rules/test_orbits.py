@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 from polyshell import InputError, Polyhedron, load, polytopes, use_cluster
 from polyshell.algorithms.symmetry import completeness, decomposition, members
 from polyshell.cli.main import main
-from polyshell.engine import contest
+from polyshell.engine import race
 from tests.rules.test_symmetry import ORDERS, by_constraints, by_generators, skewed
 
 METHOD = "adjacency_decomposition"
@@ -261,7 +261,7 @@ def test_the_command(tmp_path, capfd, monkeypatch):
 
 
 def test_the_planner_counts_by_orbits_what_it_cannot_list(monkeypatch):
-    monkeypatch.setattr(contest, "FIRST_LOOK", 0.1)
+    monkeypatch.setattr(race, "START_SECONDS", 0.1)
     P = by_generators(polytopes.cross_polytope(30))
     assert P.n_facets == 2**30
     assert "facet_orbits" in P.known

@@ -5,28 +5,26 @@ import threading
 import pytest
 
 from polyshell import Decline, UndefinedError
-from polyshell.engine import contest
+from polyshell.engine import race
 from polyshell.engine.preferences import preferring
-from polyshell.runtime.progress import Activity, activity, excuse, give_way, report, running
+from polyshell.runtime.progress import Activity, activity, give_way, report, running
 
 
 @pytest.fixture
 def steps(monkeypatch):
     """How many steps each rule has made. A step is a second."""
     monkeypatch.setattr(Activity, "seconds", property(lambda self: self.done or 0))
-    monkeypatch.setattr(contest, "FIRST_LOOK", 1)
+    monkeypatch.setattr(race, "START_SECONDS", 1)
     return {}
 
 
 @pytest.fixture
 def way(toy, steps):
-    def declare(algorithm, seconds, trouble=None, total=None, error=None, cold=False, **declaration):
+    def declare(algorithm, seconds, trouble=None, total=None, error=None, **declaration):
         def work(size):
             for second in range(1, seconds + 1):
                 steps[algorithm] = steps.get(algorithm, 0) + 1
                 report(second, total)
-                if cold:
-                    excuse(1, all_so_far=True)
                 if trouble:
                     give_way(trouble)
             if error:
@@ -64,12 +62,6 @@ def test_a_wrong_probe_at_most_doubles_the_time_and_no_work_is_repeated(toy, way
     way("steady", 100)
     way("liar", 10**9, cost=99, probe=lambda size, _: 2)
     assert winner(toy) == "steady" and steps["steady"] == 100 and 0 < steps["liar"] < 120
-
-
-def test_a_rival_without_machine_code_does_not_keep_the_turn(toy, way, steps):
-    way("steady", 100)
-    way("uncompiled", 10**4, cold=True, cost=99, probe=lambda size, _: 2)
-    assert winner(toy) == "steady" and 0 < steps["uncompiled"] < 120
 
 
 def test_a_rival_goes_on_where_it_paused(toy, way, steps):
