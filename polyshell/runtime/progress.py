@@ -98,7 +98,9 @@ def paused(work: Activity) -> Iterator[None]:
     """Stop the clock of a running activity and of all inside it, and hide them from the display."""
     inside = [*takewhile(lambda inner: inner is not work, _enclosing()), work][::-1]
     started = time.perf_counter()
-    running[:] = [other for other in running if other not in inside]
+    for each in inside:
+        if each in running:
+            running.remove(each)
     try:
         yield
     finally:

@@ -44,7 +44,7 @@ def weight(value: Any, depth: int = 0) -> float:
         first = value.flat[:_SAMPLE] if value.dtype == object else ()
         return value.nbytes + sum(map(sys.getsizeof, first)) * value.size / max(1, len(first))
     if isinstance(value, Lazy):
-        return sum(weight(part, depth + 1) for part in store_of(value).values.values())
+        return sum(weight(part, depth + 1) for part in list(store_of(value).values.values()))
     if hasattr(type(value), "number_of_edges"):
         return 500 * (len(value) + value.number_of_edges())
     if isinstance(value, tuple) and depth < _SAMPLE:
@@ -118,7 +118,7 @@ class Cache:
         if hit := self._look_up(store, name):
             return hit
         # What a rule gave beside a value that was recalled may spare a costly step.
-        used = {rule for sources in store.sources.values() for rule, _ in sources} & store.book.rules.keys()
+        used = {rule for rule, _ in frozenset().union(*store.sources.values())} & store.book.rules.keys()
         beside = {other for rule in used for other in store.book.rules[rule].gives} - store.values.keys()
         if beside and store.price(name) > _WORTH_MEMORY_SECONDS:
             return next(filter(None, (self._look_up(store, other) for other in sorted(beside))), None)
