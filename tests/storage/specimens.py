@@ -1,16 +1,19 @@
-"""One of each kind of object that a user can hold, and the script that pickles them into a fixture.
+"""One of each kind of object that a user can hold, and the script that makes fixtures of them.
 
-It uses only what the first release had, so any release can write a fixture:
+It uses only what the imported release has, so any release can write its pickles and its files:
 
-    python -m tests.storage.specimens tests/data/pickles/NAME.xz
+    python -m tests.storage.specimens pickles tests/data/pickles/NAME.xz
+    python -m tests.storage.specimens files tests/data/files/NAME.xz
 """
 
 import lzma
 import pickle
 import sys
+import tempfile
 from collections.abc import Iterator, Mapping, Sequence, Set
 from contextlib import suppress
 from fractions import Fraction
+from pathlib import Path
 
 import networkx
 import sympy
@@ -22,6 +25,11 @@ PROTOCOLS = range(6)
 METRIC = [[0, 2, 3], [2, 0, 4], [3, 4, 0]]
 LATER = ("vertices", "rays", "facets", "f_vector", "is_bounded", "volume", "n_vertices")
 """What is asked of a lazy object after it was pickled, to see that it goes on computing."""
+
+TAGS_OF_7D1FE87 = """arrays ball bounded_subcomplex box cell_frame contacts description distance_matrix face
+face_by_facets face_lattice fan flag_vector frame generator_frame history integer_result known
+labelled_complex lp_result objective orbit orbits projective_map quasipolynomial rows sets step subdivision
+text tiling voronoi_diagram""".split()  # noqa: SIM905
 
 ARGUMENTS = {
     "cyclic": (3, 5),
@@ -51,7 +59,10 @@ _ATTRIBUTES = {
     "ProjectiveMap": "matrix",
     "DistanceMatrix": "labels",
     "Step": "rule algorithm gives seconds note",
-}
+    "IntegerResult": "status value point",
+    "Orbit": "representative size",
+    "Orbits": "sizes",
+} | dict.fromkeys(["Fan", "Subdivision", "Tiling", "VoronoiDiagram"], "f_vector vertices maximal_faces")
 
 
 def _kite():
@@ -172,6 +183,26 @@ def _values():
     }.items()
 
 
+def _values_since_7d1fe87():
+    sites = [[0, 0], [2, 0], [0, 2], [3, 3]]
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder, "model.lp")).write_text("max\n x + 2 y\nst\n x + y <= 3\nend\n")
+        model = polyshell.load(path)
+    return {
+        "model": model,
+        "arrays": _kite().as_arrays(),
+        "objective": model.objective,
+        "integer optimum": _kite().maximize([1, 2], integer=True),
+        "orbit": _square().facet_orbits[0],
+        "orbits by a group": polytopes.cube(3).compute("facet_orbits", algorithm="adjacency_decomposition"),
+        "delaunay": polyshell.delaunay(sites),
+        "subdivision": polyshell.regular_subdivision(sites, [0, 1, 1, 0]),
+        "voronoi diagram": polyshell.voronoi_diagram(sites),
+        "quasipolynomial": _kite().ehrhart_quasipolynomial,
+        "complex without facets": _wedge().compute("bounded_subcomplex", algorithm="lp_backtracking"),
+    }
+
+
 def specimens():
     """Pairs of a name and an object. No two share a lazy object."""
     for name, make in SHAPES.items():
@@ -183,6 +214,8 @@ def specimens():
     for name, arguments in (ARGUMENTS | dict.fromkeys(OF_THREE.split(), (3,))).items():
         yield f"catalogue {name}", getattr(polytopes, name)(*arguments)
     yield from _values()
+    if hasattr(polyshell, "delaunay"):
+        yield from _values_since_7d1fe87().items()
     yield "own value", _with_own_value()
 
 
@@ -212,7 +245,7 @@ def plain(value):
     return seen or repr(value)
 
 
-_TUPLES = ("FaceByFacets", "LPResult", "Step")
+_TUPLES = ("FaceByFacets", "IntegerResult", "LPResult", "Step")
 
 
 def later(value):
@@ -228,13 +261,35 @@ def pickles(value):
     return found
 
 
+def _files(folder):
+    """Each specimen's file. A value that has no `save` goes into one as a user's property, `keepsake`."""
+    path, kept = Path(folder, "saved.json"), []
+    for name, value in list(specimens()):
+        if hasattr(type(value), "save") and name != "own value":
+            value.save(path)
+            yield name, (path.read_bytes(), plain(polyshell.load(path)), later(value))
+        elif type(value).__module__.startswith("polyshell") and not _is_lazy(value):
+            kept.append((name, value))
+    polyshell.rule("keepsake")(lambda dim: keepsake)
+    for name, keepsake in kept:
+        (holder := _kite()).compute("keepsake")
+        with suppress(PolyshellError):
+            holder.save(path)
+            if "keepsake" in polyshell.load(path).known:
+                yield f"keepsake {name}", (path.read_bytes(), plain(keepsake), None)
+
+
 def read_fixture(path):
-    """For each name: the pickle at each protocol, what it holds, and what it computes afterwards."""
+    """For each name: its file or its pickle at each protocol, what it holds, and what it computes later."""
     with lzma.open(path) as file:
         return pickle.load(file)
 
 
 if __name__ == "__main__":
-    fixture = {name: (pickles(value), plain(value), later(value)) for name, value in specimens()}
-    with lzma.open(sys.argv[1], "xb") as file:
+    if sys.argv[1] == "pickles":
+        fixture = {name: (pickles(value), plain(value), later(value)) for name, value in specimens()}
+    else:
+        with tempfile.TemporaryDirectory() as scratch:
+            fixture = dict(_files(scratch))
+    with lzma.open(sys.argv[2], "xb") as file:
         pickle.dump(fixture, file, 4)

@@ -20,7 +20,7 @@ from polyshell.engine.storable import STORABLE, TAGS, storable
 from polyshell.storage import classes, old_names, old_objects
 from tests.files import python
 from tests.reference import DATA, ROOT
-from tests.storage.specimens import SHAPES, later, pickles, plain, read_fixture, specimens
+from tests.storage.specimens import SHAPES, TAGS_OF_7D1FE87, later, pickles, plain, read_fixture, specimens
 
 FIXTURES = sorted((DATA / "pickles").glob("*.xz"))
 each_fixture = pytest.mark.parametrize("path", FIXTURES, ids=lambda path: path.stem)
@@ -44,7 +44,17 @@ def differences(name, loaded, seen):
 
 
 def test_there_is_a_fixture_of_each_form():
-    assert {"a41f276", "tags1"} <= {path.stem for path in FIXTURES}
+    assert {"a41f276", "tags1", "7d1fe87"} <= {path.stem for path in FIXTURES}
+
+
+def test_the_fixtures_have_every_tag_of_7d1fe87():
+    fixture = read_fixture(DATA / "pickles" / "7d1fe87.xz")
+    data = b"".join(by_protocol[2] for by_protocol, *_ in fixture.values())
+    assert not [
+        tag
+        for tag in TAGS_OF_7D1FE87
+        if b"X%b%b" % (len(tag).to_bytes(4, "little"), tag.encode()) not in data
+    ]
 
 
 @each_fixture
