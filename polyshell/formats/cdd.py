@@ -167,7 +167,7 @@ def _rows(text: str, begin: re.Match[str], stop: int) -> Matrix:
 def _linearity(text: str, start: int, stop: int, count: int, finished: bool) -> list[int]:
     """The rows that the options between `start` and `stop` mark, from 0."""
     marked: list[int] = []
-    for option in re.compile(rf"{_LINEARITY}(?!\S)((?:[\s,]+[0-9]+(?![^\s,]))*+),?").finditer(
+    for option in re.compile(rf"{_LINEARITY}(?!\S)((?>(?:[\s,]+[0-9]+(?![^\s,]))*)),?").finditer(
         text, start, stop
     ):
         if not re.compile(r"[ \t]*(?:[-+0-9\n]|\Z)").match(text, option.end()):

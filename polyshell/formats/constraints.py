@@ -9,7 +9,7 @@ from polyshell.text.source import Source
 _RELATION = re.compile(r'[<>=≤≥⩽⩾]++(?! *+[,;|"])')
 """A relation that is not a cell of a table."""
 
-_TABLE_ROW = re.compile(r"[\s,;|\[\]()\"]*+(?:[^\W\d]\w*+[\s,;|\"]++)?+[-+.0-9][-+.0-9eE/\s,;|\[\]()\"]*+")
+_TABLE_ROW = re.compile(r"[\s,;|\[\]()\"]*+(?>(?:[^\W\d]\w*+[\s,;|\"]++)?)[-+.0-9][-+.0-9eE/\s,;|\[\]()\"]*+")
 
 
 def _uncommented(text: str) -> str:

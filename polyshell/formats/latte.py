@@ -17,7 +17,7 @@ from polyshell.text.limits import count_in, reserve_matrix
 from polyshell.text.source import LineError, Source, line_at
 
 _SIZES = re.compile(r"\s*+([0-9]++)[ \t]++([0-9]++)(?!\S)")
-_OPTION = re.compile(r"(?i)(linearity|nonnegative)((?:\s++[0-9]++(?!\S))*+)\s*+")
+_OPTION = re.compile(r"(?i)(linearity|nonnegative)((?>(?:\s++[0-9]++(?!\S))*))\s*+")
 
 
 def recognises(source: Source) -> bool:

@@ -18,10 +18,10 @@ from polyshell.text.source import LineError, Source, line_at
 NO_OBJECTIVE = "no_objective"
 """The label of the zero objective that stands in the file of a polyhedron without one."""
 
-_NAME = r"[^\s0-9.+\-<>=:*^\[\]/][^\s+\-<>=:*^\[\]]*+(?:\[[^\s\[\]:<>=]*+\][^\s+\-<>=:*^\[\]]*+)*+"
+_NAME = r"[^\s0-9.+\-<>=:*^\[\]/][^\s+\-<>=:*^\[\]]*+(?>(?:\[[^\s\[\]:<>=]*+\][^\s+\-<>=:*^\[\]]*+)*)"
 _SUBJECT_TO = r"subject[ \t]++to|such[ \t]++that|s\.t\.?|st\.?"
 _START = re.compile(
-    rf"(?i)(?:[ \t]*+\n)*+([ \t]*+)"
+    rf"(?i)(?>(?:[ \t]*+\n)*)([ \t]*+)"
     rf"(?:(m(?:ax|in))(?:imi[sz]e|imum)?(?::|(?!\S))|(?=(?:{_SUBJECT_TO})\s))"
 )
 KEYWORD = re.compile(
@@ -34,13 +34,13 @@ KEYWORD = re.compile(
     (?!\S) (?![ \t]*+(?:[:<>=]|free\b))"""
 )
 _LABEL = re.compile(r"\s*+([^\s:<>=]++)[ \t]*+:")
-_LIMIT = re.compile(rf"(?i)\s*+([+-]?+)\s*+({NUMBER}|inf(?:inity)?+(?![^\s<>=]))")
+_LIMIT = re.compile(rf"(?i)\s*+([+-]?+)\s*+({NUMBER}|inf(?>(?:inity)?)(?![^\s<>=]))")
 _RELATION = re.compile(rf"\s*+({RELATION})")
 _VARIABLE = re.compile(rf"\s*+({_NAME})")
 _FREE = re.compile(r"(?i)\s++free(?!\S)")
 _LINE_END = re.compile(r"[ \t]*+(?:\n|\Z)")
 _SOLID = re.compile(r"\S")
-_LP_SOLVE = re.compile(r"(?is)(?:\s++|/\*.*?\*/|//[^\n]*+)*+m(?:ax|in)(?:imi[sz]e)?\s*+:[^;<>=]*+;")
+_LP_SOLVE = re.compile(r"(?is)(?>(?:\s++|/\*.*?\*/|//[^\n]*+)*)m(?:ax|in)(?:imi[sz]e)?\s*+:[^;<>=]*+;")
 _NOT_LINEAR = {"[": "a quadratic term", "^": "a power", "->": "an indicator constraint"}
 
 

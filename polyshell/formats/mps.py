@@ -32,7 +32,7 @@ _FORTRAN = str.maketrans("dD", "ee")
 def recognises(source: Source) -> bool:
     return bool(
         re.search(
-            r"(?im)^[ \t]*+ROWS[ \t]*+\n(?:[ \t]*+(?:\*.*+)?\n)*+[ \t]*+(?:[NLGE]\s|COLUMNS)", source.head
+            r"(?im)^[ \t]*+ROWS[ \t]*+\n(?>(?:[ \t]*+(?:\*.*+)?\n)*)[ \t]*+(?:[NLGE]\s|COLUMNS)", source.head
         )
     )
 

@@ -12,7 +12,7 @@ from polyshell.text.limits import count_in, reserve_matrix
 from polyshell.text.scanning import reserve_digits
 from polyshell.text.source import LineError, Source
 
-_TOKEN = re.compile(r"""'(?:[^']|'')*+'|"[^"\n]*+"|[^\s\[\];=]++|[\[\];=\n]""")
+_TOKEN = re.compile(r"""'(?>(?:[^']|'')*)'|"[^"\n]*+"|[^\s\[\];=]++|[\[\];=\n]""")
 _IN_COMMENT = re.compile(r"[\[\]\n]")
 _SWITCHES = {"nodiagonal": ("diagonal", "no"), "nolabels": ("labels", "no")}
 _CHOICES = {

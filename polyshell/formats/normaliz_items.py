@@ -48,7 +48,7 @@ def bracketed(item: Item) -> list[str] | None:
     body = item.body.replace("transpose", "").strip()
     if not body.startswith("["):
         return None
-    if not re.fullmatch(r"\[[\s,;]*+(?:\[[^\[\]]*+\][\s,;]*+)*+\]", body):
+    if not re.fullmatch(r"\[[\s,;]*+(?>(?:\[[^\[\]]*+\][\s,;]*+)*)\]", body):
         raise LineError(item.line, f"the brackets of {item.name} do not match")
     rows = [re.sub("[,;\n]", " ", row) for row in re.findall(r"\[([^\[\]]*)\]", body[1:-1])]
     lengths = {len(row.split()) for row in rows}

@@ -16,7 +16,7 @@ from polyshell.text.source import LineError, Source, line_at
 _REMARK = r"(?i:M:\s*[0-9]|(?:vertices|points|equations) of P\b|normal form of)"
 _SIZES = re.compile(r"(?m)^[ \t]*+([0-9]++)[ \t]++([0-9]++)[ \t]*+(?P<remark>[^-+0-9\s].*)?$")
 _SIGNED = re.compile(rf"(?m)^[ \t]*+[0-9]++[ \t]++[0-9]++[ \t]++{_REMARK}")
-_WEIGHTS = re.compile(r"(?m)^[ \t]*+(?:[0-9]++[ \t]++){3,}+M:\s*[0-9]")
+_WEIGHTS = re.compile(r"(?m)^[ \t]*+(?>(?:[0-9]++[ \t]++){3,})M:\s*[0-9]")
 
 
 def recognises(source: Source) -> bool:

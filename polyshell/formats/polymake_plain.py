@@ -73,7 +73,7 @@ def _row(line: int, text: str) -> Any:
     """A row as polymake's JSON has it. A sparse one is `(length) (column value) ...`."""
     if not text.startswith("("):
         return list(map(_entry, text.split()))
-    sparse = re.fullmatch(r"\(([0-9]++)\)((?:\s*+\([0-9]++\s++[^\s()]++\))*+)", text)
+    sparse = re.fullmatch(r"\(([0-9]++)\)((?>(?:\s*+\([0-9]++\s++[^\s()]++\))*))", text)
     if sparse is None:
         raise LineError(line, f"{excerpt(text)} is not a sparse row such as (3) (0 1) (2 5)")
     entries = {column: _entry(word) for column, word in re.findall(r"\((\d+)\s+([^)]+)\)", sparse[2])}

@@ -46,7 +46,7 @@ _JSON = r'\A\s*\{\s*(?:"|\}|\Z)'
 _COUNT = r"(?m)^[ \t]*[0-9]+(?:[ \t]+[0-9]+)?[ \t]*$"
 # A printed array may have an equals sign, and is no constraint for that.
 _ARRAY = r"(?:array|tensor|[Mm]atrix)\(\s*\[|=\s*+(?:[\[({]\s*+[\[({][-+.0-9/e\s]++,|\[[-+.0-9/e\s,]++;)"
-_SIZES = r"\A(?:\s*+(?:#|%|//).*+)*+\s*+[0-9]+\s"
+_SIZES = r"\A(?>(?:\s*+(?:#|%|//).*+)*)\s*+[0-9]+\s"
 
 FORMATS = (
     Format("numpy", "numpy_files", rb"\x93NUMPY|PK\x03\x04", options=("columns", "sheet")),

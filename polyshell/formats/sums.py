@@ -23,8 +23,8 @@ from polyshell.text.source import LineError
 Sum = dict[int, Any]
 """The coefficients by column. Column 0 has the constant."""
 
-PLAIN_NUMBER = r"(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:/[0-9]++)?+"
-NUMBER = PLAIN_NUMBER + r"(?:[eE][+-]?+[0-9]++)?+"
+PLAIN_NUMBER = r"(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?>(?:/[0-9]++)?)"
+NUMBER = PLAIN_NUMBER + r"(?>(?:[eE][+-]?+[0-9]++)?)"
 RELATION = "<=|=<|>=|=>|==|[<>=]"
 
 
@@ -43,7 +43,8 @@ class Sums:
     """Reads the sums of one file. `name` is the pattern of a variable, and `column` gives its place."""
 
     def __init__(self, name: str, column: Callable[[str], int], number: str = NUMBER) -> None:
-        self._term = re.compile(rf"\s*+((?:[+-]\s*+)*+)(?:({number})(?:\s*+\*?+\s*+({name}))?+|({name}))")
+        signs, factor = r"(?>(?:[+-]\s*+)*)", rf"(?>(?:\s*+\*?+\s*+({name}))?)"
+        self._term = re.compile(rf"\s*+({signs})(?:({number}){factor}|({name}))")
         self._column = column
         self._number = lru_cache(1 << 16)(parse_number)
 

@@ -16,10 +16,10 @@ from polyshell.exact.numbers import MAX_EXPONENT, parse_number
 from polyshell.runtime.memory import reserve
 from polyshell.text.source import LineError
 
-_PLAIN_NUMBERS = rb"""(?x) \s*+ (?: [+-]?+ (?=\.?[0-9])
+_PLAIN_NUMBERS = rb"""(?x) \s*+ (?>(?: [+-]?+ (?=\.?[0-9])
     (?: [0-9]{1,300}+ / (?=0*+[1-9]) [0-9]{1,300}+
-      | [0-9]{0,300}+ (?:\.[0-9]{0,300}+)?+ (?:[eE][+-]?+[0-9]{1,3}+)?+ )
-    (?:\s++|\Z) )*+"""
+      | [0-9]{0,300}+ (?>(?:\.[0-9]{0,300}+)?) (?>(?:[eE][+-]?+[0-9]{1,3}+)?) )
+    (?:\s++|\Z) )*)"""
 _SPLIT_PARTS = bytes.maketrans(b"eE/", b"   ")
 _LONGEST_INTEGER = 600
 _PIECE = 1 << 16

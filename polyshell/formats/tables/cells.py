@@ -22,7 +22,7 @@ _MISSING = re.compile(r"(?i)[-+]?(?:nan|inf|infinity)|n/?a|<na>|null|none|#n/a|#
 # `#,x,y` is a header, and `#N/A` is a spreadsheet's missing value.
 _COMMENT = re.compile(r"(?im)^[ \t]*(?:#(?![,;]|\t\S+\t|n/a|[a-z/0]+[!?])|%|//|```).*")
 _REMARK = re.compile(r"(?m)^([-+.,;/0-9eE \t\[\]()]++)(?<= )# .*")
-_QUOTED = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\S+)')
+_QUOTED = re.compile(r'"((?>(?:[^"]|"")*))"(?!\S)|(\S+)')
 
 
 class Row(NamedTuple):
@@ -132,7 +132,7 @@ class Sheet:
     def rows(self) -> Iterator[Row]:
         """The rows that are not blank. A quoted cell may run over several lines."""
         lines = enumerate(_lines(self.text), 1)
-        opened = re.compile(rf'(?:^|{re.escape(self.separator)}) *"(?:[^"]|"")*+$')
+        opened = re.compile(rf'(?:^|{re.escape(self.separator)}) *"(?>(?:[^"]|"")*)$')
         for number, line in lines:
             while line.count('"') % 2 and opened.search(line):
                 _, more = next(lines, (0, None))

@@ -4,15 +4,15 @@ import re
 
 from polyshell.text.source import LineError, line_at
 
-_OPEN, _CLOSE, _INSIDE = r"[\[({]", r"[\])}]", r"[^\[\](){}]"
+_OPEN, _CLOSE, _INSIDE = r"[\[({]", r"[\])}]", r"[^\[\](){}]*+"
 _START = r"(?m)^[ \t]*+(?:Out\[[0-9]++\]:[ \t]*+)?(?:(?P<name>[^\W\d][\w.]*+) *+:?= *+)?"
 _CALL = r"(?P<call>(?:\w++\.)?(?:array|asarray|[Mm]atrix|tensor)\((?:(?:ZZ|QQ), *+)?\s*+)?"
 _NESTED = re.compile(
-    rf"{_START}{_CALL}{_OPEN}(?P<rows>(?:[\s,]*+(?:{_OPEN}{_INSIDE}*+{_CLOSE}|\.\.\.))++)[\s,]*+{_CLOSE}"
-    r"(?(call)(?:,\s*+(?:shape=\([0-9, ]*+\)|\w++=[\w.':]++))*+\s*+\));?\s*+\Z"
+    rf"{_START}{_CALL}{_OPEN}(?P<rows>(?>(?:[\s,]*+(?:{_OPEN}{_INSIDE}{_CLOSE}|\.\.\.))+))[\s,]*+{_CLOSE}"
+    r"(?(call)(?>(?:,\s*+(?:shape=\([0-9, ]*+\)|\w++=[\w.':]++))*)\s*+\));?\s*+\Z"
 )
-_SEMICOLONS = re.compile(rf"{_START}\[(?P<rows>{_INSIDE}*+)\];?\s*+\Z")
-_ROW = re.compile(rf"([\s,]*+){_OPEN}({_INSIDE}*+){_CLOSE}")
+_SEMICOLONS = re.compile(rf"{_START}\[(?P<rows>{_INSIDE})\];?\s*+\Z")
+_ROW = re.compile(rf"([\s,]*+){_OPEN}({_INSIDE}){_CLOSE}")
 _ALONE = re.compile(r"(?m)^[ \t]*[\[({]++([^\[\](){}\n]*+)[\])}]++,?[ \t]*$")
 _MEANINGS = re.compile("(?i)rays|lines|ieqs|inequalities|facets|halfspaces|eqns|equations")
 _FIRST = re.compile(rf"{_START}{_CALL}{_OPEN}")
