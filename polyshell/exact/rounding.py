@@ -2,6 +2,7 @@
 
 import math
 from contextlib import suppress
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,14 @@ def _quotient_or_infinity(above: Any, below: Any) -> float:
         return math.inf if above > 0 else -math.inf
 
 
+def nearest_float(value: Any) -> float:
+    """The float nearest to an exact number, in the form that rules or users get. It may be infinite."""
+    if isinstance(value, int | Fraction):
+        return _quotient_or_infinity(value.numerator, value.denominator)
+    # SymPy's own conversion may miss the last bit.
+    return float(str(value.evalf(60))) if hasattr(value, "evalf") else float(value)
+
+
 def _plain_floats(matrix: Matrix) -> NDArray[np.float64] | None:
     with suppress(OverflowError):
         return matrix.astype(np.float64) if is_rational(matrix) else None
@@ -32,7 +41,7 @@ def rounded_points(points: Matrix) -> NDArray[np.float64]:
     """The nearest floats to the coordinates of homogeneous points."""
     if points.dtype != object and height(points) <= 1 << 53:
         return points[:, 1:] / points[:, :1]
-    rows = [[_quotient(x, first) for x in rest] for first, *rest in points.tolist()]
+    rows = [[_quotient_or_infinity(x, first) for x in rest] for first, *rest in points.tolist()]
     return np.array(rows, np.float64).reshape(points[:, 1:].shape)
 
 

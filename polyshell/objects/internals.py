@@ -21,6 +21,9 @@ declare(
 )
 declare("extent", "The greatest values of a fixed linear form and of its negative.", saved=False)
 
+for _name in ("vertices", "centroid", "volume", "relative_volume", "surface_area"):
+    declare(f"approx_{_name}", f"`{_name}` in the nearest floats.", saved=False)
+
 declare_query(
     "membership",
     "generators",

@@ -17,6 +17,7 @@ from polyshell.engine.lazy import Lazy, derived, uncached
 from polyshell.engine.storable import storable
 from polyshell.exact.description import Description
 from polyshell.exact.matrix import Matrix
+from polyshell.objects.approx import Approx
 from polyshell.objects.arguments import point_row
 from polyshell.objects.construction import given_by, given_by_rows
 from polyshell.objects.headline import headline
@@ -120,6 +121,20 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
             **unknown,
         )
         self._define(**given)
+
+    @property
+    def approx(self) -> Approx:
+        """A view with the same names, whose numbers are floats and whose rows are arrays.
+
+        What is counted or decided stays exact. Each float is proved to be within 1e-12 of the truth,
+        relative to itself or to the largest entry of its row. On float data the view is much quicker than
+        the exact values, whose numbers can have thousands of digits.
+
+        >>> P = Polyhedron("x >= 0", "y >= 0", "3x + 4y <= 1")
+        >>> P.approx.volume, P.approx.vertices.shape
+        (0.041666666666666664, (3, 2))
+        """
+        return Approx(self)
 
     # The space and the two representations
 
@@ -428,7 +443,7 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         return nearest_point(self, x)
 
     @derived
-    def bounding_box(self) -> Box:
+    def bounding_box(self) -> Box[tuple[Number | float, ...]]:
         """The `lower` and the `upper` corner of the least box around a polyhedron that is not empty.
 
         A coordinate without a bound has `-math.inf` or `math.inf` there.
@@ -438,7 +453,7 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         """
 
     @derived
-    def chebyshev_ball(self) -> Ball:
+    def chebyshev_ball(self) -> Ball[Point, Number]:
         """The `center` and the `radius` of a largest ball inside, as rational numbers.
 
         The ball is proved to lie inside, and its radius falls short of the largest by a share below 1e-12.
@@ -537,6 +552,18 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         from polyshell.methods.optimization import optimize
 
         return optimize(self, c, -1, integer, pivot_rule)
+
+    def support_values(self, directions: Any) -> tuple[Number | float, ...]:
+        """For each row c of `directions`, the greatest value of c.x. It is quicker than a loop of `maximize`.
+
+        A value is `math.inf` where there is no bound, and `-math.inf` for the empty set.
+
+        >>> Polyhedron("0 <= x <= 1", "y >= 0").support_values([[0.5, 0], [1, -1], [0, 1]])
+        (Fraction(1, 2), 1, inf)
+        """
+        from polyshell.methods.approx import exact_support_values
+
+        return exact_support_values(self, directions)
 
     # Faces
 
@@ -982,6 +1009,17 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
 
         >>> Polyhedron(vertices=[[1, 0, 0], [0, 1, 0], [0, 0, 1]]).relative_volume
         sqrt(3)/2
+        """
+
+    @uncached
+    def surface_area(self) -> Number | float:
+        """The sum of the relative volumes of the facets: the area of a solid, or the perimeter of a polygon.
+
+        It is taken within the affine hull, and is `math.inf` if a facet is unbounded. The exact value has a
+        square root for each facet, so `approx.surface_area` suits all but short numbers.
+
+        >>> polytopes.simplex(3).surface_area
+        sqrt(3)/2 + 3/2
         """
 
     @derived

@@ -1,30 +1,32 @@
 """The box around a polyhedron and the ball inside it."""
 
-from typing import NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 from polyshell.engine.storable import storable
-from polyshell.objects.annotations import Number, Point
+
+Vector = TypeVar("Vector")
+Scalar = TypeVar("Scalar")
 
 
 @storable("box")
-class Box(NamedTuple):
+class Box(NamedTuple, Generic[Vector]):
     """The `lower` and the `upper` corner of a box. A coordinate without a bound is infinite.
 
     >>> Polyhedron("0 <= x <= 2", "y >= x").bounding_box
     Box(lower=(0, 0), upper=(2, inf))
     """
 
-    lower: "tuple[Number | float, ...]"
-    upper: "tuple[Number | float, ...]"
+    lower: Vector
+    upper: Vector
 
 
 @storable("ball")
-class Ball(NamedTuple):
+class Ball(NamedTuple, Generic[Vector, Scalar]):
     """The `center` and the `radius` of a Euclidean ball.
 
     >>> polytopes.cube(2).chebyshev_ball
     Ball(center=(0, 0), radius=1)
     """
 
-    center: Point
-    radius: Number
+    center: Vector
+    radius: Scalar

@@ -34,6 +34,8 @@ _TOPICS = {
     "distances": "inside relatively_inside near nearest ruler gauge",
     "shape": "bounding_box chebyshev_ball is_simplex",
     "relative_volume": "relative_volume",
+    "surface_area": "surface_area",
+    "approx": "approx_vertices approx_centroid approx_volume approx_relative_volume approx_surface_area",
     "comparison": "equality containment",
     "optimization": "maxima optimum",
     "graphs": "combinatorics edges ridges graph dual_graph n_edges",

@@ -16,6 +16,8 @@ from typing import Any, NamedTuple, get_origin
 
 from polyshell.engine.declarations import Property
 from polyshell.engine.lazy import Lazy
+from polyshell.objects.approx import Approx
+from polyshell.objects.polyhedron import Polyhedron
 from polyshell.shell.names import ready_names, ready_value
 
 
@@ -38,7 +40,19 @@ def declaration(subject: Any, name: str) -> Property | None:
     return declared if declared and declared.public else None
 
 
+def _behind(subject: Any) -> Any:
+    """The polyhedron whose names a view offers, or else the subject itself."""
+    if class_of(subject) is not Approx:
+        return subject
+    return subject._polyhedron if isinstance(subject, Approx) else Instance(Polyhedron)
+
+
+def _declarer(subject: Any, name: str) -> Any:
+    return subject if hasattr(class_of(subject), name) else _behind(subject)
+
+
 def attribute_names(subject: Any) -> list[str]:
+    subject = _behind(subject)
     kind = class_of(subject)
     if isinstance(subject, ModuleType) and subject.__name__.startswith("polyshell"):
         return list(subject.__all__)
@@ -48,6 +62,7 @@ def attribute_names(subject: Any) -> list[str]:
 
 def member(subject: Any, name: str) -> Any:
     """An attribute as it is defined: a declaration, function or descriptor is returned, never run."""
+    subject = _declarer(subject, name)
     if declared := declaration(subject, name):
         return declared
     if isinstance(subject, ModuleType):
@@ -90,6 +105,7 @@ def _result(function: Any) -> Instance:
 
 
 def _attribute(subject: Any, name: str) -> Any:
+    subject = _declarer(subject, name)
     found = member(subject, name)
     if isinstance(found, Property):
         if isinstance(subject, Lazy) and name in subject._known:

@@ -11,6 +11,7 @@ from polyshell.objects.polyhedron import Polyhedron
 
 MODULES = (
     "catalogue.metrics",
+    "objects.approx",
     "objects.arrangement",
     "objects.arrays",
     "objects.complex",
