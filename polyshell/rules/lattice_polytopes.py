@@ -12,17 +12,34 @@ from polyshell.algorithms.integer_points.lattices import coordinates, integer_ke
 from polyshell.errors import Decline, UndefinedError
 from polyshell.exact.description import Description
 from polyshell.exact.family import Family
-from polyshell.exact.linear import rank
-from polyshell.exact.matrix import Matrix, is_rational, lexicographic_order, narrow, primitive, product, stack
+from polyshell.exact.linear import null_space, rank
+from polyshell.exact.matrix import (
+    Matrix,
+    height,
+    is_rational,
+    lexicographic_order,
+    narrow,
+    primitive,
+    product,
+    stack,
+    unit_row,
+)
 from polyshell.exact.numbers import public
-from polyshell.objects.polyhedron import rule
+from polyshell.objects.polyhedron import from_constraints, from_generators, rule
 from polyshell.objects.rows import Rows, Sets
 from polyshell.objects.sizes import once_known
 from polyshell.rules.face_numbers import only_for_polytopes
 from polyshell.rules.lattices import UNSEEN, require_rationals, search_cost, shadow_along_recession
+from polyshell.runtime.memory import reserve
 
 if TYPE_CHECKING:
     from polyshell.algorithms.measures.pulling import Level
+
+_FEW_VECTORS = 10**7
+_MOST_COUNTED_DIM = 6
+_MOST_PAIRED_RAYS = 30
+_FEW_EXTRA_FACETS = 3
+"""With so few facets beyond those of a simplicial cone, the rays are quick to find."""
 
 for _name in ("is_reflexive", "is_normal", "is_smooth"):
     only_for_polytopes(_name)
@@ -106,6 +123,31 @@ def _cone_rows(facets: Rows, equations: Rows) -> tuple[Matrix, Matrix]:
     return narrow(facets._matrix[:, 1:]), narrow(equations._matrix[:, 1:])
 
 
+def _require_room_for_basis(rays: Matrix) -> None:
+    """Refuse a Hilbert basis that is known to be too large, because a part of it is.
+
+    It holds the basis of each two-dimensional face, and every integer point of degree 1.
+    """
+    if height(rays) ** min(rays.shape[1], _MOST_COUNTED_DIM) < _FEW_VECTORS:
+        return
+    from polyshell.algorithms.integer_points.planar_cones import hilbert_basis_size
+
+    least, level = 0, null_space(np.insert(rays, 0, -1, axis=1))
+    if len(rays) <= _MOST_PAIRED_RAYS:
+        apex = unit_row(rays.shape[1] + 1)
+        cone = from_generators(stack(apex, np.insert(rays, 0, 0, axis=1)), apex[:0])
+        for face in cone.faces(2):
+            least = max(least, hilbert_basis_size(narrow(face.rays._matrix[:, 1:])))
+    if len(level) and level[0, 0] and rank(rays) <= _MOST_COUNTED_DIM:
+        degree = abs(product(rays[:1], primitive(level[:1, 1:]).T)[0, 0])
+        points = narrow(np.insert(rays.astype(object), 0, int(degree), axis=1))
+        section = from_generators(points, points[:0])
+        if section.normalized_volume > _FEW_VECTORS:
+            least = max(least, section.n_lattice_points)
+    what = f"a Hilbert basis of at least {min(least, 10**100):,} vectors"
+    reserve(min(least, 10**100) * 32 * rays.shape[1], what, "the basis is too large to list")
+
+
 def _sorted_vectors(basis: Matrix) -> Rows:
     return Rows(np.insert(basis[lexicographic_order(basis)], 0, 0, axis=1), "vectors")
 
@@ -123,6 +165,7 @@ def reduce_parallelepipeds(rays: Rows, facets: Rows, equations: Rows, incidences
     constraints = _cone_rows(facets, equations)
     if len(rays) < 2:
         return rays
+    _require_room_for_basis(narrow(rays._matrix[:, 1:]))
     cone, family = LatticeCone.of(narrow(rays._matrix[:, 1:]), *constraints), incidences._family
     is_ray = family.members > 0
     on_facets = Family.from_pairs(family.owners[is_ray], family.members[is_ray] - 1, len(family), len(rays))
@@ -143,6 +186,9 @@ def complete_facet_by_facet(facets: Rows, equations: Rows) -> Rows:
     if not len(normals):
         return _sorted_vectors(normals)
     frame = integer_kernel(linear)
+    if len(normals) <= len(frame) + _FEW_EXTRA_FACETS:
+        rays = from_constraints(facets._matrix, equations._matrix).rays
+        _require_room_for_basis(narrow(rays._matrix[:, 1:]))
     return _sorted_vectors(hilbert_basis(frame, primitive(product(normals, frame.T))))
 
 

@@ -12,6 +12,7 @@ import sympy
 from polyshell import Polyhedron, UndefinedError, polytopes
 from polyshell.algorithms.integer_points import cones, hilbert, parallelepipeds
 from polyshell.algorithms.integer_points.dominance import Table
+from polyshell.algorithms.integer_points.planar_cones import hilbert_basis_size
 from polyshell.exact.matrix import narrow
 from tests.lattices import flattened, normaliz, normaliz_rows, random_polytope
 
@@ -182,3 +183,26 @@ def test_lattice_width_of_unbounded_polyhedra():
 def test_refusals(arguments, name, message):
     with pytest.raises(UndefinedError, match=message):
         getattr(Polyhedron(**arguments), name)
+
+
+def test_the_size_of_a_planar_hilbert_basis_needs_no_listing():
+    rng = np.random.default_rng(0)
+    for dim in (2, 3):
+        for _ in range(25):
+            cone = Polyhedron(rays=rng.integers(-12, 13, (2, dim)))
+            if len(cone.rays) == 2:
+                assert hilbert_basis_size(np.array(cone.rays, int)) == len(cone.hilbert_basis)
+
+
+@pytest.mark.parametrize("algorithm", [None, "parallelepipeds", "completion"])
+@pytest.mark.parametrize(
+    ("rays", "size"),
+    [
+        ([[1, 0], [1, 10**12]], 10**12 + 1),
+        ([[1, 0, 0], [1, 10**12, 0], [5, 3, 7]], 10**12 + 1),
+        ([[1, 0, 0], [1, 10**6, 0], [1, 0, 10**6]], math.comb(10**6 + 2, 2)),
+    ],
+)
+def test_a_hilbert_basis_that_cannot_fit_is_refused_with_a_lower_bound(rays, size, algorithm):
+    with pytest.raises(MemoryError, match=f"at least {size:,} vectors"):
+        Polyhedron(rays=rays).compute("hilbert_basis", algorithm)
