@@ -9,7 +9,16 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 from typing import Any as _Any
 
 from polyshell import rules as _rules  # noqa: F401 (it lists the files that hold the rules)
-from polyshell.errors import Decline, InputError, PolyshellError, UndefinedError
+from polyshell.errors import (
+    Decline,
+    FileError,
+    InputError,
+    OutOfMemoryError,
+    PolyshellError,
+    UndefinedError,
+    UnknownKeywordError,
+    UnknownPropertyError,
+)
 from polyshell.methods.user_rules import prefer, rule
 from polyshell.objects.polyhedron import Polyhedron
 from polyshell.runtime import fingerprint as _fingerprint  # noqa: F401 (it notes the time of this import)
@@ -18,12 +27,26 @@ from polyshell.storage import old_names as _old_names
 
 if _TYPE_CHECKING:
     from polyshell import polytopes
-    from polyshell.catalogue.metrics import tight_span
+    from polyshell.catalogue.metrics import DistanceMatrix, tight_span
     from polyshell.catalogue.tropical import tropical_polytope
     from polyshell.catalogue.voronoi import delaunay, regular_subdivision, voronoi_diagram, voronoi_vertices
     from polyshell.formats.files import load
     from polyshell.objects.arrangement import Arrangement
-    from polyshell.objects.face import Face
+    from polyshell.objects.arrays import Arrays
+    from polyshell.objects.complex import LabelledComplex, PolyhedralComplex
+    from polyshell.objects.face import Face, FaceByFacets
+    from polyshell.objects.face_lattice import FaceLattice, FlagVector
+    from polyshell.objects.face_stream import FaceStream
+    from polyshell.objects.integer_result import IntegerResult
+    from polyshell.objects.objective import Objective
+    from polyshell.objects.optimization_result import LPResult
+    from polyshell.objects.orbits import Orbit, Orbits
+    from polyshell.objects.projective_map import ProjectiveMap
+    from polyshell.objects.quasipolynomial import QuasiPolynomial
+    from polyshell.objects.rows import Rows, Sets
+    from polyshell.objects.shapes import Ball, Box
+    from polyshell.objects.subdivision import Subdivision, VoronoiDiagram
+    from polyshell.objects.tiling import Fan, Tiling
     from polyshell.plot.together import plot_together
     from polyshell.runtime.cluster import use_cluster
     from polyshell.storage.cache import use_cache
@@ -35,13 +58,40 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Arrangement",
+    "Arrays",
+    "Ball",
+    "Box",
     "Decline",
+    "DistanceMatrix",
     "Face",
+    "FaceByFacets",
+    "FaceLattice",
+    "FaceStream",
+    "Fan",
+    "FileError",
     "FileWarning",
+    "FlagVector",
     "InputError",
+    "IntegerResult",
+    "LPResult",
+    "LabelledComplex",
+    "Objective",
+    "Orbit",
+    "Orbits",
+    "OutOfMemoryError",
+    "PolyhedralComplex",
     "Polyhedron",
     "PolyshellError",
+    "ProjectiveMap",
+    "QuasiPolynomial",
+    "Rows",
+    "Sets",
+    "Subdivision",
+    "Tiling",
     "UndefinedError",
+    "UnknownKeywordError",
+    "UnknownPropertyError",
+    "VoronoiDiagram",
     "delaunay",
     "load",
     "plot_together",
@@ -58,8 +108,35 @@ __all__ = [
     "voronoi_vertices",
 ]
 
+# The types of results. Their names serve `isinstance` and annotations; their constructors are private.
+_RESULT_TYPES = {
+    "Arrays": "objects.arrays",
+    "Ball": "objects.shapes",
+    "Box": "objects.shapes",
+    "DistanceMatrix": "catalogue.metrics",
+    "FaceByFacets": "objects.face",
+    "FaceLattice": "objects.face_lattice",
+    "FaceStream": "objects.face_stream",
+    "Fan": "objects.tiling",
+    "FlagVector": "objects.face_lattice",
+    "IntegerResult": "objects.integer_result",
+    "LPResult": "objects.optimization_result",
+    "LabelledComplex": "objects.complex",
+    "Objective": "objects.objective",
+    "Orbit": "objects.orbits",
+    "Orbits": "objects.orbits",
+    "PolyhedralComplex": "objects.complex",
+    "ProjectiveMap": "objects.projective_map",
+    "QuasiPolynomial": "objects.quasipolynomial",
+    "Rows": "objects.rows",
+    "Sets": "objects.rows",
+    "Subdivision": "objects.subdivision",
+    "Tiling": "objects.tiling",
+    "VoronoiDiagram": "objects.subdivision",
+}
+
 # The modules of the names that load at first use.
-_HOMES = {
+_HOMES = _RESULT_TYPES | {
     "_restore": "storage.pickles",  # Every pickle names it.
     "Arrangement": "objects.arrangement",
     "Face": "objects.face",

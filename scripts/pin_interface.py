@@ -81,6 +81,9 @@ def _named(name: str, value: Any) -> Entries:
             yield from _named(f"{name}.{member}", getattr(value, member))
     elif inspect.isclass(value) and issubclass(value, Exception):
         yield name, {f"is={base.__name__}" for base in value.__mro__[1:-2]}
+    elif name.rpartition(".")[2] in polyshell._RESULT_TYPES:
+        yield name, {"type"}
+        yield from () if value in result_classes().values() else _members(name, value)
     elif callable(value):
         yield name, {"callable"}
         yield from _parameters(name, value)
@@ -90,7 +93,7 @@ def _named(name: str, value: Any) -> Entries:
 
 
 def result_classes() -> dict[str, type]:
-    """The classes that users get but do not name, under their tags."""
+    """The classes that users get as results, under their tags."""
     from polyshell.engine.storable import STORABLE
     from polyshell.storage.classes import import_classes
 
@@ -121,7 +124,7 @@ def _flags(words: list[str]) -> Entries:
 def current() -> Interface:
     classes = result_classes()  # This imports all rules, and so comes first.
     entries = [*_named("polyshell", polyshell), *_flags([])]
-    public = [getattr(polyshell, name) for name in polyshell.__all__]
+    public = [getattr(polyshell, name) for name in polyshell.__all__ if name not in polyshell._RESULT_TYPES]
     for tag, cls in classes.items():
         entries += [] if cls in public else _members(f"<{tag}>", cls)
     return {name.replace("polyshell.", "", 1): facts for name, facts in entries}
