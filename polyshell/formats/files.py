@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack, overload
 
-from polyshell.errors import InputError, excerpt, suggestion
+from polyshell.errors import InputError, as_integer, excerpt, suggestion
 from polyshell.formats.registry import FORMATS, format_of
 from polyshell.objects.polyhedron import Polyhedron
 from polyshell.storage import atomic
@@ -82,10 +82,8 @@ def _checked_columns(columns: Any) -> list[int | str] | None:
         return None
     if isinstance(columns, str):
         columns = [name.strip() for name in columns.split(",")]
-    listed = list(columns) if isinstance(columns, Iterable) else []
-    if not listed or any(
-        type(c) is bool or not (isinstance(c, str) or hasattr(c, "__index__")) for c in listed
-    ):
+    listed = list(columns) if isinstance(columns, Iterable) and getattr(columns, "ndim", 1) else []
+    if not listed or any(not isinstance(c, str) and as_integer(c) is None for c in listed):
         raise InputError(f"columns must be a list of names or indices, not {excerpt(columns)}")
     return [str(column) if isinstance(column, str) else int(column) for column in listed]
 

@@ -162,7 +162,7 @@ class Face(Hinting):
         >>> left.meet(right)
         <empty face>
         """
-        return self._spanned(intersection(self._members, self._sibling(other)._members))
+        return self._spanned(self._frame, intersection(self._members, self._sibling(other)._members))
 
     def join(self, other: "Face") -> "Face":
         """The least face that contains both; also `|`.
@@ -172,7 +172,7 @@ class Face(Hinting):
         <1-dimensional face, vertices (0, 1)>
         """
         members = np.union1d(self._members, self._sibling(other)._members)
-        return self._spanned(self._frame.closure(members) if len(members) else members)
+        return self._spanned(self._frame, self._frame.closure(members) if len(members) else members)
 
     __and__ = meet
     __or__ = join
@@ -196,8 +196,8 @@ class Face(Hinting):
         is_elsewhere = name in Polyhedron._book.public_names or hasattr(Polyhedron, name)
         return f"; write as_polyhedron().{name}" if is_elsewhere else super()._hint(name)
 
-    def _spanned(self, members: Indices) -> "Face":
-        frame = self._frame
+    @staticmethod
+    def _spanned(frame: Frame, members: Indices) -> "Face":
         if not len(members) or members[0] >= frame.n_vertices:
             return Face._from(frame, members[:0], -1)
         return Face._from(frame, members, frame.dimension(members))

@@ -34,7 +34,7 @@ class Plottable:
         labels: Any = None,
         title: str | None = None,
         view: tuple[float, float] | None = None,
-        facet: int | None = None,
+        facet: Any = None,
         color: Any = None,
         opacity: float | None = None,
         label: str | None = None,
@@ -51,7 +51,7 @@ class Plottable:
         Matplotlib axis, and returns the axis. `plot_together` draws several objects in one picture.
 
         - `kind` is `"shape"` (the default up to dimension 3), `"schlegel"` (in dimension 4, through the
-          facet with the index `facet`), `"graph"` or `"hasse"`.
+          `facet`, which is an index or a face), `"graph"` or `"hasse"`.
         - `labels` is True for the indices of the vertices, False for none, or a text for each vertex.
         - `color` is a name, `"#rrggbb"` or three numbers from 0 to 1, and `opacity` is from 0 to 1.
           `label` is the object's entry in the legend.

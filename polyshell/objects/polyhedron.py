@@ -35,7 +35,7 @@ if TYPE_CHECKING:
     from polyshell.objects.annotations import Number, Point
     from polyshell.objects.arrays import Arrays
     from polyshell.objects.complex import PolyhedralComplex
-    from polyshell.objects.face import Face, FaceByFacets
+    from polyshell.objects.face import FaceByFacets
     from polyshell.objects.face_lattice import FaceLattice, FlagVector
     from polyshell.objects.face_stream import FaceStream
     from polyshell.objects.integer_result import IntegerResult
@@ -975,10 +975,21 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
     def normal_fan(self) -> Fan:
         """The complex of the normal cones of all faces, which the outer normals of the facets span.
 
-        Its `cell(i)` holds the objectives that are greatest at vertex i.
+        Its `cell(i)` holds the objectives that are greatest at vertex i. The normal fan of Sage and of
+        polymake is its negative, which is `inner_normal_fan` here.
 
         >>> polytopes.cube(3).normal_fan.f_vector
         (1, 6, 12, 8)
+        """
+
+    @uncached
+    def inner_normal_fan(self) -> Fan:
+        """The fan that the inner normals of the facets span, as in toric geometry, Sage and polymake.
+
+        It is the negative of `normal_fan`. Its `cell(i)` holds the objectives that are least at vertex i.
+
+        >>> list(polytopes.simplex(2).inner_normal_fan.rays)
+        [(-1, -1), (0, 1), (1, 0)]
         """
 
     @uncached
@@ -1386,10 +1397,13 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
 
         return truncation(self, cut_frac)
 
-    def face_truncation(self, face: Face, cut_frac: Any = "1/3") -> Polyhedron:
+    def face_truncation(self, face: Any, cut_frac: Any = "1/3") -> Polyhedron:
         """Cut off one face by a hyperplane, `cut_frac` of the way to the nearest other vertex.
 
         0 < `cut_frac` < 1. The hyperplane is parallel to the sum of the facets that contain the face.
+
+        `face` comes from `faces(k)` or `iter_faces()`. It may also be an index into `facets`, the set of the
+        indices of its vertices and rays, or a polyhedron that equals the face.
 
         >>> P = polytopes.cube(3)
         >>> P.face_truncation(next(P.faces(0))).f_vector
@@ -1402,8 +1416,8 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
     def vertex_figure(self, vertex: Any) -> Polyhedron:
         """The section by a hyperplane that separates one vertex from the others, in the same space.
 
-        `vertex` is an index into `vertices`, or a face with one vertex and no rays. The hyperplane is
-        that of `face_truncation` with `cut_frac` 1/2.
+        `vertex` is an index into `vertices`, or a face in any other form that `face_truncation` takes.
+        The hyperplane is that of `face_truncation` with `cut_frac` 1/2.
 
         >>> polytopes.cross_polytope(3).vertex_figure(0).f_vector
         (4, 4)
@@ -1415,7 +1429,7 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
     def wedge(self, face: Any) -> Polyhedron:
         """The points (x, t) with x in the polyhedron and |t| at most the sum of the facets at a face.
 
-        `face` comes from `faces(k)`, or is an index into `facets`.
+        `face` takes the same forms as in `face_truncation`.
 
         >>> polytopes.cube(2).wedge(0).f_vector
         (6, 9, 5)
@@ -1427,7 +1441,7 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
     def stack(self, face: Any, position: Any = 1) -> Polyhedron:
         """The convex hull with a new vertex that lies beyond exactly those facets that contain a face.
 
-        `face` comes from `faces(k)`, or is an index into `facets`. The distance of the new vertex from the
+        `face` takes the same forms as in `face_truncation`. The distance of the new vertex from the
         middle of the face is proportional to `position`. Any positive value below 2 is allowed, and a
         greater one as long as the vertex stays beneath the other facets.
 

@@ -9,11 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from polyshell.errors import InputError, excerpt
+from polyshell.errors import InputError, as_integer, excerpt
 from polyshell.exact.description import Description
 from polyshell.exact.matrix import Matrix, from_fractions, narrow, product, scaled, stack, total, unit_row
 from polyshell.exact.numbers import exact, ratio
+from polyshell.objects.arguments import index_among
 from polyshell.objects.face import Face
+from polyshell.objects.face_arguments import named_face
 from polyshell.objects.polyhedron import Polyhedron, from_generators
 from polyshell.objects.rows import Rows
 from polyshell.operations.formulas import Operation, as_description, constraints, generators, variables_of
@@ -22,30 +24,11 @@ _TRUNCATION, _FACE_TRUNCATION = Operation("truncation"), Operation("face_truncat
 _VERTEX_FIGURE, _WEDGE = Operation("vertex_figure"), Operation("wedge")
 
 
-def _index(value: Any, count: int, wanted: str, rows: str) -> int:
-    if isinstance(value, bool) or not hasattr(value, "__index__"):
-        raise InputError(f"expected {wanted}, not {excerpt(value)}")
-    if not -count <= value < count:
-        raise InputError(f"there is no index {excerpt(value)} among {count:,} {rows}")
-    return int(value) % count
-
-
-def _facets_at(P: Polyhedron, face: Any) -> tuple[int, ...]:
-    """The indices of the facets that contain a user's face."""
-    if not isinstance(face, Face):
-        raise InputError(f"expected a face from faces(k), not {excerpt(face)}")
-    if face._frame.facets != P.facets or face._frame.vertices != P.vertices:
-        raise InputError("the face belongs to another polyhedron")
-    if face.dim < 0:
+def _nonempty_face(P: Polyhedron, value: Any) -> Face:
+    _ = P.facets  # It refuses a polyhedron without coordinates.
+    if (face := named_face(P, value)).dim < 0:
         raise InputError("the face must not be empty")
-    return face.facet_indices
-
-
-def _face_or_facet(P: Polyhedron, face: Any) -> Face:
-    if isinstance(face, Face):
-        return face
-    index = _index(face, P.n_facets, "the index of a facet, or a face from faces(k)", "facets")
-    return Face._from(P._get("frame"), P.incidences._family[index], P.dim - 1)
+    return face
 
 
 def _cutting_row(P: Polyhedron, facets: Matrix, fraction: Any) -> Matrix:
@@ -81,11 +64,13 @@ def _points_on_edges(P: Polyhedron, weights: Matrix) -> Description:
     return Description(stack(points, rays), P.lines._matrix)
 
 
-def face_truncation(P: Polyhedron, face: Face, cut_frac: Any) -> Polyhedron:
+def face_truncation(P: Polyhedron, face: Any, cut_frac: Any) -> Polyhedron:
     fraction = exact(cut_frac)
     if not 0 < fraction < 1:
         raise InputError(f"cut_frac must lie between 0 and 1, not {excerpt(cut_frac)}")
-    return _FACE_TRUNCATION(P.ambient_dim, variables_of(P), P, _facets_at(P, face), fraction)
+    return _FACE_TRUNCATION(
+        P.ambient_dim, variables_of(P), P, _nonempty_face(P, face).facet_indices, fraction
+    )
 
 
 @_FACE_TRUNCATION.formula("h_description", "h_description")
@@ -96,10 +81,12 @@ def _cut_off(P: Polyhedron, facets: tuple[int, ...], fraction: Any) -> Descripti
 
 def vertex_figure(P: Polyhedron, vertex: Any) -> Polyhedron:
     d = P.ambient_dim
-    if isinstance(vertex, Face) and len(vertex.vertex_indices) == 1 and not vertex.ray_indices:
-        _facets_at(P, vertex)
-        vertex = vertex.vertex_indices[0]
-    index = _index(vertex, P.n_vertices, "the index of a vertex, or a vertex from faces(0)", "vertices")
+    if as_integer(vertex) is not None:
+        index = index_among(vertex, P.n_vertices, "vertices")
+    elif (face := named_face(P, vertex, "vertex")).dim == P.n_lines:
+        (index,) = face.vertex_indices
+    else:
+        raise InputError(f"vertex_figure needs a vertex, not the {repr(face)[1:-1]}")
     return _VERTEX_FIGURE(d, variables_of(P), P, index)
 
 
@@ -112,7 +99,7 @@ def _section(P: Polyhedron, index: int) -> Description:
 
 def wedge(P: Polyhedron, face: Any) -> Polyhedron:
     d = P.ambient_dim
-    return _WEDGE(d + 1, None, P, _facets_at(P, _face_or_facet(P, face)))
+    return _WEDGE(d + 1, None, P, _nonempty_face(P, face).facet_indices)
 
 
 @_WEDGE.formula("h_description", "facets equations")
@@ -135,8 +122,8 @@ def stacked(P: Polyhedron, face: Any, position: Any) -> Polyhedron:
     """The new vertex lies on the ray from the middle of the polyhedron through the middle of the face."""
     if not (factor := exact(position)) > 0:
         raise InputError(f"position must be positive, not {excerpt(position)}")
-    width, face = P.ambient_dim + 1, _face_or_facet(P, face)
-    if not _facets_at(P, face) or face.dim == P.n_lines:
+    width, face = P.ambient_dim + 1, _nonempty_face(P, face)
+    if not face.facet_indices or face.dim == P.n_lines:
         raise InputError("the face to stack onto must be more than a vertex, and less than the polyhedron")
     foot, middle = _inner_point(face.vertices, face.rays), _inner_point(P.vertices, P.rays)
     ends = from_fractions([foot + middle], 2 * width).reshape(2, width)

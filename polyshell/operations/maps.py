@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from polyshell.algorithms.maxima import Maxima
 from polyshell.algorithms.projection import generic_shadow, shadow, suits_growing
 from polyshell.algorithms.silhouette import Silhouette
-from polyshell.errors import InputError, excerpt
+from polyshell.errors import InputError, as_integer, excerpt
 from polyshell.exact.description import Description
 from polyshell.exact.family import Indices
 from polyshell.exact.linear import (
@@ -303,7 +303,7 @@ def _columns(P: Polyhedron, coordinates: Any) -> list[int]:
     columns: dict[int, None] = {}
     items: Iterable[Any] = variable_names(coordinates) if isinstance(coordinates, str) else coordinates
     for item in items:
-        is_index = hasattr(item, "__index__") and not isinstance(item, bool)
+        is_index = as_integer(item) is not None
         if not (-d <= item < d if is_index else str(item) in names):
             raise InputError(
                 f"{excerpt(item)} is no coordinate: R^{d} has {excerpt(names, 60)}, counted from 0"

@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from polyshell.errors import InputError, excerpt
-from polyshell.objects.face import Face, Frame
+from polyshell.errors import InputError, as_integer, excerpt
+from polyshell.objects.face import Face, FaceByFacets, Frame
+from polyshell.objects.face_arguments import named_face
 from polyshell.objects.polyhedron import Polyhedron
 from polyshell.objects.subdivision import Subdivision
 from polyshell.objects.tiling import Fan
@@ -24,13 +25,13 @@ def _owns(frame: Frame | None, face: Face) -> bool:
 
 
 def _is_index(value: Any) -> bool:
-    return hasattr(value, "__index__") and not isinstance(value, bool) and not getattr(value, "ndim", 0)
+    return as_integer(value) is not None
 
 
 def _listed(value: Any) -> list[Any]:
-    if isinstance(value, Face) or _is_index(value):
+    if isinstance(value, Face | FaceByFacets | Polyhedron) or _is_index(value):
         return [value]
-    if isinstance(value, str) or not isinstance(value, Iterable):
+    if isinstance(value, str) or not isinstance(value, Iterable) or not getattr(value, "ndim", 1):
         raise InputError(f"highlight takes faces, or sets of indices of vertices, not {excerpt(value)}")
     return list(value)
 
@@ -69,6 +70,9 @@ def highlighted(highlight: Any, subjects: Sequence[Any]) -> list[Roles]:
     entries = [] if highlight is None else _listed(highlight)
     sets: list[list[list[int]]] = [[] for _ in subjects]
     for entry in [entries] if entries and all(map(_is_index, entries)) else entries:
+        if isinstance(entry, FaceByFacets | Polyhedron) and isinstance(subjects[0], Polyhedron):
+            sets[0].append(named_face(subjects[0], entry)._members.tolist())
+            continue
         if not isinstance(entry, Face):
             sets[0].append(_indices(entry, subjects[0]))
             continue

@@ -1,12 +1,14 @@
 """Schlegel diagrams: a polytope projected into one facet, from a point just beyond that facet."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
-from polyshell.errors import InputError, UndefinedError
+from polyshell.errors import InputError, UndefinedError, as_integer
 from polyshell.exact.matrix import point_order, stack
 from polyshell.objects.arguments import natural
+from polyshell.objects.face_arguments import named_face
 from polyshell.objects.polyhedron import Polyhedron
 from polyshell.plot.charts import flattened, positions, vertex_notes
 from polyshell.plot.looks import Role
@@ -42,7 +44,16 @@ def _own_indices(polyhedron: Polyhedron) -> list[int]:
     return point_order(polyhedron.projective_map._images(generators)).tolist()
 
 
-def schlegel(polyhedron: Polyhedron, facet: int | None, roles: Roles) -> Scene:
+def _index_of_facet(polyhedron: Polyhedron, facets: list[list[int]], value: Any) -> int:
+    """The place of a user's facet among the `facets` of the polyhedron's projective closure."""
+    face = named_face(polyhedron, value)
+    if face.dim != polyhedron.dim - 1:
+        raise InputError(f"facet must be a facet, not the {repr(face)[1:-1]}")
+    own = range(polyhedron.n_vertices) if polyhedron.is_bounded else _own_indices(polyhedron)
+    return [sorted(own[i] for i in members) for members in facets].index(face._members.tolist())
+
+
+def schlegel(polyhedron: Polyhedron, facet: Any, roles: Roles) -> Scene:
     """An unbounded polyhedron is shown by its projective closure, with the bounded faces marked."""
     if polyhedron.dim not in (3, 4):
         raise UndefinedError(f"a Schlegel diagram needs dimension 3 or 4, not {polyhedron.dim}")
@@ -51,6 +62,8 @@ def schlegel(polyhedron: Polyhedron, facet: int | None, roles: Roles) -> Scene:
     facets = [sorted(members) for members in polytope.incidences]
     if facet is None:
         facet = max(range(len(facets)), key=lambda i: (set(facets[i]) == far, len(facets[i])))
+    elif as_integer(facet) is None:
+        facet = _index_of_facet(polyhedron, facets, facet)
     elif natural(facet, "facet") >= len(facets):
         raise InputError(f"there is no facet {facet}: the last is {len(facets) - 1}")
     points = projected(flattened(positions(polytope.vertices), polytope.dim), facets, facet)

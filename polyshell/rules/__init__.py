@@ -51,7 +51,7 @@ _TOPICS = {
     "by_orbits": "n_facets n_vertices n_rays facets vertices rays",
     "closure": "projective_map projective_closure far_face",
     "bounded": "bounded_subcomplex bounded_f_vector f_vector skeleton",
-    "fans": "normal_fan face_fan",
+    "fans": "normal_fan inner_normal_fan face_fan",
     "volume": "triangulation volume normalized_volume centroid shadow_volume pulling_graph",
     "lattices": "lattice_cone cone_height",
     "lattice_points": "lattice_points n_lattice_points interior_lattice_points n_interior_lattice_points "

@@ -1,4 +1,4 @@
-"""The normal fan and the face fan, from the incidences of vertices and facets."""
+"""The normal fans and the face fan, from the incidences of vertices and facets."""
 
 import numpy as np
 
@@ -27,14 +27,28 @@ def _fan(rays: Matrix, lines: Matrix, sets: Family, n_cones: int, variables: Var
     return Fan(frame, sets.take(np.arange(n_cones, len(sets))))
 
 
+def _normal_fan(
+    normals: Matrix, incidences: Sets, equations: Rows, n_vertices: int, variables: Variables
+) -> Fan:
+    if not n_vertices:
+        raise UndefinedError("the empty polyhedron has no normal fan")
+    return _fan(
+        normals, outer_normals(equations._matrix), incidences._family.transposed, n_vertices, variables
+    )
+
+
 @rule("normal_fan")
 def cones_of_outer_normals(
     incidences: Sets, facets: Rows, equations: Rows, n_vertices: int, variables: Variables
 ) -> Fan:
-    if not n_vertices:
-        raise UndefinedError("the empty polyhedron has no normal fan")
-    rays, lines = outer_normals(facets._matrix), outer_normals(equations._matrix)
-    return _fan(rays, lines, incidences._family.transposed, n_vertices, variables)
+    return _normal_fan(outer_normals(facets._matrix), incidences, equations, n_vertices, variables)
+
+
+@rule("inner_normal_fan")
+def cones_of_inner_normals(
+    incidences: Sets, facets: Rows, equations: Rows, n_vertices: int, variables: Variables
+) -> Fan:
+    return _normal_fan(-outer_normals(facets._matrix), incidences, equations, n_vertices, variables)
 
 
 @rule("face_fan")

@@ -116,7 +116,14 @@ def _fits(name: str, value: Any, width: int) -> bool:
         return _are_names(value, width - 1)
     if name == "incidences":
         return isinstance(value, Sets) and isinstance(value._family, Family)
-    if name in ("face_lattice", "bounded_subcomplex", "normal_fan", "face_fan", "cell_complex"):
+    if name in (
+        "face_lattice",
+        "bounded_subcomplex",
+        "normal_fan",
+        "inner_normal_fan",
+        "face_fan",
+        "cell_complex",
+    ):
         return isinstance(value, FacePoset) and is_sound_poset(value)
     if name == "regions":
         return type(value) is tuple and all(isinstance(region, Polyhedron) for region in value)

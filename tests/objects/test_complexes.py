@@ -358,3 +358,30 @@ def test_infinite_entries_are_checked():
     ]:
         with pytest.raises(InputError, match=message):
             tropical_polytope(V, convention)
+
+
+@pytest.mark.parametrize(
+    "P", [polytopes.simplex(3), polytopes.hypersimplex(3, 1), Polyhedron("x >= 0", "y >= 0", "x + 2y >= 2")]
+)
+def test_the_inner_normal_fan_has_the_objectives_that_are_least_at_each_vertex(P):
+    fan = P.inner_normal_fan
+    assert fan == (-P).normal_fan != P.normal_fan
+    assert [P.minimize(fan.cell(i).interior_point).point for i in range(P.n_vertices)] == P.vertices
+
+
+@pytest.mark.parametrize(
+    ("read", "advice"),
+    [
+        (lambda P: P.faces(1)[0].vertex_indicse, "did you mean vertex_indices"),
+        (lambda P: P.faces(1)[0].volume, r"write as_polyhedron\(\).volume"),
+        (lambda P: P.faces(1)[0].ambient_H_indices, "here it is facet_indices"),
+        (lambda P: P.normal_fan.MAXIMAL_CONES, "here it is cells"),
+        (lambda P: P.normal_fan.F_VECTOR, "here it is f_vector"),
+        (lambda P: P.normal_fan.nrays, r"len\(...\) of rays"),
+        (lambda P: P.vertex_orbits.size, "did you mean sizes"),
+        (lambda P: P.vertex_orbits[0].cardinality, "here it is size"),
+    ],
+)
+def test_faces_fans_and_orbits_give_hints(read, advice):
+    with pytest.raises(AttributeError, match=advice):
+        read(polytopes.cube(2))

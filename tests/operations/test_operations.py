@@ -176,10 +176,10 @@ def test_names_of_variables_follow():
         (lambda P: P.projection([0, -2]), "twice"),
         (lambda P: P.projection(1), "sequence"),
         (lambda P: P.truncation(1), "at most 1/2"),
-        (lambda P: P.face_truncation(0), "expected a face"),
+        (lambda P: P.face_truncation("top"), "expected a face"),
         (lambda P: P.wedge(4), "among 4 facets"),
         (lambda P: P.wedge(next(polytopes.simplex(2).faces(0))), "another polyhedron"),
-        (lambda P: P.vertex_figure(next(P.faces(1))), "index of a vertex"),
+        (lambda P: P.vertex_figure(next(P.faces(1))), "needs a vertex"),
     ],
 )
 def test_refusals(attempt, message):
