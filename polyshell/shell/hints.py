@@ -1,4 +1,4 @@
-"""Errors in one line, with a hint where they come from a habit of Sage or polymake."""
+"""Errors in one line, with a hint where they come from writing as one would in Sage or polymake."""
 
 import ast
 import re
@@ -8,6 +8,7 @@ from polyshell.errors import PolyshellError, suggestion
 from polyshell.objects.hinting import Hinting
 from polyshell.shell.commands import COMMANDS
 from polyshell.shell.names import property_names, ready_value
+from polyshell.shell.vectors import ADVICE
 from polyshell.spellings import NO_RING, hint
 
 _POWER = "^ is Python's exclusive or; for a power write **"
@@ -79,6 +80,8 @@ def _for_wrong_type(message: str) -> str | None:
         return _POWER
     if "'generator'" in message:
         return "it is a stream, which list(...) collects"
+    if re.search(r"operand type.*'tuple'|can't multiply sequence|only concatenate tuple", message):
+        return f"a vertex is a tuple; {ADVICE}"
     if "Fraction" in message:
         return "1/3 is an exact fraction here; float(1/3) rounds it, and // divides whole numbers"
     return None

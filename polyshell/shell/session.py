@@ -20,6 +20,7 @@ from polyshell.shell.hints import suspected_powers, with_hint
 from polyshell.shell.names import ready_names, ready_value
 from polyshell.shell.noise import SEEN, Watcher, Watching
 from polyshell.shell.terminal import tell
+from polyshell.shell.vectors import VectorRewriter, VectorWatcher
 
 
 def decoded(data: bytes, name: str) -> str:
@@ -60,6 +61,8 @@ class Session:
         self.namespace[language.COMMAND] = partial(run_command, self)
         self._watcher = Watcher()
         self.namespace[SEEN] = self._watcher.see
+        self._vectors = VectorWatcher()
+        self.namespace.update(self._vectors.functions())
         self.last_error: BaseException | None = None
         self._provided: dict[str, Any] = {}
         self._sources: dict[str, list[str]] = {}
@@ -92,7 +95,7 @@ class Session:
     def _values(self, source: str, filename: str | None) -> Iterator[Any]:
         """Run the statements one by one, and yield the value of each: None unless it is an expression."""
         tree, filename = self._prepare(source, filename)
-        tree = Watching().visit(tree)
+        tree = VectorRewriter().visit(Watching().visit(tree))
         flags = compile(tree, filename, "exec").co_flags & language.FUTURE_FLAGS
         for statement in tree.body:
             if isinstance(statement, ast.Expr):
@@ -114,7 +117,8 @@ class Session:
             if value is not None:
                 self.namespace["_"] = value
                 print(shown(value, in_full=not self.interactive))
-            if remark := self._watcher.remark(list(self.namespace.values())):
+            remarks = self._vectors.remark(), self._watcher.remark(list(self.namespace.values()))
+            for remark in filter(None, remarks):
                 tell(f"hint: {remark}", "hint")
 
     @plain_fractions()
