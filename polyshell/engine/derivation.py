@@ -67,6 +67,8 @@ class Derivation:
                 continue
             results = self._follow(plan)
             if name in results:
+                if self.times > 1:
+                    self.store.bind(plan, self.times, self.arguments)
                 return values.get(name, results[name])
         return values[name]
 

@@ -6,16 +6,19 @@ condition and the inputs of each rule are checked again before it runs.
 """
 
 import math
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any, NamedTuple
 
 from polyshell.engine.declarations import Rule
-from polyshell.engine.knowledge import NO_ARGUMENTS, Knowledge
+from polyshell.engine.knowledge import NO_ARGUMENTS, Knowledge, Tally
 from polyshell.engine.planner import Plan
 from polyshell.engine.preferences import preferred
 
 _SHARED_BELOW_SECONDS = 0.5
 """A longer plan is worth making for the very object that it serves."""
+_QUICK_SECONDS = 1e-4
+"""For a query that takes less, even looking up a plan and watching its rule would be much of the time."""
 _MOST_PLANS = 50_000
 _FEW = 16
 _OPERAND_LEVELS = 3
@@ -48,12 +51,25 @@ def _length_class(length: int) -> int:
     return (length * length).bit_length()
 
 
+class BoundQuery(NamedTuple):
+    """The cached plan for a query that one quick rule answers, with that rule's inputs filled in.
+
+    It serves while the object has `n_values` values, and `until` the query has been asked so often.
+    """
+
+    answer: Callable[..., Any]
+    tally: Tally
+    n_values: int
+    until: int
+
+
 class PlanCache(Knowledge):
     """Knowledge that looks for a plan among those of similar objects before it makes one."""
 
     _summary: tuple[int, int, tuple["PlanCache", ...]] = (0, 0, ())
     """How many values are summed up, a hash of their names and size classes, and the operands among them."""
     _own_plans: dict[Any, Plan | None] | None = None
+    bound: Mapping[str, BoundQuery] = {}
 
     def _state(self, levels: int = _OPERAND_LEVELS) -> Any:
         """What a plan depends on, for this object and for so many levels of its operands."""
@@ -109,6 +125,17 @@ class PlanCache(Knowledge):
             index.plans[key] = plan
         elif self._own_plans is not None:
             self._own_plans[index, key] = plan
+
+    def bind(self, plan: Plan, times: int, arguments: Mapping[str, Any]) -> None:
+        """Let the one rule of a plan answer its query directly, until that has been asked twice as often."""
+        rule = plan.rules[-1]
+        own = tuple(name for name in rule.needs if name not in arguments)
+        is_plain = rule.when is None and rule.uses is None and rule.needs == (*own, *arguments)
+        is_quick = len(plan.rules) == 1 and plan.cost < _QUICK_SECONDS * times
+        if is_plain and is_quick and rule in self.tallies:
+            answer = partial(rule.function, *self.inputs(rule, own, arguments))
+            bound = BoundQuery(answer, self.tallies[rule], len(self.values), 2 * times)
+            self.bound = {**self.bound, rule.gives[0]: bound}
 
     def price(self, *names: str, times: float = 1) -> float:
         """The likely seconds to get these properties; infinite if no rules lead there."""

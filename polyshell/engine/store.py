@@ -6,6 +6,7 @@ the store as it was. Only `Decline` leads to a fallback; any other exception sur
 
 from collections.abc import Collection, Mapping
 from functools import partial
+from time import perf_counter
 from typing import Any, Protocol
 
 from polyshell.engine.declarations import ASK, Rule
@@ -53,6 +54,17 @@ class Store(PlanCache):
     def ask(self, query: str, times: int, arguments: Mapping[str, Any]) -> Any:
         """The answer to a query. Its set-up is shared among as many askings as there have been."""
         self.asked[query] = total = self.asked.get(query, 0) + times
+        bound = self.bound.get(query)
+        if bound is not None and times == 1 and total <= bound.until and bound.n_values == len(self.values):
+            started = perf_counter()
+            try:
+                answer = bound.answer(*arguments.values())
+            except Decline:
+                pass
+            else:
+                bound.tally.calls += 1
+                bound.tally.seconds += perf_counter() - started
+                return answer
         return Derivation(self, query, _NO_RULES, memo, arguments, total).finish()
 
     def part(self, names: Collection[str]) -> "Store":
