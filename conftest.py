@@ -11,6 +11,8 @@ os.environ["POLYSHELL_CACHE"] = "off"
 import polyshell
 from polyshell.runtime import compiled
 
+pytest_plugins = ["tests.runtime.recording"]
+
 settings.register_profile(
     "seeded",
     derandomize=True,

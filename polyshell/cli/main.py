@@ -69,7 +69,5 @@ def main(arguments: list[str] | None = None) -> int:
     except KeyboardInterrupt:
         with suppress(OSError, KeyboardInterrupt):
             tell("interrupted", "hint")
-        if compilers := sys.modules.get("polyshell.runtime.machine.compilers"):
-            compilers.stop()
         # An orderly exit would wait for worker threads, and pull LLVM from under a running compilation.
         os._exit(INTERRUPTED)

@@ -1,20 +1,19 @@
 """The compile switch: a kernel is written once, and runs as plain Python or as machine code.
 
 A kernel runs plain until it has been given enough work to pay for loading its machine code. If there is none
-on disk yet, another process compiles it on a spare core while the plain code goes on. A run waits for the
-compiler only when that is the cheaper way. docs/guide/compiling.md has the rules.
+on disk, it goes on until it has cost as much as compiling will. docs/internals/kernels.md tells the rest.
 
 Arrays of Python objects (big integers, algebraic numbers) always run plain. Both ways must give the same
 result: Numba's integers wrap silently, so a kernel proves a bound before it multiplies.
 """
 
 import os
-import sys
 import time
 import types
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
+from polyshell.runtime.machine import HAS_LINKER
 from polyshell.runtime.machine.signatures import Record, signature
 
 if TYPE_CHECKING:
@@ -30,8 +29,8 @@ observer: "Callable[[Kernel, Record], None] | None" = None
 _STEP_SECONDS = 2.5e-7
 """About what plain Python takes for one step of an inner loop."""
 # What it takes to load the first machine code of a process, and any further code.
-_FIRST_LOAD_SECONDS, _LOAD_SECONDS = 0.005, 0.002
-# A job in slices can switch at any time, so it waits at the start only if it is sure to be much longer.
+_FIRST_LOAD_SECONDS, _LOAD_SECONDS = 0.005 if HAS_LINKER else 0.04, 0.002
+# A job in slices can switch at any time, so it compiles at the start only if it is sure to be much longer.
 _SLICED_SHARE = 0.1
 
 
@@ -64,16 +63,6 @@ class Kernel:
         """The function for the next slice of a job of about `work` steps: `plain`, or the compiled one."""
         return self._choose(work, _SLICED_SHARE, args)
 
-    def takes_over(self, work: float, *args: Any) -> bool:
-        """Whether machine code is to do a job for which other Python code would take `work` steps.
-
-        If not, that time counts toward loading and compiling, as if this kernel had run plain.
-        """
-        if self._choose(work, 1.0, args) is not self.plain:
-            return True
-        self._book(work * _STEP_SECONDS, args)
-        return False
-
     def _choose(self, work: float, share: float, args: tuple[Any, ...]) -> Callable[..., Any]:
         """`share` is the part of the work that would be stuck with this choice."""
         if observer is not None and (kinds := signature(args)):
@@ -94,7 +83,7 @@ class Kernel:
         spent = self._seconds.get(kinds, 0.0)
         if spent + expected < _LOAD_SECONDS:
             return None
-        entry = self.variant(kinds).obtain(spent, expected, expected * share, mode == "always")
+        entry = self.variant(kinds).obtain(spent + expected * share, mode == "always")
         if entry is not None and entry not in self._entries:
             self._entries.append(entry)
             Kernel._threshold = _LOAD_SECONDS
@@ -136,12 +125,6 @@ class Kernel:
             self._variants.setdefault(kinds, Variant(self, kinds))
         return self._variants[kinds]
 
-    def address(self) -> tuple[str, str] | None:
-        """The module and the name under which another process finds this kernel, if it can."""
-        module = self.function.__module__
-        scope = vars(sys.modules[module]) if module in sys.modules and module != "__main__" else {}
-        return next(((module, name) for name, value in list(scope.items()) if value is self), None)
-
     def callees(self) -> dict[str, "Kernel"]:
         from polyshell.runtime.machine.keys import names
 
@@ -163,15 +146,13 @@ class Kernel:
     def native(self) -> Any:
         """The Numba function, in which every kernel that it calls is native too."""
         if self._dispatcher is None:
-            from polyshell.runtime.machine import keys, native
+            from polyshell.runtime.machine import native
 
             plain = self.function
             scope = plain.__globals__ | {name: k.native() for name, k in self.callees().items()}
             twin = types.FunctionType(
                 plain.__code__, scope, plain.__name__, plain.__defaults__, plain.__closure__
             )
-            # Numba's own cache, where it is used, would not notice a change in a callee.
-            twin.__qualname__ = f"{plain.__name__}_{keys.digest(self)[:12]}"
             self._dispatcher = native.dispatcher(twin, self.inline, self.lean)
         return self._dispatcher
 
@@ -185,9 +166,9 @@ class _Instruction(Kernel):
         return [self.function, repr(self.function.__annotations__), self._emit, self._needs]
 
     def native(self) -> Any:
-        from polyshell.runtime.machine import native
+        from polyshell.runtime.machine import keys, native
 
-        if self._dispatcher is None and (self._needs is None or native.has_feature(self._needs)):
+        if self._dispatcher is None and (self._needs or "") in keys.TARGETS[keys.usable[0]]:
             self._dispatcher = native.instruction(self.function, self._emit)
         return super().native()
 
@@ -211,7 +192,7 @@ def instruction(emit: Callable[..., Any], needs: str | None = None) -> Callable[
     """Declare a machine instruction for kernels to call. The decorated function is its plain twin.
 
     `emit(builder, *values)` writes it with an `IRBuilder` of llvmlite, and returns the result or a tuple of
-    results. The types are those of the annotations; an array comes as a pointer to its data. On a processor
-    without the feature `needs`, the plain twin is compiled instead.
+    results. The types are those of the annotations; an array comes as a pointer to its data. For a target
+    that does not name the feature `needs` in `keys.TARGETS`, the plain twin is compiled instead.
     """
     return lambda function: _Instruction(function, emit, needs)

@@ -15,6 +15,7 @@ from queue import SimpleQueue
 from typing import Any, TypeVar
 
 from polyshell.errors import InputError, excerpt
+from polyshell.runtime import progress
 from polyshell.runtime.progress import Activity, check, is_brief, on_behalf
 from polyshell.runtime.threads import Task, spawn
 
@@ -77,6 +78,7 @@ _pools: dict[int, _Pool] = {}
 @atexit.register
 def _close_pools() -> None:
     """No kernel may still run while Python takes itself apart."""
+    progress.is_ending = True
     while _pools:
         _pools.popitem()[1].close()
 

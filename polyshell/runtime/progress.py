@@ -6,6 +6,7 @@ same calls to check a rule's budget. Nothing here prints.
 
 import importlib
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -19,6 +20,26 @@ T = TypeVar("T")
 
 
 Watch = Callable[["Activity"], None]
+
+is_ending = False
+"""Set when the process ends, so that no thread goes on waiting for the compiler."""
+
+_stops = 0, 0.0, 0.0
+"""How many threads load or compile now, since when, and the seconds that earlier ones have taken."""
+_stops_lock = threading.Lock()
+
+
+def _clock() -> float:
+    """A clock that stands still while any thread loads or compiles."""
+    count, since, lost = _stops
+    return (since if count else time.perf_counter()) - lost
+
+
+def _count_stop(change: int) -> None:
+    global _stops
+    with _stops_lock:
+        now = time.perf_counter()
+        _stops = _stops[0] + change, now, now - _clock()
 
 
 class Activity:
@@ -34,10 +55,6 @@ class Activity:
     trouble: str | None = None
     outer: "Activity | None" = None
     waited = 0.0
-    warm_since = 0.0
-    """The `seconds` at the last load. Before it, the work ran too slowly to be judged."""
-    cold = 0.0
-    """The seconds that it has run as plain Python for lack of machine code."""
 
     def __init__(
         self, label: str, watch: Watch | None = None, brief: bool = False, detached: bool = False
@@ -46,7 +63,7 @@ class Activity:
         self.watch = watch
         self.brief = brief
         self.detached = detached
-        self.started = time.perf_counter()
+        self.started, self._zero = time.perf_counter(), _clock()
 
     def __enter__(self) -> "Activity":
         self._around = _current.get()
@@ -74,7 +91,7 @@ class Activity:
     @property
     def seconds(self) -> float:
         """The time spent on the work itself, without pauses, loading and compiling."""
-        return time.perf_counter() - self.started - self.waited
+        return _clock() - self._zero - self.waited
 
 
 activity = Activity
@@ -97,7 +114,7 @@ def _enclosing() -> Iterator[Activity]:
 def paused(work: Activity) -> Iterator[None]:
     """Stop the clock of a running activity and of all inside it, and hide them from the display."""
     inside = [*takewhile(lambda inner: inner is not work, _enclosing()), work][::-1]
-    started = time.perf_counter()
+    started = _clock()
     for each in inside:
         if each in running:
             running.remove(each)
@@ -106,14 +123,7 @@ def paused(work: Activity) -> Iterator[None]:
     finally:
         running.extend(inside)
         for each in inside:
-            each.waited += time.perf_counter() - started
-
-
-def excuse(seconds: float, all_so_far: bool) -> None:
-    """Book time that machine code will save. It says nothing about whether a rule suits the input."""
-    for work in list(running):
-        work.cold += seconds
-        work.warm_since = work.seconds if all_so_far else min(work.seconds, work.warm_since + seconds)
+            each.waited += _clock() - started
 
 
 def is_brief() -> bool:
@@ -160,14 +170,21 @@ def shielded(label: str, work: Callable[[], T]) -> T:
 
     It runs in a thread of its own, so Ctrl-C ends the wait at once and leaves the work to finish.
     """
-    task, wait = Task(work), activity(label)
+
+    def unclocked() -> T:
+        _count_stop(1)
+        try:
+            return work()
+        finally:
+            _count_stop(-1)
+
+    def leave_at_exit() -> None:
+        if is_ending:
+            raise SystemExit
+
+    task = Task(unclocked)
     spawn(task.run)
-    try:
-        return wait.run(task.result)
-    finally:
-        for outer in _enclosing():
-            outer.waited += wait.seconds
-            outer.warm_since = outer.seconds
+    return activity(label).run(lambda: task.result(leave_at_exit))
 
 
 def library(name: str) -> Any:

@@ -51,8 +51,3 @@ def bits(words, word, mask):
     block = sharing_block(words, len(words) - instructions.BLOCK, word, 17)
     product = wrapping_multiply_add(5, np.int64(word >> np.uint64(1)), np.int64(mask >> np.uint64(1)))
     return popcount(word), lowest_bit(word), extract(word, mask), block, product
-
-
-@kernel
-def listed(count):
-    return [count]

@@ -1,25 +1,38 @@
-"""`polyshell compile`, and the workload by which it finds the kernels."""
+"""The list of kernels, and `polyshell compile`."""
 
 import ast
 import inspect
-import sys
+import pkgutil
+from importlib import import_module
 
 import numpy as np
 import pytest
 
-from polyshell.cli import workload
+import polyshell
+from polyshell.cli.compilers import listed
+from polyshell.runtime import compiled
 from polyshell.runtime.compiled import Kernel
-from polyshell.runtime.machine import folders, loader
+from polyshell.runtime.machine import folders, listing
 from polyshell.runtime.machine.signatures import signature
 from tests.commands import command
-from tests.runtime import sample_kernels as sample
+from tests.runtime import workload
+from tests.runtime.recording import name_of, recording
+from tests.runtime.sample_kernels import Inner, Outer
+from tests.runtime.test_machine_code import posix
+
+TOTAL = "tests.runtime.sample_kernels:total"
+
+
+def modules():
+    """Those that could run a kernel."""
+    for entry in pkgutil.walk_packages(polyshell.__path__, "polyshell."):
+        if entry.name.split(".")[1] not in ("__main__", "cli", "shell", "plot", "runtime"):
+            yield import_module(entry.name)
 
 
 def driven_kernels():
     """The kernels that ordinary functions of the package run or hand on, rather than just call."""
-    workload.kernel_modules()
-    ours = [module for name, module in sys.modules.items() if name.startswith("polyshell.")]
-    for module in (module for module in ours if vars(module).get("__file__")):
+    for module in modules():
         tree = ast.parse(inspect.getsource(module))
         for function in (node for node in ast.walk(tree) if isinstance(node, ast.FunctionDef)):
             called = {node.func for node in ast.walk(function) if isinstance(node, ast.Call)}
@@ -38,35 +51,62 @@ def function_names(function):
     return (node for node in ast.walk(function) if isinstance(node, ast.Name | ast.Attribute))
 
 
-@pytest.mark.slow
-def test_the_workload_asks_for_every_kernel():
-    driven, asked = (
-        set(driven_kernels()),
-        {kernel for mode in ("never", "always") for kernel, _ in workload.survey(mode)},
-    )
+def test_every_kernel_is_listed(request):
+    if request.config.getoption("--list-kernels"):
+        pytest.skip("the list is being written")
+    driven = set(driven_kernels())
     assert len(driven) > 10
-    missed = sorted(".".join(kernel.address()) for kernel in driven - asked)
-    assert not missed, (
-        "`polyshell compile` would miss these kernels. Reach each of them from an example in a docstring "
-        "of its module, or from a task in polyshell/cli/workload.py."
+    missing = sorted(map(name_of, driven - {variant.kernel for variant in listed().values()}))
+    assert not missing, (
+        "run `scripts/test --list-kernels FILE`, with a file of tests that reach these kernels"
     )
 
 
-def test_the_plain_workload_finds_most_kernels():
-    asked = {kernel for kernel, _ in workload.survey("never")}
-    assert len(asked & set(driven_kernels())) > len(set(driven_kernels())) / 2
+@pytest.mark.parametrize("mode", ["always", pytest.param("never", marks=pytest.mark.slow)])
+def test_every_signature_of_the_workload_is_listed(mode, request, monkeypatch):
+    monkeypatch.setattr(compiled, "mode", mode)
+    with recording() as met:
+        workload.run()
+    assert len(met) > 20
+    missing = [] if request.config.getoption("--list-kernels") else sorted(met - set(listing.lines()))
+    assert not missing, "run `scripts/test --list-kernels -m '' tests/runtime/test_compiling_ahead.py`"
 
 
-@pytest.mark.skipif(not loader.is_supported(), reason="the quick path is for Linux on x86-64")
-def test_the_command_fills_the_folder_once(tmp_path, monkeypatch):
-    wanted = [(sample.total, signature((np.zeros(1, kind), kind(0)))) for kind in (np.int32, np.float32)]
-    monkeypatch.setattr(workload, "survey", lambda mode: wanted)
+def test_a_line_gives_back_its_signature():
+    kinds = signature((Outer(Inner(np.ones((2, 2)).T, 2.0), (1, np.uint64(1)), True), None))
+    assert listing.variant_of(listing.line_of("tests.runtime.sample_kernels:rich", kinds)).signature == kinds
+
+
+OUTDATED = [
+    '["polyshell.gone:total", "int64"]',
+    '["tests.runtime.sample_kernels:gone", "int64"]',
+    '["tests.runtime.sample_kernels:STEP"]',
+    f'["{TOTAL}", "int64 1 C"]',
+    f'["{TOTAL}", {{"tests.runtime.sample_kernels:Inner": ["int64"]}}, "int64"]',
+    "<<<<<<< HEAD",
+]
+
+
+@pytest.fixture
+def small_list(tmp_path, monkeypatch):
+    lines = [f'["{TOTAL}", "{kind} 1 C", "{kind}"]' for kind in ("int32", "float32")]
+    lines += [*OUTDATED, f'["{TOTAL}", "none", "none"]']
+    (tmp_path / "list").write_text("\n".join(lines))
+    monkeypatch.setattr(listing, "PATH", str(tmp_path / "list"))
     monkeypatch.setenv("POLYSHELL_KERNELS", str(tmp_path))
+
+
+def test_the_command_fills_the_folder_once_and_passes_over_outdated_lines(small_list, tmp_path):
     status, out, err = command("compile", "--jobs", 1)
     assert status == 0 and out.startswith(f"2 kernels are ready in {tmp_path}")
-    assert "compiled 1/2: total\ncompiled 2/2: total\n" in err
-    assert all(folders.read(kernel.variant(kinds).key) for kernel, kinds in wanted)
-    assert "compiled" not in command("compile").err
+    assert "compiled 1/3: total\ncompiled 2/3: total\nwarning: cannot compile total (TypingError" in err
+    assert [bool(folders.read(variant.key())) for variant in listed().values()] == [True, True, False]
+    (tmp_path / "list").write_text("\n".join(listing.lines()[:-1]))
+    assert command("compile")[::2] == (0, "")
+
+
+@posix
+def test_the_command_refuses_a_folder_that_others_can_write(small_list, tmp_path):
     tmp_path.chmod(0o777)
     status, _, err = command("compile")
     assert status == 1 and "safe from other users" in err

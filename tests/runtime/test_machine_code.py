@@ -2,10 +2,11 @@
 
 import gc
 import os
+import pickle
 import subprocess
 import sys
-import time
 import types
+import warnings
 import weakref
 from itertools import pairwise
 from pathlib import Path
@@ -13,14 +14,15 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from polyshell.runtime import compiled
+from polyshell.runtime import compiled, progress
 from polyshell.runtime.compiled import Kernel
-from polyshell.runtime.machine import compilers, folders, keys, loader, variant
+from polyshell.runtime.machine import folders, keys, loader, variant
 from polyshell.runtime.machine.signatures import signature
+from polyshell.runtime.parallel import in_order
 from tests.runtime import sample_kernels as sample
 from tests.runtime.sample_kernels import Inner, Outer
 
-pytestmark = pytest.mark.skipif(not loader.is_supported(), reason="the quick path is for Linux on x86-64")
+posix = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no modes, forks or process groups")
 VALUES = np.arange(10)
 TOTAL = 75
 
@@ -28,6 +30,7 @@ TOTAL = 75
 @pytest.fixture(autouse=True)
 def _always(monkeypatch):
     monkeypatch.setattr(compiled, "mode", "always")
+    monkeypatch.setattr(variant, "_warned", set())
 
 
 @pytest.fixture
@@ -38,15 +41,24 @@ def folder(tmp_path, monkeypatch):
 
 @pytest.fixture(scope="module")
 def code():
-    """The key and the packed code of `total`. If this fails, a new Numba has broken `native.export`."""
-    from polyshell.runtime.machine import native
+    """The key and the packed code of `total`. If this fails, a new Numba has broken `export`."""
+    from polyshell.runtime.machine.export import export
 
     chosen = sample.total.variant(signature((VALUES, 0)))
-    return chosen.key, loader.pack(native.export(sample.total.native(), chosen.signature))
+    return chosen.key(), pickle.dumps(export(sample.total.native(), chosen.signature, keys.usable[0]))
+
+
+@pytest.fixture(
+    params=[True, False] if loader.HAS_LINKER else [False], ids=["llvmlite", "linker"].__getitem__
+)
+def each_linker(request, monkeypatch):
+    monkeypatch.setattr(loader, "HAS_LINKER", request.param)
+    if request.param:
+        monkeypatch.delattr(loader, "_link_by_llvm")
 
 
 def fresh_total():
-    """`total` as a new process would see it. No other process can find it, so it compiles in this one."""
+    """`total` as a new process would see it."""
     return Kernel(sample.total.function, lean=True)
 
 
@@ -60,24 +72,28 @@ def python(program, **settings):
     return subprocess.run(command, text=True, timeout=200, **options).stdout
 
 
-def test_the_quick_path_works_with_this_numba(code, folder):
+def test_loading_never_imports_numba(code, folder, each_linker):
     folders.write(str(folder), *code)
-    program = "f = total.select(1e6, np.arange(10), 0)\n"
-    program += "heavy = [name for name in sys.modules if 'numba' in name or 'llvm' in name]\n"
-    program += "print(f is not total.plain, f(np.arange(10), 0), heavy)\n"
-    program += "import numba; print(numba.njit(lambda: np.ones(2).sum())())"
-    assert python(program) == f"True {TOTAL} []\n2.0\n"
+    program = f"""
+from polyshell.runtime.machine import loader
+loader.HAS_LINKER = {loader.HAS_LINKER}
+f = total.select(1e6, np.arange(10), 0)
+print(f is not total.plain, f(np.arange(10), 0), "numba" in sys.modules, "llvmlite" in sys.modules)
+import numba
+print(numba.njit(lambda: np.ones(2).sum())())
+"""
+    assert python(program) == f"True {TOTAL} False {not loader.HAS_LINKER}\n2.0\n"
 
 
-def test_records_go_in_and_come_out():
+def test_records_go_in_and_come_out(each_linker):
+    rich = Kernel(sample.rich.function)
     values = np.array([1.0, 4.0, 9.0])
     state = Outer(Inner(values, 2.0), (1, np.uint64(2**63 + 1)), True)
-    inner, view, same, pair, nothing = sample.rich.run(0, state, None)
-    assert folders.read(sample.rich.variant(signature((state, None))).key) != variant._NOT_EXPORTABLE
+    inner, view, same, pair, nothing = rich.run(0, state, None)
     assert type(inner) is Inner and inner.values.tolist() == [[4, 16, 36], [2, 4, 6]] and inner.scale == 0.5
     assert same is values and pair == (2**63 + 1, False) and nothing is None
     with pytest.raises(OverflowError, match="negative"):
-        sample.rich.run(0, state._replace(pair=(-1, np.uint64(0))), None)
+        rich.run(0, state._replace(pair=(-1, np.uint64(0))), None)
     alive = weakref.ref(values)
     del values, state, same
     gc.collect()
@@ -88,7 +104,7 @@ def test_records_go_in_and_come_out():
 
 
 def test_code_takes_only_arguments_of_its_signature(code):
-    fits = loader.load(code[1]).fits
+    fits = loader.load(pickle.loads(code[1])).fits
     frozen = VALUES.copy()
     frozen.flags.writeable = False
     unaligned = np.zeros(81, np.uint8)[1:].view(np.int64)
@@ -148,6 +164,7 @@ def test_damaged_code_is_made_anew(code, folder, damage):
     assert folders.read(code[0])
 
 
+@posix
 def test_code_is_not_read_from_where_others_can_write(code, folder):
     key, packed = code
     folders.write(str(folder), key, packed)
@@ -162,22 +179,41 @@ def test_code_is_not_read_from_where_others_can_write(code, folder):
 
 
 def test_an_unwritable_folder_costs_only_time(monkeypatch):
-    monkeypatch.setenv("POLYSHELL_KERNELS", "/dev/null/kernels")
+    monkeypatch.setenv("POLYSHELL_KERNELS", os.path.join(__file__, "kernels"))
     kernel = fresh_total()
     assert kernel.select(0, VALUES, 0) is not kernel.plain and kernel.run(0, VALUES, 0) == TOTAL
 
 
-def test_numba_takes_over_on_another_platform(folder, monkeypatch):
-    monkeypatch.setattr(loader, "is_supported", lambda: False)
-    kernel = fresh_total()
-    assert kernel.select(0, VALUES, 0) is not kernel.plain and kernel.run(0, VALUES, 0) == TOTAL
-    assert not list(folder.iterdir())
+def test_the_code_of_a_build_is_as_trusted_as_its_source(code, tmp_path, monkeypatch):
+    monkeypatch.setattr(folders, "BUILT", str(tmp_path))
+    folders.write(folders.BUILT, *code)
+    tmp_path.chmod(0o775)
+    assert folders.read(code[0], folders.BUILT) == code[1]
 
 
-def test_numba_takes_over_where_the_export_fails(folder):
-    for _ in range(2):
-        kernel = Kernel(sample.listed.function)
-        assert kernel.select(0, 7) is not kernel.plain and kernel.run(0, 7) == [7]
+@pytest.mark.skipif(len(keys.usable) < 2, reason="this processor has one target")
+def test_code_for_a_lesser_processor_is_loaded_but_none_for_a_better_one(folder, monkeypatch):
+    from polyshell.runtime.machine.export import export
+
+    chosen = fresh_total().variant(signature((VALUES, 0)))
+    best, *_, least = keys.usable
+    packed = pickle.dumps(export(sample.total.native(), chosen.signature, least))
+    folders.write(str(folder), chosen.key(least), packed)
+    assert chosen.obtain(0, False).call((VALUES, 0)) == TOTAL
+    (folder / f"{chosen.key(least)}.code").unlink()
+    folders.write(str(folder), chosen.key(best), packed)
+    monkeypatch.setattr(keys, "usable", [least])
+    assert fresh_total().variant(chosen.signature).obtain(0, False) is None
+
+
+def test_a_numba_that_breaks_the_export_gives_one_warning(folder, monkeypatch):
+    monkeypatch.setitem(sys.modules, "polyshell.runtime.machine.export", None)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        for kernel in (fresh_total(), fresh_total()):
+            assert kernel.select(0, VALUES, 0) is not kernel.plain and kernel.run(0, VALUES, 0) == TOTAL
+    (warning,) = caught
+    assert "each run compiles anew" in str(warning.message)
 
 
 def test_a_kernel_that_cannot_compile_runs_plain_with_a_warning(folder, monkeypatch):
@@ -189,85 +225,64 @@ def test_a_kernel_that_cannot_compile_runs_plain_with_a_warning(folder, monkeypa
         assert kernel.run(1e12, 2) == 2
 
 
-def test_plain_code_runs_while_another_process_compiles(folder):
-    program = """
-values, slices = np.arange(10_000), 0
-while (function := total.select(0, values, 0)) is total.plain:
-    slices += function(values, 0) == 50_025_000
-print(slices > 3, function(values, 0), "numba" in sys.modules)
-"""
-    assert python(program) == "True 50025000 False\n"
-
-
-@pytest.mark.parametrize("ending", ["sys.exit()", "os._exit(0)", "os.kill(os.getpid(), 9)"])
-def test_no_compiler_outlives_its_parent(folder, ending):
-    program = f"""
-from polyshell.runtime.machine import compilers
-assert total.select(1e6, np.arange(9), 0) is total.plain and compilers.busy() == 1
-print(compilers._compilers[0].process.pid, flush=True)
-if not os.fork():
-    sys.exit(compilers.busy())
-assert os.wait()[1] == 0 and compilers._compilers[0].process.poll() is None
-{ending}
-"""
-    status = Path(f"/proc/{int(python(program))}/stat")
-    for _ in range(600):
-        try:
-            if status.read_text().split()[2] == "Z":
-                return
-        except OSError:
-            return
-        time.sleep(0.05)
-    pytest.fail("the compiler is still there")
-
-
-def test_repeated_short_runs_end_up_compiled(folder, monkeypatch):
+def test_a_missing_kernel_compiles_once_plain_python_has_cost_as_much(folder, monkeypatch):
     monkeypatch.setattr(compiled, "mode", "auto")
-    monkeypatch.setenv("POLYSHELL_JOBS", "1")
+    monkeypatch.setattr(variant, "_START_SECONDS", 0)
     monkeypatch.setattr(variant.Variant, "compile_seconds", 1.0)
-    kinds = signature((VALUES, 0))
-    runs = [fresh_total().variant(kinds).obtain(0.1, 0, 0, False) is not None for _ in range(30)]
-    assert not any(runs[:8]) and runs == sorted(runs) and runs[-1]
-    assert not compilers.busy()
+    kernel, choices = fresh_total(), []
+    for _ in range(6):
+        choices.append(kernel.select(0, VALUES, 0) is not kernel.plain)
+        kernel._book(0.3, (VALUES, 0))
+    assert choices == [False] * 4 + [True] * 2
+    later = fresh_total()
+    later._book(0.05, (VALUES, 0))
+    assert later.select(0, VALUES, 0) is not later.plain
 
 
-def test_ctrl_c_ends_the_wait_and_the_kernel_still_works(folder):
-    program = """
+def test_no_activity_counts_the_time_of_the_compiler(monkeypatch):
+    now = [0.0]
+    monkeypatch.setenv("POLYSHELL_JOBS", "2")
+    monkeypatch.setattr(progress, "time", types.SimpleNamespace(perf_counter=lambda: now[0]))
+    with progress.activity("work") as work:
+        now[0] += 3
+        list(in_order(lambda end: progress.shielded("compiling", lambda: now.__setitem__(0, end)), [50, 50]))
+        now[0] += 4
+        assert work.seconds == 7
+
+
+@posix
+@pytest.mark.parametrize("then", ["print(run())", "print(75)"], ids=["going on", "exit"])
+def test_ctrl_c_ends_the_wait_for_the_compiler(folder, then):
+    program = f"""
 import signal, threading
-from polyshell.runtime.machine import compilers
+from polyshell.runtime.parallel import in_order
 def interrupt():
-    while not compilers.busy():
+    while "polyshell.runtime.machine.export" not in sys.modules:
         time.sleep(0.01)
-    os.killpg(0, signal.SIGINT)
-os.setpgid(0, 0)
+    os.kill(os.getpid(), signal.SIGINT)
+def run(_=None):
+    return total.run(1e12, np.arange(10), 0)
 signal.signal(signal.SIGINT, signal.default_int_handler)
 threading.Thread(target=interrupt).start()
 try:
-    total.run(1e12, np.arange(10), 0)
+    list(in_order(run, range(2)))
 except KeyboardInterrupt:
-    print("still compiling:", compilers.busy())
-print(total.run(1e12, np.arange(10), 0), "numba" in sys.modules)
+    print("interrupted")
+{then}
 """
-    assert python(program) == f"still compiling: 1\n{TOTAL} False\n"
+    assert python(program) == f"interrupted\n{TOTAL}\n"
 
 
+@posix
 @pytest.mark.slow
 def test_many_processes_fill_one_folder(folder):
     program = """
 import multiprocessing
 def work(start):
-    return total.run(1e12, np.arange(10), start), "numba" in sys.modules
+    return total.run(1e12, np.arange(10), start), "numba" in sys.modules and os.getpid()
 with multiprocessing.get_context("fork").Pool(4) as pool:
-    print(pool.map(work, range(4), 1))
+    answers = pool.map(work, range(4), 1)
+print([answer for answer, _ in answers], len({pid for _, pid in answers if pid}))
 """
-    assert python(program) == f"{[(TOTAL + start, False) for start in range(4)]}\n"
+    assert python(program) == f"{[TOTAL + start for start in range(4)]} 1\n"
     assert len(list(folder.glob("*.code"))) == 1 and not list(folder.glob("*.part"))
-
-
-def test_work_done_in_a_kernels_place_counts_toward_compiling_it(folder, monkeypatch):
-    monkeypatch.setattr(compiled, "mode", "auto")
-    monkeypatch.setenv("POLYSHELL_JOBS", "1")
-    monkeypatch.setattr(variant.Variant, "compile_seconds", 1.0)
-    kernel = fresh_total()
-    answers = [kernel.takes_over(0.1 / compiled._STEP_SECONDS, VALUES, 0) for _ in range(30)]
-    assert not any(answers[:8]) and answers == sorted(answers) and answers[-1]

@@ -8,18 +8,22 @@ import hashlib
 import os
 import re
 import stat
+import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 
-INSTALLED = os.path.join(os.path.dirname(os.path.abspath(__file__)), "__pycache__", "kernels")
+_HERE = os.path.dirname(os.path.abspath(__file__))
+BUILT = os.path.join(_HERE, "built")
+"""The code that came with the package. It is trusted as the source files beside it are."""
+INSTALLED = os.path.join(_HERE, "__pycache__", "kernels")
 """The folder inside the installation, which `polyshell compile` fills for all its users."""
 
-_OURS = r"[0-9a-f]{40}\.(code|debt|lock|[0-9a-f]+\.part)"
+_OURS = r"[0-9a-f]{40}[-\w]*\.(code|debt|lock|[0-9a-f]+\.part)"
 _MOST_FILES = 3000
-_LOCK_SECONDS = 60
-TICK = 0.01
-"""The seconds for which one byte of a debt file stands."""
+_LOCK_SECONDS = 120
+# Those of these flags that the system has.
+_CAREFULLY = sum(getattr(os, name, 0) for name in ("O_NONBLOCK", "O_NOFOLLOW", "O_BINARY"))
 
 
 def _chosen() -> list[str]:
@@ -29,14 +33,20 @@ def _chosen() -> list[str]:
 
 def _personal() -> list[str]:
     """The user's cache folder, and a substitute for users without a home."""
-    places = [
-        (os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "polyshell-kernels"),
-        (os.environ.get("TMPDIR") or "/tmp", f"polyshell-kernels-{os.geteuid()}"),
-    ]
+    cache = os.environ.get("XDG_CACHE_HOME")
+    if sys.platform == "win32":
+        places = [(cache or os.environ.get("LOCALAPPDATA", ""), "polyshell-kernels")]
+    else:
+        places = [
+            (cache or os.path.expanduser("~/.cache"), "polyshell-kernels"),
+            (os.environ.get("TMPDIR") or "/tmp", f"polyshell-kernels-{os.geteuid()}"),
+        ]
     return [os.path.join(*place) for place in places if os.path.isabs(place[0])]
 
 
 def _is_trusted(status: os.stat_result) -> bool:
+    if sys.platform == "win32":  # It tells neither owners nor modes, and keeps a user's own folders private.
+        return True
     # Whoever owns this source file decides what runs anyway.
     owners = (os.geteuid(), 0, os.stat(__file__).st_uid)
     return status.st_uid in owners and not status.st_mode & (stat.S_IWGRP | stat.S_IWOTH)
@@ -58,17 +68,21 @@ def _seal(key: str, content: bytes) -> bytes:
 
 def read(key: str, only: str | None = None) -> bytes | None:
     """The code under this key, from the first folder that has it sound, or from the folder `only`."""
-    for folder in [only] if only else _chosen() or [INSTALLED, *_personal()]:
-        # The open file is checked too, since the folder could be swapped after its own check.
-        with suppress(OSError):
-            if _is_trusted(os.stat(folder)):
-                path = os.path.join(folder, f"{key}.code")
-                with open(os.open(path, os.O_RDONLY | os.O_NONBLOCK | os.O_NOFOLLOW), "rb") as file:
-                    status = os.fstat(file.fileno())
-                    if _is_trusted(status) and stat.S_ISREG(status.st_mode):
-                        seal, content = file.read(32), file.read()
-                        if seal == _seal(key, content):
-                            return content
+    for folder in [only] if only else _chosen() or [BUILT, INSTALLED, *_personal()]:
+        path, is_built = os.path.join(folder, f"{key}.code"), folder == BUILT
+        # An installer may link the package's files to a store of its own.
+        with (
+            suppress(OSError),
+            open(path if is_built else os.open(path, os.O_RDONLY | _CAREFULLY), "rb") as file,
+        ):
+            # The open file is checked too, since the folder could be swapped after its own check.
+            status = os.fstat(file.fileno())
+            if stat.S_ISREG(status.st_mode) and (
+                is_built or all(map(_is_trusted, (status, os.stat(folder))))
+            ):
+                seal, content = file.read(32), file.read()
+                if seal == _seal(key, content):
+                    return content
     return None
 
 
@@ -76,10 +90,10 @@ def write(folder: str, key: str, content: bytes) -> None:
     stem = os.path.join(folder, key)
     draft = f"{stem}.{os.urandom(8).hex()}.part"
     with suppress(OSError):
-        with open(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o644), "wb") as file:
+        with open(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL | _CAREFULLY, 0o644), "wb") as file:
             file.write(_seal(key, content) + content)
         os.replace(draft, f"{stem}.code")
-    for leftover in (draft, f"{stem}.debt", f"{stem}.lock"):
+    for leftover in (draft, f"{stem}.lock"):
         with suppress(OSError):
             os.unlink(leftover)
     _prune(folder)
@@ -94,39 +108,21 @@ def _prune(folder: str) -> None:
                 os.unlink(entry.path)
 
 
-def _appending(folder: str, name: str) -> int:
-    return os.open(os.path.join(folder, name), os.O_WRONLY | os.O_APPEND | os.O_CREAT | os.O_NOFOLLOW, 0o644)
-
-
-def add_debt(folder: str, key: str, ticks: int) -> float:
-    """Note time spent in plain Python for lack of this code. Returns the seconds that all runs have noted."""
-    with suppress(OSError), open(_appending(folder, f"{key}.debt"), "ab", buffering=0) as file:
-        file.write(b"." * ticks)
-        return file.tell() * TICK
-    return 0.0
-
-
 @contextmanager
-def turn(folder: str, key: str) -> Iterator[None]:
-    """Wait while another process compiles this key. The lock only saves work, so the wait has a limit."""
-    import fcntl
+def turn(folder: str | None, key: str) -> Iterator[None]:
+    """Wait while another process compiles this key. The lock only saves work, so it may fail or time out."""
+    with ExitStack() as stack:
+        if folder and sys.platform != "win32":
+            import fcntl
 
-    try:
-        descriptor = _appending(folder, f"{key}.lock")
-    except OSError:
+            with suppress(OSError):
+                lock = os.open(
+                    os.path.join(folder, f"{key}.lock"), os.O_WRONLY | os.O_CREAT | _CAREFULLY, 0o644
+                )
+                stack.callback(os.close, lock)
+                for _ in range(20 * _LOCK_SECONDS):
+                    with suppress(BlockingIOError, PermissionError):
+                        fcntl.lockf(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                        break
+                    time.sleep(0.05)
         yield
-        return
-    try:
-        deadline = time.monotonic() + _LOCK_SECONDS
-        while time.monotonic() < deadline:
-            try:
-                fcntl.lockf(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except (BlockingIOError, PermissionError):
-                time.sleep(0.05)
-                continue
-            except OSError:  # Some file systems have no locks.
-                pass
-            break
-        yield
-    finally:
-        os.close(descriptor)

@@ -1,23 +1,36 @@
-"""The key of a piece of machine code: a hash of all that the code depends on.
+"""The key of a piece of machine code: a hash of all that the code depends on, and its target processor.
 
-That is the kernel's bytecode, its callees and constants, its signature, the processor, and the releases of
-the tools. Paths, line numbers and the rest of the kernel's file play no part.
+That is the kernel's bytecode, its callees and constants, its signature, and the platform. Paths, line
+numbers, the rest of the kernel's file and the releases of NumPy and Numba play no part.
 """
 
 import hashlib
 import os
 import sys
 from collections.abc import Iterator
-from functools import cache
-from importlib.util import find_spec
-from itertools import takewhile
+from importlib.machinery import EXTENSION_SUFFIXES
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
+from numpy._core._multiarray_umath import __cpu_features__
 
-_HARMLESS_SETTINGS = ("NUMBA_CACHE_DIR", "NUMBA_NUM_THREADS")
-_PROCESSOR_FACTS = ("vendor_id", "cpu family", "model", "flags")
+FORMAT = 1
+"""The version of what `export` makes and `loader` expects."""
+
+# The suffix names the release series of Python, the system and the family of processors.
+_PLATFORM = FORMAT, EXTENSION_SUFFIXES[0], sys.platform, os.environ.get("NUMBA_BOUNDSCHECK")
+
+TARGETS = {"generic": ""}
+"""LLVM's names of the processors that code is made for, the best first, and the features added to each."""
+usable = ["generic"]
+"""The targets that this processor can run. New code is made for the first."""
+
+if __cpu_features__.get("SSE2"):
+    TARGETS = {"x86-64-v4": "+avx512vpopcntdq,+bmi2", "x86-64-v3": "+bmi2", "x86-64": ""}
+    _V3 = all(__cpu_features__.get(name, True) for name in ("X86_V3", "AVX2", "FMA3", "F16C"))
+    _V4 = _V3 and all(__cpu_features__.get(name) for name in ("AVX512_SKX", "AVX512VPOPCNTDQ"))
+    usable = list(TARGETS)[0 if _V4 else 1 if _V3 else 2 :]
 
 
 def names(code: CodeType) -> list[str]:
@@ -70,38 +83,4 @@ def _inputs(function: Any) -> list[Any]:
 
 def digest(*values: Any) -> str:
     """A hash of values, functions and kernels. A kernel tells what it is made of by `ingredients()`."""
-    return hashlib.sha256(repr(list(_words(values, set()))).encode()).hexdigest()[:40]
-
-
-def package_folder(name: str) -> str:
-    """Where a package is installed. This does not import it."""
-    spec = find_spec(name)
-    if spec is None or spec.origin is None:
-        raise ImportError(f"No module named {name!r}")
-    return os.path.dirname(spec.origin)
-
-
-def _processor() -> list[Any]:
-    """The model and its features, as the system tells them and as the processor itself told NumPy."""
-    with open("/proc/cpuinfo") as lines:
-        first = [line.partition(":") for line in takewhile(str.strip, lines)]
-    told = [value for name, _, value in first if name.strip() in _PROCESSOR_FACTS]
-    return [told, getattr(sys.modules.get("numpy._core._multiarray_umath"), "__cpu_features__", None)]
-
-
-@cache
-def platform() -> str:
-    """A hash of the processor and of the tools, our own bridge to Numba among them."""
-    paths = [os.path.join(package_folder(name), "_version.py") for name in ("numba", "llvmlite")]
-    paths += [os.path.join(os.path.dirname(__file__), name) for name in ("native.py", "image.py")]
-    texts = []
-    for path in paths:
-        with open(path, "rb") as file:
-            texts.append(hashlib.sha256(file.read()).digest())
-    settings = sorted(
-        name for name in os.environ if name.startswith("NUMBA_") and name not in _HARMLESS_SETTINGS
-    )
-    python = sys.implementation.cache_tag, sys.version_info[:3]
-    return digest(
-        _processor(), python, np.__version__, texts, [(name, os.environ[name]) for name in settings]
-    )
+    return hashlib.sha256(repr([_PLATFORM, *_words(values, set())]).encode()).hexdigest()[:40]

@@ -1,28 +1,28 @@
-"""Loading the machine code that `native.export` made. This imports neither Numba nor LLVM."""
+"""Loading the machine code that `export` made, on any platform. This never imports Numba."""
 
 import ctypes
-import mmap
 import os
 import pickle
-import struct
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from importlib.machinery import EXTENSION_SUFFIXES
-from importlib.util import module_from_spec, spec_from_file_location
+from importlib.util import find_spec, module_from_spec, spec_from_file_location
 from typing import Any, NamedTuple
 
-from polyshell.runtime.machine.image import Image
-from polyshell.runtime.machine.keys import package_folder
+from polyshell.runtime.machine import HAS_LINKER, linker
+
+_EXTENSIONS = {"NRT_": "numba.core.runtime._nrt_python", "numba_": "numba._helperlib"}
 
 
 class Code(NamedTuple):
-    """An image with the functions `fits` and `call`, which take `constants` and the tuple of arguments."""
+    """An object file with the functions `fits` and `call`, which take `constants` and the arguments."""
 
-    image: Image
+    content: bytes
     constants: tuple[Any, ...]
-    runtime: dict[str, tuple[str, str]]
-    """For each function of Numba's C runtime that the code calls: its extension module and its name."""
+    imports: list[str]
+    """The symbols that it takes from Python, from the C library and from Numba's two C extensions."""
 
 
 class Entry(NamedTuple):
@@ -47,19 +47,15 @@ class _MethodDefinition(ctypes.Structure):
 _ONE_ARGUMENT = 8  # METH_O
 
 
-def is_supported() -> bool:
-    """Whether the quick path is known to work here. Elsewhere, Numba loads the kernels."""
-    ordinary = sys.implementation.name == "cpython" and not getattr(sys, "abiflags", "")
-    is_linux = sys.platform == "linux" and os.path.exists("/proc/cpuinfo")
-    return ordinary and is_linux and os.uname().machine == "x86_64" and sys.maxsize > 2**32
-
-
 @cache
 def _runtime(name: str) -> dict[str, int]:
     """The addresses of the functions in one of Numba's C extensions, which is loaded without its package."""
     module: Any = sys.modules.get(name)
     if module is None:
-        stem = os.path.join(package_folder("numba"), *name.split(".")[1:])
+        package = find_spec("numba")
+        if package is None or package.origin is None:
+            raise ImportError("No module named 'numba'")
+        stem = os.path.join(os.path.dirname(package.origin), *name.split(".")[1:])
         path = next(filter(os.path.exists, (stem + suffix for suffix in EXTENSION_SUFFIXES)))
         module = module_from_spec(spec_from_file_location(name, path))  # type: ignore[arg-type]
         # A later import of Numba must find its package untouched.
@@ -69,12 +65,28 @@ def _runtime(name: str) -> dict[str, int]:
     return module.c_helpers
 
 
-def _address(symbol: str, runtime: dict[str, tuple[str, str]]) -> int:
-    if symbol in runtime:
-        extension, name = runtime[symbol]
-        return _runtime(extension)[name]
-    # Python's own functions, and those of the C library.
+def _address(symbol: str) -> int:
+    for prefix, extension in _EXTENSIONS.items():
+        if symbol.startswith(prefix):
+            return _runtime(extension)[symbol.removeprefix(prefix)]
     return ctypes.addressof(ctypes.c_char.in_dll(ctypes.pythonapi, symbol))
+
+
+def _link_by_llvm(code: Code) -> tuple[Any, Callable[[str], int]]:
+    """The engine that holds the code, and a function that gives the address of each of its symbols."""
+    from llvmlite import binding
+
+    binding.initialize_native_target()
+    binding.initialize_native_asmprinter()
+    machine = binding.Target.from_triple(binding.get_process_triple()).create_target_machine(jit=True)
+    engine = binding.create_mcjit_compiler(binding.parse_assembly(""), machine)
+    # LLVM finds the C library by itself, and would end the process if any other symbol were missing.
+    for symbol in code.imports:
+        if symbol.startswith((*_EXTENSIONS, "Py", "_Py")):
+            binding.add_symbol(symbol, _address(symbol))
+    engine.add_object_file(binding.ObjectFileRef.from_data(code.content))
+    engine.finalize_object()
+    return engine, engine.get_function_address
 
 
 def _keep(value: Any) -> None:
@@ -90,25 +102,15 @@ def _builtin(address: int, constants: tuple[Any, ...]) -> Any:
     return shape(("PyCFunction_NewEx", ctypes.pythonapi))(ctypes.addressof(definition), constants, None)
 
 
-def pack(code: Code) -> bytes:
-    return pickle.dumps(code)
-
-
-def load(packed: bytes) -> Entry:
-    """Put packed code into this process. The bytes are run, so they must come from a trusted place."""
-    image, constants, runtime = pickle.loads(packed)
-    memory = mmap.mmap(-1, len(image.content), mmap.MAP_PRIVATE)
-    memory.write(image.content)
-    start = ctypes.addressof(ctypes.c_char.from_buffer(memory))
-    symbols = {symbol for _, symbol, _ in image.patches}
-    addresses = {symbol: _address(symbol, runtime) if symbol else start for symbol in symbols}
-    for place, symbol, addend in image.patches:
-        struct.pack_into("<Q", memory, place, addresses[symbol] + addend)
-    code = ctypes.c_void_p(start), ctypes.c_size_t(image.code_size)
-    if ctypes.pythonapi.mprotect(*code, mmap.PROT_READ | mmap.PROT_EXEC):
-        raise OSError("this system does not let a process make memory executable")
-    _keep(memory)
-    return Entry(*(_builtin(start + image.entries[name], constants) for name in Entry._fields))
+def load(code: Code) -> Entry:
+    """Put code into this process. It will be run, so it must come from a trusted place."""
+    linked = None
+    if HAS_LINKER:
+        with suppress(ValueError):
+            linked = linker.link(code.content, _address)
+    owner, address_of = linked or _link_by_llvm(code)
+    _keep(owner)
+    return Entry(*(_builtin(address_of(name), code.constants) for name in Entry._fields))
 
 
 def exception(pickled: bytes) -> BaseException:

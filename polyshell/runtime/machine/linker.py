@@ -1,23 +1,14 @@
-"""Linking: from an ELF object file for x86-64 to bytes that run wherever they are put.
+"""A shortcut for Linux on x86-64: linking an ELF object file into this process without LLVM.
 
-LLVM has a linker, but importing it takes longer than most jobs do. Little is needed here, since Numba's code
-refers to everything by a full 64-bit address. Anything else in the file is refused.
+Importing llvmlite takes about 40 ms, which is a fifth of a short command. Little is needed here, since
+Numba's code refers to everything by a full 64-bit address. Anything else in the file is refused.
 """
 
+import ctypes
 import mmap
 import struct
-from typing import NamedTuple
-
-
-class Image(NamedTuple):
-    """The instructions fill the first `code_size` bytes of `content`, and the data follow."""
-
-    content: bytes
-    code_size: int
-    entries: dict[str, int]
-    """The places of the functions that are to be called from outside."""
-    patches: list[tuple[int, str, int]]
-    """At each place goes the address of the symbol plus the number. The empty symbol is the image's start."""
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 
 class _Section(NamedTuple):
@@ -37,10 +28,11 @@ class _Section(NamedTuple):
 _MAGIC, _X86_64 = b"\x7fELF\x02\x01", 62
 _PROGRAM, _SYMBOLS, _RELOCATIONS, _ZEROS = 1, 2, 4, 8
 _LOADED, _EXECUTABLE = 2, 4
-_UNDEFINED, _GLOBAL, _ABSOLUTE_64 = 0, 1, 1
+_UNDEFINED, _ABSOLUTE_64 = 0, 1
 
 
-def link(elf: bytes) -> Image:
+def link(elf: bytes, address_of: Callable[[str], int]) -> tuple[Any, Callable[[str], int]]:
+    """The memory that holds the code, and a function that gives the address of each of its symbols."""
     if not elf.startswith(_MAGIC) or struct.unpack_from("<H", elf, 18) != (_X86_64,):
         raise ValueError("the object file is not ELF for x86-64")
     start, size, count = struct.unpack_from("<Q10xHH", elf, 40)
@@ -61,24 +53,25 @@ def link(elf: bytes) -> Image:
                 places[index] = len(content)
                 content += data(section)
 
+    memory = mmap.mmap(-1, len(content), mmap.MAP_PRIVATE)
+    memory.write(content)
+    base = ctypes.addressof(ctypes.c_char.from_buffer(memory))
     (table,) = (section for section in sections if section.kind == _SYMBOLS)
-    names = data(sections[table.link])
-    symbols = [
-        (names[name : names.index(0, name)].decode(), info >> 4, home, value)
-        for name, info, home, value in struct.iter_unpack("<IBxHQ8x", data(table))
-    ]
-    patches = []
+    names, addresses, defined = data(sections[table.link]), {}, {}
+    for index, (offset, home, value) in enumerate(struct.iter_unpack("<I2xHQ8x", data(table))):
+        name = names[offset : names.index(0, offset)].decode()
+        if home in places:
+            addresses[index] = defined[name] = base + places[home] + value
+        elif home == _UNDEFINED and name:
+            addresses[index] = address_of(name)
     for section in sections:
         if section.kind == _RELOCATIONS and section.target in places:
             for offset, kind, symbol, addend in struct.iter_unpack("<QIIq", data(section)):
                 if kind != _ABSOLUTE_64:
                     raise ValueError(f"the object file has a relocation of kind {kind}")
-                name, _, home, value = symbols[symbol]
-                goal = (name, addend) if home == _UNDEFINED else ("", places[home] + value + addend)
-                patches.append((places[section.target] + offset, *goal))
-    entries = {
-        name: places[home] + value
-        for name, scope, home, value in symbols
-        if scope == _GLOBAL and home in places
-    }
-    return Image(bytes(content), code_size, entries, patches)
+                struct.pack_into("<Q", memory, places[section.target] + offset, addresses[symbol] + addend)
+    if ctypes.pythonapi.mprotect(
+        ctypes.c_void_p(base), ctypes.c_size_t(code_size), mmap.PROT_READ | mmap.PROT_EXEC
+    ):
+        raise OSError("this system does not let a process make memory executable")
+    return memory, defined.__getitem__
