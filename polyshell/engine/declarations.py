@@ -21,6 +21,8 @@ Names = str | Iterable[str]
 TRIVIAL = 1e-5
 """The cost, in seconds, of a rule that only looks at what it is given."""
 
+LAST_RESORT = 1e20
+"""The penalty of a rule that is to run only if no other will."""
 
 GIVEN_NAMES = "given_names"
 """What a rule names to get the set of the properties that define the object."""
@@ -71,6 +73,8 @@ class Rule:
 
     `when` is a condition on the properties that its parameters name. `cost` is in rough seconds:
     a number, or a function of the sizes known so far. For a query it is the cost of one asking.
+    A `penalty` has the same form and lowers the rule's priority: the planner adds it to the cost when it
+    compares plans, but it is no estimate of time, and `explain` never shows it as one.
     `uses(known)` lists what the rule needs of other objects, and the planner adds the price of that.
     `probe(*needs, seconds)` measures a better cost while a rival rule is taking long; `report`
     raises `Decline` in it when its time is up.
@@ -90,6 +94,7 @@ class Rule:
         needs: Names | None = None,
         when: Callable[..., Any] | None = None,
         cost: float | Callable[[Any], float] = TRIVIAL,
+        penalty: float | Callable[[Any], float] = 0.0,
         uses: Callable[[Mapping[str, Any]], Iterable[Use]] | None = None,
         verbatim: bool = False,
         algorithm: str | None = None,
@@ -108,6 +113,7 @@ class Rule:
         # The condition comes first, so that nothing is computed for a rule that does not apply.
         self.inputs = tuple(dict.fromkeys(self.tests + self.needs))
         self.cost = cost
+        self.penalty = penalty
         self.algorithm = algorithm
         self.probe = probe
         self.waits_for = waits_for
@@ -119,6 +125,12 @@ class Rule:
     @property
     def summary(self) -> str:
         return inspect.cleandoc(self.function.__doc__ or "").partition("\n")[0]
+
+    def seconds_at(self, sizes: Any) -> float:
+        return self.cost(sizes) if callable(self.cost) else self.cost
+
+    def penalty_at(self, sizes: Any) -> float:
+        return self.penalty(sizes) if callable(self.penalty) else self.penalty
 
     def is_ruled_out(self, known: Mapping[str, Any]) -> bool:
         """Whether the condition can be tested now, and fails."""

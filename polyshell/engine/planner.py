@@ -61,10 +61,10 @@ class Planner:
         self._contested = {name for rule in favourites for name in rule.gives}
 
     def cost(self, rule: Rule) -> float:
-        """The estimated seconds of this rule, with what it uses of other objects."""
+        """What plans are compared by: the seconds and the penalty of this rule and of what it uses."""
         if rule not in self._costs:
             try:
-                seconds = rule.cost(self._sizes) if callable(rule.cost) else rule.cost
+                seconds = rule.seconds_at(self._sizes) + rule.penalty_at(self._sizes)
                 seconds = seconds * self._times_of(rule) + sum(price for _, price in self.uses(rule))
                 self._costs[rule] = float(min(max(seconds, self._measured.get(rule, 0.0)), _CEILING))
             except OverflowError:
@@ -78,6 +78,26 @@ class Planner:
         """What the rule needs of other objects, with the price of each."""
         uses = rule.uses(self.known) if rule.uses else ()
         return [(u, u.operand._price(*u.names, times=u.times * self._times_of(rule))) for u in uses]
+
+    def seconds(self, rule: Rule, memory: dict[Any, float] | None = None) -> float:
+        """The estimated time of this rule and of what it uses, without penalties."""
+        try:
+            own = rule.seconds_at(self._sizes) * self._times_of(rule)
+            return float(min(own + sum(s for _, s in self.seconds_of_uses(rule, memory)), _CEILING))
+        except OverflowError:
+            return _CEILING
+
+    def seconds_of_uses(self, rule: Rule, memory: dict[Any, float] | None = None) -> list[tuple[Use, float]]:
+        """The estimated time of each use. The `memory` spares pricing an operand twice."""
+        memory, found = {} if memory is None else memory, []
+        for use in rule.uses(self.known) if rule.uses else ():
+            store, times = use.operand._store, use.times * self._times_of(rule)
+            if (key := (id(store), use.names, times)) not in memory:
+                planner = store.planner(times=times, is_likely=True)
+                plan = planner.plan(*use.names) or store.planner(times=times).plan(*use.names)
+                memory[key] = sum(planner.seconds(r, memory) for r in plan.rules) if plan else _CEILING
+            found.append((use, memory[key]))
+        return found
 
     def is_passed_over(self, rule: Rule) -> bool:
         """Whether the user prefers another algorithm for this rule's job."""

@@ -80,17 +80,18 @@ def _branch(planner: Planner, plan: Plan, name: str, shown: set[Rule]) -> list[s
     if rule in shown:
         return [f"{name}: from {rule.name}, above"]
     shown.add(rule)
-    lines = [f"{name}: {_title(rule.name, rule.algorithm)}, {_duration(planner.cost(rule))}"]
+    lines = [f"{name}: {_title(rule.name, rule.algorithm)}, {_duration(planner.seconds(rule))}"]
     notes = [rule.summary] if rule.summary else []
     if planner.times > 1 and planner.book.is_query(name):
         notes.append(f"priced for {planner.times:,.0f} questions, which is about as many as it has had")
     if untested := [test for test in rule.tests if test not in {*planner.known, *planner.book.arguments}]:
         notes.append(f"if it applies, which depends on {', '.join(untested)}")
     notes += [
-        f"uses {', '.join(use.names)} of {use.operand}: {_duration(s)}" for use, s in planner.uses(rule)
+        f"uses {', '.join(use.names)} of {use.operand}: {_duration(seconds)}"
+        for use, seconds in planner.seconds_of_uses(rule)
     ]
     for other in planner.book.givers(name):
-        if other not in plan.rules and (reason := _objection(planner, other, name)):
+        if other not in plan.rules and (reason := _objection(planner, other, name, rule)):
             notes.append(f"not {_title(other.name, other.algorithm)}: {reason}")
     inputs = [needed for needed in rule.inputs if needed in planner.book.properties]
     lines += [("│  " if inputs else "   ") + note for note in notes]
@@ -107,7 +108,7 @@ def _inputs(planner: Planner, rule: Rule, name: str) -> Plan | None:
     return Planner(planner.book, planner.known, barred, assumed=planner.expected).plan(*rule.inputs)
 
 
-def _objection(planner: Planner, rule: Rule, name: str) -> str | None:
+def _objection(planner: Planner, rule: Rule, name: str, chosen: Rule) -> str | None:
     """Why a rule was passed over, or None if it never was an alternative."""
     if rule.waits_for and rule.waits_for not in planner.known:
         can_probe = rule.can_probe_for_wanted(planner.known)
@@ -120,4 +121,9 @@ def _objection(planner: Planner, rule: Rule, name: str) -> str | None:
         return f"its condition on {', '.join(rule.tests)} {verdict}"
     if planner.is_passed_over(rule):
         return f"{', '.join(planner.preferred)} is preferred"
-    return _duration(inputs.cost + planner.cost(rule)) + (" with its inputs" if inputs.rules else "")
+    seconds = sum(map(planner.seconds, (*inputs.rules, rule)))
+    before = _inputs(planner, chosen, name)
+    is_quicker = seconds < sum(map(planner.seconds, (*(before.rules if before else ()), chosen)))
+    is_penalized = inputs.cost + planner.cost(rule) > 1.01 * seconds
+    remark = ", but it has a lower priority" if is_quicker and is_penalized else ""
+    return _duration(seconds) + (" with its inputs" if inputs.rules else "") + remark

@@ -205,3 +205,13 @@ def test_an_interrupt_in_a_class_statement_of_a_late_import_stays_an_interrupt(t
     toy._book.rule("answer", name="late")(lambda size: type("Late", (), {"attribute": Interrupted()}))
     with pytest.raises(KeyboardInterrupt):
         _ = toy._from(size=1).answer
+
+
+def test_a_penalty_decides_the_plan_but_is_shown_as_no_time(toy):
+    toy._book.rule("answer", name="quick", cost=0.002, penalty=lambda known: 50)(lambda size: 1)
+    toy._book.rule("answer", name="slow", cost=3, penalty=20)(lambda size: 2)
+    made = toy._from(size=3)
+    plan = made.explain("answer")
+    assert "answer: slow, about 3 s" in plan
+    assert "not quick: about 0.002 s, but it has a lower priority" in plan
+    assert made.answer == 2
