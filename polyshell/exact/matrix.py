@@ -6,7 +6,8 @@ are homogeneous: a positive multiple of a row means the same thing, so denominat
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from itertools import chain
 from operator import mul
 from typing import Any
@@ -16,10 +17,13 @@ from numpy.typing import NDArray
 
 from polyshell.exact.family import Indices
 from polyshell.exact.numbers import ratio
+from polyshell.runtime.progress import check
 
 Matrix = NDArray[Any]
 LIMIT = 1 << 62
 _MANY = 1000
+# Python sees Ctrl-C only between two calls of NumPy, so one call gets at most so many products.
+_MACHINE_PRODUCTS, _OBJECT_PRODUCTS = 1 << 25, 1 << 17
 # A call of NumPy's costs as much as a few dozen steps of Python's, so tiny matrices are treated as lists.
 _FEW_ENTRIES, _FEW_ROWS, _FEW_COLUMNS = 48, 48, 8
 
@@ -102,9 +106,21 @@ def product(left: Matrix, right: Matrix) -> Matrix:
     """The exact matrix product."""
     if left.dtype != object and right.dtype != object:
         bound = height(left) * height(right) * len(right)
-        if bound < LIMIT:
+        if bound < LIMIT and len(left) * right.size <= _MACHINE_PRODUCTS:
             return np.ascontiguousarray(left @ right)
+        if bound < LIMIT:
+            # Floats are exact below 2**53, and NumPy multiplies them far quicker than integers.
+            return _large_product(left, right.astype(np.float64) if bound < 1 << 53 else right)
     return narrow(object_product(left, right))
+
+
+def _large_product(left: Matrix, right: Matrix) -> Matrix:
+    result = np.empty((len(left), right.shape[1]), np.int64)
+    step = 1 + _MACHINE_PRODUCTS * (1 if right.dtype == np.int64 else 16) // (right.size + 64 * len(right.T))
+    for start in range(0, len(left), step):
+        check()
+        result[start : start + step] = left[start : start + step].astype(right.dtype, copy=False) @ right
+    return result
 
 
 def object_product(left: Matrix, right: Matrix) -> Matrix:
@@ -113,14 +129,21 @@ def object_product(left: Matrix, right: Matrix) -> Matrix:
         columns = right.T.tolist()
         sums = [sum(map(mul, row, column)) for row in left.tolist() for column in columns]
         return np.array(sums, object).reshape(len(left), len(columns))
-    left, right = left.astype(object), right.astype(object)
     result = np.zeros((len(left), right.shape[1]), object)
+    right = right.astype(object)
     if len(right) > result.size:
         for index, row in enumerate(left):
-            result[index] += (row[:, None] * right).sum(axis=0)
-    else:
-        for index in np.flatnonzero(nonzero_rows(right)).tolist():
-            result += left[:, index, None] * right[index]
+            result[index] += (row.astype(object)[:, None] * right).sum(axis=0)
+        return result
+    step, used = 1 + _OBJECT_PRODUCTS // max(1, right.shape[1]), np.flatnonzero(nonzero_rows(right)).tolist()
+    for start in range(0, len(left), step):
+        block, sums = left[start : start + step].astype(object), result[start : start + step]
+        for index in used:
+            # A large model has few entries in each column.
+            rows = block[:, index].nonzero()[0] if len(right) > _FEW_ROWS else slice(None)
+            sums[rows] += block[rows, index, None] * right[index]
+        if len(left) > step:
+            check()
     return result
 
 
@@ -172,38 +195,63 @@ def lexicographic_order(matrix: Matrix) -> Indices:
     """The stable permutation that sorts the rows."""
     if len(matrix) < 2 or not matrix.size:
         return np.arange(len(matrix))
-    if is_tiny(matrix):
-        return _order_of_objects(matrix)
-    if matrix.dtype != object and (len(matrix) < _MANY or height(matrix[:, 0]) < _MANY):
-        return _order_of_integers(matrix)
-    if not is_rational(matrix[:, :1]):
-        return _order_of_objects(matrix)
-    # The leading bits of the first column decide most places, unless it has few values.
-    first = matrix[:, 0]
-    keys = (first >> max(0, height(first).bit_length() - 62)).astype(np.int64)
-    order = np.argsort(keys, kind="stable")
-    same = keys[order[1:]] == keys[order[:-1]]
-    tied = np.flatnonzero(np.append(same, False) | np.append(False, same))
-    exact_order = _order_of_objects if matrix.dtype == object else _order_of_integers
-    if len(tied):
-        order[tied] = order[tied][exact_order(matrix[order[tied]])]
-    return order
+    if matrix.dtype != object and not is_tiny(matrix):
+        keys = _packed_columns(matrix)
+        if len(matrix) < _MANY:
+            return np.lexsort(list(keys)[::-1])
+        return order_by_keys(len(matrix), (key.__getitem__ for key in keys))
+    if len(matrix) < _MANY or not is_rational(matrix):
+        return np.array(sorted(range(len(matrix)), key=matrix.tolist().__getitem__))
+    shifts = ((column, shift) for column in matrix.T for shift in _digit_shifts(column))
+    return order_by_keys(len(matrix), (partial(_digits, *place) for place in shifts))
 
 
-def _order_of_objects(matrix: Matrix) -> Indices:
-    return np.array(sorted(range(len(matrix)), key=matrix.tolist().__getitem__))
-
-
-def _order_of_integers(matrix: Matrix) -> Indices:
-    # Neighbouring columns share one key while their ranges fit in a word: fewer sorting passes.
+def _packed_columns(matrix: Matrix) -> Iterator[Matrix]:
+    """Keys for sorting. Neighbouring columns share one while their ranges fit in a word."""
     low = int(matrix.min())
     span = int(matrix.max()) - low + 1
     group = max(1, 62 // span.bit_length())
-    keys = []
     for start in range(0, matrix.shape[1], group):
         block = matrix[:, start : start + group]
-        keys.append((block - low) @ span ** np.arange(block.shape[1])[::-1] if group > 1 else block[:, 0])
-    return np.lexsort(keys[::-1])
+        yield (block - low) @ span ** np.arange(block.shape[1])[::-1] if group > 1 else block[:, 0]
+
+
+def _digit_shifts(column: Matrix) -> Iterator[tuple[int, int]]:
+    """Shifts and masks that cut integers into keys of 62 bits. The first key keeps the sign."""
+    shift = max(0, height(column).bit_length() - 62)
+    yield shift, -1
+    while shift:
+        shift = max(0, shift - 62)
+        yield shift, LIMIT - 1
+
+
+def _digits(column: Matrix, digit: tuple[int, int], rows: Indices) -> Matrix:
+    return (column[rows] >> digit[0] & digit[1]).astype(np.int64)
+
+
+def order_by_keys(count: int, keys: Iterable[Callable[[Indices], Matrix]]) -> Indices:
+    """The stable permutation that sorts items by the first key, ties by the second, and so on.
+
+    A key is a function that gives machine integers for some of the items. It is asked only for those that
+    are still tied, and each call of NumPy is short enough for Ctrl-C.
+    """
+    order, places = np.arange(count), np.arange(count)
+    groups = np.zeros(count, np.int64)
+    for key in chain(keys, [np.asarray]):
+        check()
+        values = key(order[places])
+        if ((values[1:] < values[:-1]) & (groups[1:] == groups[:-1])).any():
+            # Two quick sorts beat one stable one.
+            moves = np.argsort(values)
+            if groups[0] != groups[-1]:
+                moves = moves[np.sort(groups[moves] << 32 | np.arange(len(moves))) & 0xFFFFFFFF]
+            order[places], values = order[places[moves]], values[moves]
+        same = (values[1:] == values[:-1]) & (groups[1:] == groups[:-1])
+        if not same.any():
+            break
+        tied = np.append(same, False) | np.append(False, same)
+        places, groups = places[tied], np.cumsum(np.append(True, ~same))[tied]
+    return order
 
 
 def point_order(points: Matrix) -> Indices:

@@ -12,6 +12,7 @@ from polyshell.exact.matrix import (
     is_rational,
     lexicographic_order,
     nonzero_rows,
+    order_by_keys,
     point_order,
     primitive,
     product,
@@ -27,7 +28,6 @@ from polyshell.exact.words import (
 )
 from polyshell.runtime.compiled import kernel, lean
 from polyshell.runtime.driver import complete, sweep
-from polyshell.runtime.progress import check
 
 Exact = Matrix
 """Exact rows in either form: a packed matrix, or `Words`, which have a third axis."""
@@ -121,31 +121,13 @@ def nonzero_rows_of(rows: Exact) -> NDArray[np.bool_]:
 
 
 def row_order(rows: Exact) -> Indices:
-    """`lexicographic_order` for either form. Words are compared from the top, while rows are still tied."""
+    """`lexicographic_order` for either form."""
     if rows.ndim == 2:
         return lexicographic_order(rows)
-    order, places = np.arange(len(rows)), np.arange(len(rows))
-    groups = np.zeros(len(rows), np.int64)
-    for column in range(rows.shape[1]):
-        for word in reversed(range(rows.shape[2])):
-            if not len(places):
-                return order
-            check()
-            keys = rows[order[places], column, word]
-            keys = keys.view(np.int64) if word == rows.shape[2] - 1 else keys
-            if ((keys[1:] != keys[:-1]) & (groups[1:] == groups[:-1])).any():
-                moves = _order_within(groups, keys)
-                order[places], keys = order[places[moves]], keys[moves]
-                same = (keys[1:] == keys[:-1]) & (groups[1:] == groups[:-1])
-                tied = np.append(same, False) | np.append(False, same)
-                places, groups = places[tied], np.cumsum(np.append(True, ~same))[tied]
-    return order
-
-
-def _order_within(groups: Indices, keys: Matrix) -> Indices:
-    """The order by rising groups and then by keys. Two quick sorts beat one stable one."""
-    by_key = np.argsort(keys)
-    return by_key[np.sort(groups[by_key] << 32 | np.arange(len(keys))) & 0xFFFFFFFF]
+    _, width, length = rows.shape
+    # Only the top word has a sign.
+    parts = [rows.view(np.int64)[:, :, -1], *(rows[:, :, word] for word in reversed(range(length - 1)))]
+    return order_by_keys(len(rows), (part[:, j].__getitem__ for j in range(width) for part in parts))
 
 
 @lean

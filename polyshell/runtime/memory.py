@@ -74,5 +74,8 @@ def reserve(size: float, what: str, advice: str = ADVICE) -> None:
 def resized(array: Any, capacity: int) -> Any:
     """A copy with zeros at its end, up to `capacity` rows."""
     larger = np.zeros((capacity, *array.shape[1:]), array.dtype)
-    larger[: len(array)] = array
+    # Python sees Ctrl-C only between two calls of NumPy, and fresh memory is slow to touch.
+    step = 1 + (1 << 24) // max(1, array[:1].nbytes)
+    for start in range(0, len(array), step):
+        larger[start : min(start + step, len(array))] = array[start : start + step]
     return larger

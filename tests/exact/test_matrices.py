@@ -1,9 +1,11 @@
 """Packed matrices and their linear algebra, against Fractions and FLINT, on both sides of "tiny"."""
 
 import math
+import random
 from fractions import Fraction
 
 import numpy as np
+import pytest
 from flint import fmpz_mat
 from hypothesis import given
 from hypothesis import strategies as st
@@ -81,3 +83,24 @@ def test_rank_bases_and_inverses(matrix):
         regular = matrix[np.ix_(chosen, columns)]
         multiple = product(regular, linear.inverse(regular)).tolist()
         assert multiple[0][0] > 0 and multiple == (np.eye(rank, dtype=object) * multiple[0][0]).tolist()
+
+
+@pytest.mark.parametrize("bits", [2, 40, 61, 62, 63, 130])
+def test_many_rows_are_sorted_stably(bits):
+    rng = random.Random(bits)
+    values = [0, -1, 1 << bits, -1 << bits, (1 << bits) - 1, 1 - (1 << bits), rng.getrandbits(bits)]
+    rows = [[rng.choice(values) for _ in range(3)] + [rng.randrange(9)] for _ in range(3000)]
+    assert lexicographic_order(from_entries(rows, 4)).tolist() == sorted(range(3000), key=rows.__getitem__)
+
+
+@pytest.mark.parametrize("bits", [3, 23, 24, 27, 70])
+def test_products_in_blocks(bits, monkeypatch):
+    monkeypatch.setattr("polyshell.exact.matrix._MACHINE_PRODUCTS", 100)
+    monkeypatch.setattr("polyshell.exact.matrix._OBJECT_PRODUCTS", 100)
+    rng = random.Random(bits)
+    left, right = (
+        [[rng.choice([0, (1 << bits) - rng.randrange(9)]) for _ in range(60)] for _ in range(20)]
+        for _ in "lr"
+    )
+    expected = [[sum(x * y for x, y in zip(a, b, strict=True)) for b in right] for a in left]
+    assert product(from_entries(left, 60), from_entries(right, 60).T).tolist() == expected

@@ -209,7 +209,8 @@ class Pair:
             each = sum(array.strides[0] * (12 if array.dtype == object else 2) for array in arrays)
             reserve(capacity * (each + 8 * words), "the double description")
             tight = np.zeros((words, capacity), np.uint64)
-            tight[: len(cone.tight), :count] = cone.tight[:, :count]
+            for word, line in enumerate(cone.tight):
+                tight[word, :count] = line[:count]
             self.cone = Skeleton(tight, resized(cone.sizes[:count], capacity), *cone[2:])
         for place, array in enumerate(arrays):
             if len(array) != capacity:
