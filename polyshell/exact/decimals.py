@@ -6,7 +6,7 @@ one multiple of ten, which is then the shortest decimal. Otherwise the shortest 
 c * u. This is the idea of Giulietti's Schubfach method.
 
 Here c * u is found with 56 binary places and an error below 4 in the last of them. A comparison that is
-closer than `_DOUBT` such places, and any subnormal number, is left to `shortest_decimal`.
+closer than `_MARGIN` such places, and any subnormal number, is left to `shortest_decimal`.
 """
 
 import math
@@ -26,13 +26,13 @@ from polyshell.runtime.vectorised import Vectorised
 
 _PLACES = 56
 _UNIT = 1 << _PLACES
-_DOUBT = 256
+_MARGIN = 256
 # So few floats are quicker one by one, and so many stay in the processor's cache.
 _FEW, _BLOCK = 24, 1 << 14
 _SMALL_FIVES = 5 ** np.arange(27)
 
 
-class _Format(NamedTuple):
+class _FloatType(NamedTuple):
     """A type of float. The arrays have an entry for each value of its exponent's bits."""
 
     fraction_bits: int
@@ -43,14 +43,14 @@ class _Format(NamedTuple):
 
 
 @cache
-def _format(dtype: np.dtype[Any]) -> _Format:
+def _float_type(dtype: np.dtype[Any]) -> _FloatType:
     info, entries = np.finfo(dtype), []
     for q in range(info.minexp - info.nmant - 1, info.maxexp - info.nmant + 1):
         k = math.floor(q * math.log10(2))
         above, below = 10 ** max(-k, 0) << max(q, 0), 10 ** max(k, 0) << max(-q, 0)
         leading, rest = divmod(above << _PLACES, below)
         entries.append((k, above / below, leading, rest / below))
-    return _Format(int(info.nmant), *map(np.array, zip(*entries, strict=True)))
+    return _FloatType(int(info.nmant), *map(np.array, zip(*entries, strict=True)))
 
 
 @inline
@@ -61,8 +61,8 @@ def _without_fives(digits: Any, fives: Any, count: int, power: int) -> tuple[Any
 
 
 @inline
-def _factors(bits: Any, form: _Format) -> tuple[Any, Any, Any]:
-    """m, i and j, where the float with these bits means m * 2**i * 5**j. In case of doubt all are 0.
+def _factors(bits: Any, form: _FloatType) -> tuple[Any, Any, Any]:
+    """m, i and j, where the float with these bits means m * 2**i * 5**j. If undecided, all are 0.
 
     It has no branch, so that NumPy can run it on an array as Numba does on one number.
     """
@@ -82,9 +82,9 @@ def _factors(bits: Any, form: _Format) -> tuple[Any, Any, Any]:
     room_above = (leading >> 1) + past_ten - 10 * _UNIT
     is_long = (room_below < 0) & (room_above < 0)
     digits = floor - last + 10 * (room_above >= 0) + is_long * (last + (fraction >> _PLACES - 1))
-    doubtful = (np.abs(room_below) < _DOUBT) | (np.abs(room_above) < _DOUBT)
-    doubtful |= is_long & (lopsided | (np.abs(fraction - _UNIT // 2) < _DOUBT))
-    sure = ~doubtful & (exponent > 0) & (exponent < top)
+    undecided = (np.abs(room_below) < _MARGIN) | (np.abs(room_above) < _MARGIN)
+    undecided |= is_long & (lopsided | (np.abs(fraction - _UNIT // 2) < _MARGIN))
+    sure = ~undecided & (exponent > 0) & (exponent < top)
 
     power, twos = form.power[exponent], np.int64(np.log2(digits & -digits) + 0.5)
     digits, fives = _without_fives(digits >> twos, power, 16, 5**16)
@@ -96,12 +96,12 @@ def _factors(bits: Any, form: _Format) -> tuple[Any, Any, Any]:
 
 
 @lean
-def _factor_each(bits: Indices, form: _Format, parts: Indices) -> None:
+def _factor_each(bits: Indices, form: _FloatType, parts: Indices) -> None:
     for i in range(len(bits)):
         parts[0, i], parts[1, i], parts[2, i] = _factors(bits[i], form)
 
 
-def _factor_at_once(bits: Indices, form: _Format, parts: Indices) -> None:
+def _factor_at_once(bits: Indices, form: _FloatType, parts: Indices) -> None:
     parts[:] = _factors(bits, form)
 
 
@@ -124,7 +124,7 @@ def _factored(values: NDArray[Any]) -> Indices:
     if values.dtype.kind != "f":
         parts[0] = values
         return parts
-    bits, form = values.view(f"i{values.itemsize}").astype(np.int64), _format(values.dtype)
+    bits, form = values.view(f"i{values.itemsize}").astype(np.int64), _float_type(values.dtype)
     # The work is what the passes over the array cost, in steps of plain Python.
     _factor_all.run(400 + len(bits) / 5, bits, form, parts)
     if np.count_nonzero(parts[0]) < np.count_nonzero(values):

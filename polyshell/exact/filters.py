@@ -50,13 +50,13 @@ def _approximate_row(row: list[Any]) -> list[float]:
 
 
 def filtered_signs(matrix: Matrix, floats: Floats, row: Matrix) -> NDArray[np.int64]:
-    """The signs of `matrix @ row`, given `approximate(matrix)`. Only doubtful ones are computed exactly."""
+    """The signs of `matrix @ row`, given `approximate(matrix)`. Only undecided ones are computed exactly."""
     form = approximate(row[None])[0]
     with np.errstate(under="ignore"):
         estimates = np.einsum("ij,j", floats, form)
         errors = np.einsum("ij,j", np.abs(floats), np.abs(form)) * ((len(row) + 3) * 2.0**-52) + UNDERFLOW
     signs = (estimates > errors).astype(np.int64) - (estimates < -errors)
-    doubtful = np.flatnonzero(signs == 0)
-    values = object_product(matrix[doubtful], row[:, None])[:, 0]
-    signs[doubtful] = [0 if value == 0 else 1 if value > 0 else -1 for value in values.tolist()]
+    undecided = np.flatnonzero(signs == 0)
+    values = object_product(matrix[undecided], row[:, None])[:, 0]
+    signs[undecided] = [0 if value == 0 else 1 if value > 0 else -1 for value in values.tolist()]
     return signs

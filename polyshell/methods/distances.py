@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from polyshell.algorithms.distances.rulers import Points
+from polyshell.algorithms.distances.point_location import FloatPoints
 from polyshell.errors import InputError, UndefinedError, excerpt
 from polyshell.objects.annotations import Point
 from polyshell.objects.arguments import point_row, point_table
@@ -23,14 +23,14 @@ def exact_tolerance(value: Any) -> Fraction:
     return Fraction(number)
 
 
-def _points_of_table(table: NumberTable) -> Points:
+def _points_of_table(table: NumberTable) -> FloatPoints:
     blocks = table.blocks
     if any(block.dtype == object for block in blocks):
         return points_of_rows(table.matrix(1))
     formats = [np.finfo(block.dtype) for block in blocks if block.dtype.kind == "f"]
     coarsest = max(formats, key=lambda info: info.eps, default=np.finfo(float))
     floats = blocks[0] if len(blocks) == 1 else np.concatenate(blocks, axis=1, dtype=float)
-    return Points(
+    return FloatPoints(
         floats, lambda chosen: table.take(chosen).matrix(1), float(coarsest.eps), float(coarsest.tiny)
     )
 
@@ -48,7 +48,7 @@ def contains(P: Polyhedron, x: Any, tolerance: Any, interior: Any) -> Any:
     if not interior or not count:
         inside = are_near(P, points, tolerance)
     elif tolerance:
-        inside = deep_inside(P._get("gauge"), points, tolerance)
+        inside = deep_inside(P._get("orthogonal_constraints"), points, tolerance)
     else:
         inside = P._ask("relatively_inside", count, this=P, points=points)
     return bool(inside[0]) if is_single else inside

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from polyshell.algorithms.faces.isomorphism import are_isomorphic
-from polyshell.algorithms.symmetry.sides import Side, induced
+from polyshell.algorithms.symmetry.sides import ConeSide, induced
 from polyshell.errors import InputError, UndefinedError, as_integer, excerpt
 from polyshell.exact.family import Indices
 from polyshell.exact.linear import rank
@@ -61,7 +61,7 @@ def _permutation(value: Any, degree: int, name: str) -> Indices:
 
 def _map_of_permutation(P: Polyhedron, permutation: Any, name: str) -> Matrix:
     """A symmetry of the generators that permutes them as the user says."""
-    side: Side = P._get("generator_side")
+    side: ConeSide = P._get("generator_side")
     if (matrix := side.matrix(_permutation(permutation, len(side.rows), name))) is None:
         raise InputError(f"{name} is no symmetry: no affine map permutes the vertices and rays in this way")
     return matrix

@@ -9,7 +9,7 @@ import numpy as np
 
 from polyshell.algorithms.faces.boxes import Boxes, rough
 from polyshell.algorithms.faces.descent import chained, ranks
-from polyshell.algorithms.unbounded.ascent import Level
+from polyshell.algorithms.unbounded.ascent import FaceLevel
 from polyshell.engine.storable import storable
 from polyshell.errors import UndefinedError
 from polyshell.exact.family import Family, Indices
@@ -40,7 +40,7 @@ class PolyhedralComplex(FacePoset):
     """
 
     @classmethod
-    def _of_levels(cls, frame: Any, levels: list[Level]) -> "PolyhedralComplex":
+    def _of_levels(cls, frame: Any, levels: list[FaceLevel]) -> "PolyhedralComplex":
         counts = [1, *(len(level.vertices) for level in levels)]
         starts = np.cumsum([0, *counts])
         sizes = np.concatenate([np.zeros(2, np.int64), *(level.vertices.sizes for level in levels)])

@@ -1,6 +1,6 @@
 """Pictures, and the summary that Jupyter shows.
 
-Each object becomes a `Scene`. The scenes of one picture form a `Sheet`, which each format writes in its own
+Each object becomes a `Scene`. The scenes of one picture form a `Drawing`, which each format writes in its own
 way. Which faces there are is decided exactly; floats only place them.
 """
 

@@ -5,7 +5,7 @@ import numpy as np
 from polyshell.plot.camera import Stroke, strokes
 from polyshell.plot.latex import latex
 from polyshell.plot.looks import INK
-from polyshell.plot.scene import Sheet, extent, joined
+from polyshell.plot.scene import Drawing, extent, joined
 
 _CM_PER_INCH = 2.54
 # The class `standalone` crops the page, but a basic installation of LaTeX lacks it.
@@ -34,9 +34,9 @@ def _command(stroke: Stroke, places: list[str], colour: str) -> str:
     return rf"\draw[{colour}, line width={0.7 * stroke.size:.2f}pt{look}] {' -- '.join(places)};"
 
 
-def _legend(sheet: Sheet, names: dict[str, str]) -> list[str]:
+def _legend(drawing: Drawing, names: dict[str, str]) -> list[str]:
     """A column of samples and texts, to the right of all that has been drawn."""
-    listed = [scene for scene in sheet.scenes if scene.look.label]
+    listed = [scene for scene in drawing.scenes if scene.look.label]
     lines = [r"\coordinate (legend) at (current bounding box.north east);"] * bool(listed)
     for row, scene in enumerate(listed):
         look, place = scene.look, f"([shift={{(0.6, {-0.2 - 0.5 * row:.1f})}}]legend)"
@@ -50,17 +50,17 @@ def _legend(sheet: Sheet, names: dict[str, str]) -> list[str]:
     return lines
 
 
-def tikz(sheet: Sheet) -> str:
+def tikz(drawing: Drawing) -> str:
     """A `tikzpicture` of a size that fits a page, since TeX cannot compute with large numbers."""
-    painted, first = strokes(sheet.scenes, sheet.view), sheet.first
+    painted, first = strokes(drawing.scenes, drawing.view), drawing.first
     drawn = [s.points[:1] if s.kind in ("label", "box") else s.points for s in painted]
     everything = np.vstack(drawn or [np.zeros((1, 2))])
-    room = np.array(sheet.size) * _CM_PER_INCH if sheet.size else np.full(2, 14 if first.boxed else 7)
+    room = np.array(drawing.size) * _CM_PER_INCH if drawing.size else np.full(2, 14 if first.boxed else 7)
     origin, scale = everything.min(axis=0), room / np.ptp(everything, axis=0).clip(1e-3 * extent(everything))
     if not (first.dim == 2 and first.distortion and first.distortion.fills):
         scale = scale.min()
     colours = [s.colour for s in painted] + [INK["faint"]] * bool(first.caption)
-    colours += [c for s in sheet.scenes if s.look.label for c in (s.look.ink(), s.look.fill())]
+    colours += [c for s in drawing.scenes if s.look.label for c in (s.look.ink(), s.look.fill())]
     names = {colour: f"poly{i}" for i, colour in enumerate(dict.fromkeys(colours))}
     lines = [rf"\definecolor{{{name}}}{{HTML}}{{{colour[1:].upper()}}}" for colour, name in names.items()]
     for stroke, points in zip(painted, drawn, strict=True):
@@ -69,20 +69,20 @@ def tikz(sheet: Sheet) -> str:
     if first.caption:
         look = rf"{names[INK['faint']]}, below=4pt, font=\scriptsize"
         lines.append(rf"\node[{look}] at (current bounding box.south) {{{latex(first.caption)}}};")
-    lines += _legend(sheet, names)
-    if sheet.title:
-        lines.append(rf"\node[above=6pt] at (current bounding box.north) {{{latex(sheet.title)}}};")
+    lines += _legend(drawing, names)
+    if drawing.title:
+        lines.append(rf"\node[above=6pt] at (current bounding box.north) {{{latex(drawing.title)}}};")
     body = "".join(f"  {line}\n" for line in lines)
     return f"\\begin{{tikzpicture}}[line join=round, line cap=round]\n{body}\\end{{tikzpicture}}\n"
 
 
-def latex_document(sheet: Sheet) -> str:
-    return f"{_HEAD}{tikz(sheet)}\\end{{document}}\n"
+def latex_document(drawing: Drawing) -> str:
+    return f"{_HEAD}{tikz(drawing)}\\end{{document}}\n"
 
 
-def off(sheet: Sheet) -> str:
+def off(drawing: Drawing) -> str:
     """Geomview's format. An edge that is in no polygon is a face with two corners."""
-    scene = joined(sheet.scenes)
+    scene = joined(drawing.scenes)
     faces = [polygon.corners for polygon in scene.polygons]
     sides = {frozenset((face[i - 1], face[i])) for face in faces for i in range(len(face))}
     loose = [segment.corners for segment in scene.segments if frozenset(segment.corners) not in sides]

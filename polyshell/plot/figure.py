@@ -14,7 +14,7 @@ from matplotlib.ticker import MaxNLocator
 from polyshell.engine.storable import storable
 from polyshell.plot.camera import Stroke, basis, strokes
 from polyshell.plot.looks import INK
-from polyshell.plot.scene import Points, Sheet, View, extent
+from polyshell.plot.scene import Drawing, Points, View, extent
 
 _DASHES = (0, (3, 2.5))
 PLAIN_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}
@@ -104,9 +104,9 @@ def _literal(text: str) -> str:
     return "\N{ZERO WIDTH SPACE}" * text.startswith("_") + text.replace("$", r"\$")
 
 
-def show_texts(axes: Any, sheet: Sheet, has_ticks: bool) -> None:
+def show_texts(axes: Any, drawing: Drawing, has_ticks: bool) -> None:
     """The title, the legend, and the caption where no ticks tell the scale."""
-    listed = [scene for scene in sheet.scenes if scene.look.label]
+    listed = [scene for scene in drawing.scenes if scene.look.label]
     for scene in listed:
         look, marker = scene.look, "s" if scene.polygons else "o"
         fill = to_rgba(look.fill(), look.cover("plain")) if scene.polygons else look.ink()
@@ -116,17 +116,17 @@ def show_texts(axes: Any, sheet: Sheet, has_ticks: bool) -> None:
     if listed:
         beside = {"loc": "upper left", "bbox_to_anchor": (1.02, 1), "frameon": False}
         axes.legend(**(beside if isinstance(axes.figure, Picture) else {})).set_zorder(10)
-    if sheet.first.caption and not has_ticks:
+    if drawing.first.caption and not has_ticks:
         small = {"color": INK["faint"], "size": 8, "ha": "center", "va": "top", "textcoords": "offset points"}
-        axes.annotate(sheet.first.caption, (0.5, 0), (0, -14), "axes fraction", **small, **PLAIN_TEXT)
-    if sheet.title:
-        axes.set_title(sheet.title, color=INK["plain"], pad=12, **PLAIN_TEXT)
+        axes.annotate(drawing.first.caption, (0.5, 0), (0, -14), "axes fraction", **small, **PLAIN_TEXT)
+    if drawing.title:
+        axes.set_title(drawing.title, color=INK["plain"], pad=12, **PLAIN_TEXT)
 
 
-def _frame(axes: Any, sheet: Sheet, flat: Points, is_first: bool) -> None:
+def _frame(axes: Any, drawing: Drawing, flat: Points, is_first: bool) -> None:
     """Make room for the points. An axis that had no content also gets its grid or its tripod."""
-    first = sheet.first
-    factors = sheet.factors if first.dim == 2 else np.ones(2)
+    first = drawing.first
+    factors = drawing.factors if first.dim == 2 else np.ones(2)
     size = extent(flat)
     low, high = first.window or (flat.min(axis=0) - 0.07 * size, flat.max(axis=0) + 0.07 * size)
     axes.update_datalim(np.array([low, high]) / factors)
@@ -138,14 +138,14 @@ def _frame(axes: Any, sheet: Sheet, flat: Points, is_first: bool) -> None:
     elif is_first and first.axes:
         corners = np.array([low, [high[0], low[1]], [low[0], high[1]], high])
         emptiest = max(corners, key=lambda corner: min(0.2 * size, np.hypot(*(flat - corner).T).min()))
-        _show_tripod(axes, first.axes, sheet.view, emptiest, 0.08 * size)
+        _show_tripod(axes, first.axes, drawing.view, emptiest, 0.08 * size)
 
 
-def draw_flat(axes: Any, sheet: Sheet, sets_aspect: bool) -> None:
+def draw_flat(axes: Any, drawing: Drawing, sets_aspect: bool) -> None:
     """Draw into a two-dimensional axis. One that has content keeps its style."""
-    first, is_first = sheet.first, not axes.has_data()
-    factors = sheet.factors if first.dim == 2 else np.ones(2)
-    for kind, run in groupby(strokes(sheet.scenes, sheet.view), lambda stroke: stroke.kind):
+    first, is_first = drawing.first, not axes.has_data()
+    factors = drawing.factors if first.dim == 2 else np.ones(2)
+    for kind, run in groupby(strokes(drawing.scenes, drawing.view), lambda stroke: stroke.kind):
         # A label's second point is a direction on the paper.
         divisors = np.array([factors, (1, 1)]) if kind in ("label", "box") else factors
         # In the plane, no area covers an edge or a dot. In space, the order of painting decides.
@@ -155,19 +155,19 @@ def draw_flat(axes: Any, sheet: Sheet, sets_aspect: bool) -> None:
     if sets_aspect:
         fills = first.dim == 2 and first.distortion and first.distortion.fills
         axes.set_aspect("auto" if fills else factors[1] / factors[0])
-    if len(points := sheet.points):
-        _frame(axes, sheet, points @ basis(sheet.view)[:, :2] if first.dim == 3 else points, is_first)
+    if len(points := drawing.points):
+        _frame(axes, drawing, points @ basis(drawing.view)[:, :2] if first.dim == 3 else points, is_first)
     if is_first and not has_ticks:
         axes.set_axis_off()
-    show_texts(axes, sheet, has_ticks)
+    show_texts(axes, drawing, has_ticks)
 
 
-def figure(sheet: Sheet) -> Picture:
-    size = sheet.size or ((9, 7) if sheet.first.boxed else (5.5, 5.5))
-    picture = Picture(figsize=size, dpi=sheet.dpi, layout="compressed" if sheet.size else None)
-    picture._chosen_dpi = sheet.dpi
+def figure(drawing: Drawing) -> Picture:
+    size = drawing.size or ((9, 7) if drawing.first.boxed else (5.5, 5.5))
+    picture = Picture(figsize=size, dpi=drawing.dpi, layout="compressed" if drawing.size else None)
+    picture._chosen_dpi = drawing.dpi
     axes = picture.add_subplot()
-    draw_flat(axes, sheet, sets_aspect=True)
+    draw_flat(axes, drawing, sets_aspect=True)
     if not axes.axison:
         for artist in (*axes.collections, *axes.lines):
             artist.set_clip_on(False)

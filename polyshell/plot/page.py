@@ -10,7 +10,7 @@ from plotly.io import to_html
 
 from polyshell.plot.camera import basis, label_directions
 from polyshell.plot.looks import INK, WIDTH, Role
-from polyshell.plot.scene import Part, Scene, Sheet, View, extent, unit
+from polyshell.plot.scene import Drawing, Part, Scene, View, extent, unit
 
 _PAGE = """<!DOCTYPE html>
 <html lang="en">
@@ -147,11 +147,11 @@ def _labels(scene: Scene, view: View) -> Iterator[Json]:
             yield label | {"xanchor": side, "xshift": 9 * direction[0], "yshift": 16 * direction[1]}
 
 
-def _space(sheet: Sheet) -> Json:
+def _space(drawing: Drawing) -> Json:
     """The proportions of the box, and a camera that sees all of it however it is turned."""
-    sides = np.ptp(sheet.points, axis=0) / extent(sheet.points)
+    sides = np.ptp(drawing.points, axis=0) / extent(drawing.points)
     shape: Json
-    if (sheet.factors != 1).any():
+    if (drawing.factors != 1).any():
         box = sides.clip(0.01)
         shape = {"aspectmode": "manual", "aspectratio": _columns(box)}
     elif sides.min() > 0.01:
@@ -159,13 +159,13 @@ def _space(sheet: Sheet) -> Json:
         box, shape = sides / np.cbrt(sides.prod()), {"aspectmode": "data"}
     else:
         box, shape = np.ones(3), {"aspectmode": "cube"}
-    eye = _DISTANCE * np.linalg.norm(box) * basis(sheet.view)[:, 2]
+    eye = _DISTANCE * np.linalg.norm(box) * basis(drawing.view)[:, 2]
     return shape | {"dragmode": "orbit", "camera": {"eye": _columns(eye)}}
 
 
-def _layout(sheet: Sheet, scenes: list[Scene]) -> Json:
-    """The `scenes` are those of the sheet, in the coordinates that the axes show."""
-    scene, view, factors = sheet.first, sheet.view, sheet.factors
+def _layout(drawing: Drawing, scenes: list[Scene]) -> Json:
+    """The `scenes` are those of the drawing, in the coordinates that the axes show."""
+    scene, view, factors = drawing.first, drawing.view, drawing.factors
     axes: Json = {
         f"{letter}axis": {"visible": bool(scene.axes), "gridcolor": "#e3e8ee", "zerolinecolor": "#c5cfda"}
         | {
@@ -177,7 +177,7 @@ def _layout(sheet: Sheet, scenes: list[Scene]) -> Json:
     }
     axes["annotations"] = [label for each in scenes for label in _labels(each, view)]
     if scene.dim == 3:
-        axes = {"scene": axes | _space(sheet)}
+        axes = {"scene": axes | _space(drawing)}
     elif not scene.boxed and not (scene.distortion and scene.distortion.fills):
         axes["yaxis"] |= {"scaleanchor": "x", "scaleratio": factors[1] / factors[0]}
     if scene.window is not None:
@@ -188,7 +188,7 @@ def _layout(sheet: Sheet, scenes: list[Scene]) -> Json:
         axes.setdefault("annotations", []).append(place | {"text": _text(scene.caption)})
     margin = 50 if scene.dim == 2 else 0
     return axes | {
-        "title": {"text": _text(sheet.title), "x": 0.5},
+        "title": {"text": _text(drawing.title), "x": 0.5},
         "font": {"color": INK["plain"], "size": 14},
         "margin": dict.fromkeys("lrb", margin) | {"t": 50},
         "showlegend": any(each.look.label for each in scenes),
@@ -196,14 +196,16 @@ def _layout(sheet: Sheet, scenes: list[Scene]) -> Json:
     }
 
 
-def page(sheet: Sheet) -> str:
-    scenes = [replace(scene, points=scene.points / sheet.factors) for scene in sheet.scenes]
+def page(drawing: Drawing) -> str:
+    scenes = [replace(scene, points=scene.points / drawing.factors) for scene in drawing.scenes]
     traces = [trace for index, scene in enumerate(scenes) for trace in _listed_traces(scene, index)]
     width, height = (
-        [f"{side * (sheet.dpi or 96):.0f}px" for side in sheet.size] if sheet.size else ("100%", "100vh")
+        [f"{side * (drawing.dpi or 96):.0f}px" for side in drawing.size]
+        if drawing.size
+        else ("100%", "100vh")
     )
     figure = to_html(
-        {"data": traces, "layout": _layout(sheet, scenes)},
+        {"data": traces, "layout": _layout(drawing, scenes)},
         config={"displaylogo": False, "showSendToCloud": False},
         include_plotlyjs=True,
         full_html=False,
@@ -212,4 +214,4 @@ def page(sheet: Sheet) -> str:
         validate=False,
         div_id="picture",
     )
-    return _PAGE.format(title=escape(sheet.title or "polyshell"), figure=figure)
+    return _PAGE.format(title=escape(drawing.title or "polyshell"), figure=figure)

@@ -21,7 +21,7 @@ from polyshell.plot.camera import best_view
 from polyshell.plot.charts import Framing
 from polyshell.plot.highlights import highlighted
 from polyshell.plot.looks import PALETTE, Look, one_line
-from polyshell.plot.scene import Distortion, Roles, Scene, Sheet, View, joined, unchanged
+from polyshell.plot.scene import Distortion, Drawing, Roles, Scene, View, joined, unchanged
 from polyshell.plot.schlegel import schlegel
 from polyshell.plot.shapes import shapes
 from polyshell.runtime.progress import activity, library
@@ -229,32 +229,32 @@ def _framing(aspect: Any, suffix: str, ax: Any, earlier: _Earlier) -> Framing:
     return Framing(aspect, is_shared=True, keeps_axes=not is_flat, fixed=fixed, box=box)
 
 
-def _content(sheet: Sheet, suffix: str, picture: Any) -> bytes:
+def _content(drawing: Drawing, suffix: str, picture: Any) -> bytes:
     if suffix in _EXPORTS:
-        return _EXPORTS[suffix](sheet).encode()
+        return _EXPORTS[suffix](drawing).encode()
     if suffix == ".html":
         library("plotly.io")
         from polyshell.plot.page import page
 
-        return page(sheet).encode()
+        return page(drawing).encode()
     from polyshell.plot.figure import encoded
 
-    return encoded(picture, suffix[1:], sheet.dpi or _DPI)
+    return encoded(picture, suffix[1:], drawing.dpi or _DPI)
 
 
-def _figure(sheet: Sheet, ax: Any, has_view: bool, has_aspect: bool) -> Any:
+def _figure(drawing: Drawing, ax: Any, has_view: bool, has_aspect: bool) -> Any:
     """A new Matplotlib figure, or that of the user's axis."""
     library("matplotlib.figure")
     from polyshell.plot.figure import draw_flat, figure
 
     if ax is None:
-        return figure(sheet)
+        return figure(drawing)
     if ax.name == "3d":
         from polyshell.plot.spatial import draw_in_space
 
-        draw_in_space(ax, sheet, turns=has_view)
+        draw_in_space(ax, drawing, turns=has_view)
     else:
-        draw_flat(ax, sheet, sets_aspect=has_aspect or not ax.has_data())
+        draw_flat(ax, drawing, sets_aspect=has_aspect or not ax.has_data())
     return ax.figure.figure
 
 
@@ -281,15 +281,15 @@ def draw(
             scene.look = _completed(item.look, scene, place, len(items) + earlier.n_objects == 1)
         first = scenes[0]
         seen_from = view or earlier.view or (best_view(joined(scenes)) if first.dim == 3 else None)
-        sheet = Sheet(
+        drawing = Drawing(
             scenes, seen_from or (0, 0), one_line(first.title if title is None else title), size, dpi
         )
         picture = None
         if _LIBRARIES.get(suffix) == "matplotlib":
-            picture = _figure(sheet, ax, view is not None, aspect is not None)
+            picture = _figure(drawing, ax, view is not None, aspect is not None)
         if ax is not None:
             _EARLIER[ax] = _Earlier(earlier.n_objects + len(items), seen_from, first.distortion)
         if path is None:
             return ax or picture
-        content = _content(sheet, suffix, picture)
+        content = _content(drawing, suffix, picture)
     return atomic.write(path, [content])

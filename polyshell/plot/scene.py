@@ -88,7 +88,7 @@ class Scene:
         return float(np.clip((40 / max(1, len(self.dots) + len(self.spots) // 4)) ** 0.35, 0.25, 1))
 
 
-class Sheet(NamedTuple):
+class Drawing(NamedTuple):
     """The scenes of one picture. They share their coordinates, so the first speaks for all about the axes.
 
     `size` is the width and the height in inches, if the user gave them.

@@ -8,7 +8,7 @@ from mpl_toolkits.mplot3d.art3d import Line3DCollection, Poly3DCollection
 
 from polyshell.plot.figure import PLAIN_TEXT, show_texts
 from polyshell.plot.looks import INK, WIDTH
-from polyshell.plot.scene import Part, Points, Scene, Sheet, extent
+from polyshell.plot.scene import Drawing, Part, Points, Scene, extent
 
 
 def _add(axes: Any, scene: Scene, points: Points) -> None:
@@ -36,13 +36,13 @@ def _add(axes: Any, scene: Scene, points: Points) -> None:
         axes.text(*points[i], f" {text}", color=INK["plain"], **PLAIN_TEXT)
 
 
-def draw_in_space(axes: Any, sheet: Sheet, turns: bool) -> None:
-    """With `turns`, the axis takes the sheet's view."""
-    first, had_data = sheet.first, axes.has_data()
-    lift = np.eye(first.dim, 3) / sheet.factors[:, None]
-    if len(points := sheet.points @ lift):
+def draw_in_space(axes: Any, drawing: Drawing, turns: bool) -> None:
+    """With `turns`, the axis takes the drawing's view."""
+    first, had_data = drawing.first, axes.has_data()
+    lift = np.eye(first.dim, 3) / drawing.factors[:, None]
+    if len(points := drawing.points @ lift):
         axes.auto_scale_xyz(*points.T, had_data)
-    for scene in sheet.scenes:
+    for scene in drawing.scenes:
         _add(axes, scene, scene.points @ lift)
     if not had_data:
         for setter, name in zip(
@@ -53,8 +53,8 @@ def draw_in_space(axes: Any, sheet: Sheet, turns: bool) -> None:
             axes.set_axis_off()
     if not (first.distortion and first.distortion.fills):
         limits = np.array([axes.get_xlim(), axes.get_ylim(), axes.get_zlim()]).T
-        shown = limits * [*sheet.factors, 1][:3]
+        shown = limits * [*drawing.factors, 1][:3]
         axes.set_box_aspect(np.ptp(shown, axis=0).clip(0.02 * extent(shown)))
     if turns:
-        axes.view_init(azim=sheet.view[0], elev=sheet.view[1])
-    show_texts(axes, sheet, has_ticks=bool(first.axes))
+        axes.view_init(azim=drawing.view[0], elev=drawing.view[1])
+    show_texts(axes, drawing, has_ticks=bool(first.axes))

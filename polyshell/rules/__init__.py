@@ -31,7 +31,7 @@ _TOPICS = {
     "matrices": "incidence_matrix slack_matrix",
     "recession": "recession_cone pointed_part",
     "membership": "membership halfspaces",
-    "distances": "inside relatively_inside near nearest ruler gauge",
+    "distances": "inside relatively_inside near nearest unit_inequalities orthogonal_constraints",
     "shape": "bounding_box chebyshev_ball is_simplex",
     "relative_volume": "relative_volume",
     "surface_area": "surface_area",
@@ -55,10 +55,10 @@ _TOPICS = {
     "volume": "triangulation volume normalized_volume centroid shadow_volume pulling_graph",
     "lattices": "lattice_cone cone_height",
     "lattice_points": "lattice_points n_lattice_points interior_lattice_points n_interior_lattice_points "
-    "tower box_size implied_bounds has_lattice_point strict_part",
+    "projections box_size implied_bounds has_lattice_point strict_part",
     "lattice_polytopes": "is_lattice_polytope is_reflexive is_normal is_smooth hilbert_basis lattice_width",
     "ehrhart": "h_star_vector ehrhart_polynomial ehrhart_quasipolynomial",
-    "integer_programs": "integer_optimum integer_hull low_tower low_box_size",
+    "integer_programs": "integer_optimum integer_hull low_projections low_box_size",
 }
 
 # These rules serve only the results of operations, and the operation imports them.

@@ -9,7 +9,12 @@ import numpy as np
 
 from polyshell.algorithms.distances import nearest
 from polyshell.algorithms.distances.orthogonal import squared_lengths
-from polyshell.algorithms.distances.rulers import Flags, Gauge, Points, Ruler
+from polyshell.algorithms.distances.point_location import (
+    Flags,
+    FloatPoints,
+    OrthogonalConstraints,
+    UnitInequalities,
+)
 from polyshell.algorithms.linear_programs.implication import ConeProgram
 from polyshell.algorithms.linear_programs.program import Program
 from polyshell.algorithms.pivoting.simplex import DEFAULT_RULE
@@ -24,10 +29,14 @@ from polyshell.objects.sizes import Sizes
 from polyshell.rules.linear_programs import implications_seconds
 from polyshell.runtime.progress import report
 
-declare("ruler", "The constraints with unit normals, for testing arrays of points.", saved=False)
-declare("gauge", "The constraints, prepared for measuring distances. None for the empty set.", saved=False)
+declare("unit_inequalities", "The constraints with unit normals, for testing arrays of points.", saved=False)
+declare(
+    "orthogonal_constraints",
+    "The constraints, prepared for measuring distances. None for the empty set.",
+    saved=False,
+)
 
-declare_query("inside", "this points", "For each of the `Points`, whether it lies in the polyhedron.")
+declare_query("inside", "this points", "For each of the `FloatPoints`, whether it lies in the polyhedron.")
 declare_query("relatively_inside", "this points", "For each, whether it lies in the relative interior.")
 declare_query("near", "this points tolerance", "For each, whether it is within a positive distance.")
 declare_query("nearest", "this point", "The nearest point to a homogeneous one. None for the empty set.")
@@ -35,16 +44,16 @@ declare_query("nearest", "this point", "The nearest point to a homogeneous one. 
 _BLOCK = 4096
 
 
-def points_of_rows(rows: Matrix) -> Points:
+def points_of_rows(rows: Matrix) -> FloatPoints:
     """Homogeneous points, ready for testing."""
     try:
         floats = rounded_points(rows)
     except OverflowError:
         floats = np.full(rows[:, 1:].shape, math.inf)
-    return Points(floats, lambda chosen: narrow(rows[chosen]))
+    return FloatPoints(floats, lambda chosen: narrow(rows[chosen]))
 
 
-def are_near(P: Polyhedron, points: Points, tolerance: Fraction) -> Flags:
+def are_near(P: Polyhedron, points: FloatPoints, tolerance: Fraction) -> Flags:
     """For each point, whether its distance from the polyhedron is at most the tolerance."""
     count = len(points.floats)
     if not count:
@@ -72,7 +81,7 @@ def _measuring_seconds(size: Sizes) -> float:
     return 2e-8 + 2e-10 * size.facets * size.dim
 
 
-def _one_by_one(points: Points, chosen: Any, test: Callable[[Matrix], bool]) -> Flags:
+def _one_by_one(points: FloatPoints, chosen: Any, test: Callable[[Matrix], bool]) -> Flags:
     """An exact test of the chosen points, each as a matrix of one row."""
     flags: list[bool] = []
     for start in range(0, len(chosen), _BLOCK):
@@ -82,26 +91,26 @@ def _one_by_one(points: Points, chosen: Any, test: Callable[[Matrix], bool]) -> 
     return np.array(flags, bool)
 
 
-def _every(points: Points) -> Any:
+def _every(points: FloatPoints) -> Any:
     return np.arange(len(points.floats))
 
 
 # Membership
 
 
-@rule("ruler", cost=_preparing_seconds)
-def normalize_constraints(h_description: Description) -> Ruler:
-    return Ruler(h_description.both_ways())
+@rule("unit_inequalities", cost=_preparing_seconds)
+def normalize_constraints(h_description: Description) -> UnitInequalities:
+    return UnitInequalities(h_description.both_ways())
 
 
 @rule("inside", cost=_measuring_seconds)
-def evaluate_in_floats(ruler: Ruler, points: Points) -> Flags:
+def evaluate_in_floats(unit_inequalities: UnitInequalities, points: FloatPoints) -> Flags:
     """Evaluate the constraints in floats, and exactly where an error bound leaves doubt."""
-    return ruler.hold(points)
+    return unit_inequalities.hold(points)
 
 
 @rule("inside", cost=2e-6, uses=_own("membership"))
-def make_points_exact(this: Polyhedron, points: Points) -> Flags:
+def make_points_exact(this: Polyhedron, points: FloatPoints) -> Flags:
     """Make the points exact, and go on as `in` does."""
     return this._ask("membership", len(points.floats), generators=points.exact(_every(points)))
 
@@ -109,23 +118,31 @@ def make_points_exact(this: Polyhedron, points: Points) -> Flags:
 # The relative interior
 
 
-@rule("gauge", cost=lambda size: 2 * _preparing_seconds(size))
-def make_constraints_perpendicular(h_description: Description, equations: Rows, dim: int) -> Gauge | None:
-    return None if dim < 0 else Gauge(h_description.rows, equations._matrix)
+@rule("orthogonal_constraints", cost=lambda size: 2 * _preparing_seconds(size))
+def make_constraints_perpendicular(
+    h_description: Description, equations: Rows, dim: int
+) -> OrthogonalConstraints | None:
+    return None if dim < 0 else OrthogonalConstraints(h_description.rows, equations._matrix)
 
 
-def deep_inside(gauge: Gauge | None, points: Points, tolerance: Fraction) -> Flags:
-    return np.zeros(len(points.floats), bool) if gauge is None else gauge.deep_inside(points, tolerance)
+def deep_inside(
+    orthogonal_constraints: OrthogonalConstraints | None, points: FloatPoints, tolerance: Fraction
+) -> Flags:
+    return (
+        np.zeros(len(points.floats), bool)
+        if orthogonal_constraints is None
+        else orthogonal_constraints.deep_inside(points, tolerance)
+    )
 
 
 @rule("relatively_inside", cost=_measuring_seconds)
-def evaluate_strictly(gauge: Gauge | None, points: Points) -> Flags:
+def evaluate_strictly(orthogonal_constraints: OrthogonalConstraints | None, points: FloatPoints) -> Flags:
     """Evaluate the constraints. Only those that hold as equations everywhere may vanish."""
-    return deep_inside(gauge, points, Fraction(0))
+    return deep_inside(orthogonal_constraints, points, Fraction(0))
 
 
 @rule("relatively_inside", cost=lambda size: 2 * implications_seconds(size, "v_description", 1))
-def weigh_every_generator(v_description: Description, points: Points) -> Flags:
+def weigh_every_generator(v_description: Description, points: FloatPoints) -> Flags:
     """Test whether a multiple of the point, less the sum of all generators, is still generated."""
     rows, lines = v_description
 
@@ -136,7 +153,7 @@ def weigh_every_generator(v_description: Description, points: Points) -> Flags:
 
 
 @rule("relatively_inside", when=lambda nesting: nesting, cost=2e-3, uses=_own("optimum"))
-def step_beyond_over_extension(this: Polyhedron, extension: Description, points: Points) -> Flags:
+def step_beyond_over_extension(this: Polyhedron, extension: Description, points: FloatPoints) -> Flags:
     """Test whether the way from an interior point to the point can go a little further."""
     if this.is_empty:
         return np.zeros(len(points.floats), bool)
@@ -166,21 +183,26 @@ def _is_near(P: Polyhedron, point: Matrix, tolerance: Fraction) -> bool:
 
 
 @rule("near", cost=_measuring_seconds)
-def bound_distances_in_floats(this: Polyhedron, gauge: Gauge | None, points: Points, tolerance: Any) -> Flags:
+def bound_distances_in_floats(
+    this: Polyhedron,
+    orthogonal_constraints: OrthogonalConstraints | None,
+    points: FloatPoints,
+    tolerance: Any,
+) -> Flags:
     """Bound each distance from both sides in floats, and find the nearest point where that leaves doubt."""
-    if gauge is None:
+    if orthogonal_constraints is None:
         return np.zeros(len(points.floats), bool)
 
-    def center() -> Points:
+    def center() -> FloatPoints:
         return points_of_rows(from_fractions([[1, *map(exact, this.interior_point)]], this.ambient_dim + 1))
 
-    inside, doubtful = gauge.near(points, tolerance, center)
-    inside[doubtful] = _one_by_one(points, doubtful, lambda point: _is_near(this, point, tolerance))
+    inside, undecided = orthogonal_constraints.near(points, tolerance, center)
+    inside[undecided] = _one_by_one(points, undecided, lambda point: _is_near(this, point, tolerance))
     return inside
 
 
 @rule("near", uses=_own("nearest"))
-def measure_to_nearest_points(this: Polyhedron, points: Points, tolerance: Any) -> Flags:
+def measure_to_nearest_points(this: Polyhedron, points: FloatPoints, tolerance: Any) -> Flags:
     """Find the nearest point to each."""
     return _one_by_one(points, _every(points), lambda point: _is_near(this, point, tolerance))
 

@@ -14,8 +14,8 @@ from polyshell.rules.lattices import UNSEEN, barvinok_cost, lifting_cost, search
 
 if TYPE_CHECKING:
     from polyshell.algorithms.integer_points.cones import LatticeCone
-    from polyshell.algorithms.integer_points.projection_chain import Tower
-    from polyshell.algorithms.measures.pulling import Level
+    from polyshell.algorithms.integer_points.projection_chain import ProjectionChain
+    from polyshell.algorithms.measures.pulling import PullingLevel
     from polyshell.objects.quasipolynomial import QuasiPolynomial
 
 only_for_polytopes("ehrhart_quasipolynomial")
@@ -67,7 +67,7 @@ def _without_final_zeros(vector: list[int]) -> tuple[int, ...]:
 
 @rule("h_star_vector", when=_is_lattice_polytope, cost=_parallelepipeds_cost, algorithm="parallelepipeds")
 def tally_parallelepipeds(
-    lattice_cone: LatticeCone | None, normalized_volume: int, pulling_graph: list[Level]
+    lattice_cone: LatticeCone | None, normalized_volume: int, pulling_graph: list[PullingLevel]
 ) -> tuple[int, ...]:
     """Count by height the points in the half-open parallelepipeds of a triangulation."""
     if lattice_cone is None or normalized_volume == 1:
@@ -84,11 +84,11 @@ def tally_parallelepipeds(
     cost=lambda size: search_cost(size) + lifting_cost(size, max(1, size.dim // 2)),
     algorithm="dilations",
 )
-def count_in_dilations(tower: Tower | None, normalized_volume: int) -> tuple[int, ...]:
+def count_in_dilations(projections: ProjectionChain | None, normalized_volume: int) -> tuple[int, ...]:
     """Count in small multiples and in their interiors, and use reciprocity."""
     from polyshell.algorithms.integer_points import ehrhart
 
-    return () if tower is None else ehrhart.h_star(tower, normalized_volume)
+    return () if projections is None else ehrhart.h_star(projections, normalized_volume)
 
 
 @rule(
@@ -124,7 +124,7 @@ def polynomial_has_period_one(h_star_vector: tuple[int, ...], dim: int) -> Quasi
     algorithm="parallelepipeds",
 )
 def series_by_parallelepipeds(
-    lattice_cone: LatticeCone | None, normalized_volume: Any, pulling_graph: list[Level]
+    lattice_cone: LatticeCone | None, normalized_volume: Any, pulling_graph: list[PullingLevel]
 ) -> QuasiPolynomial:
     """Add up the series of the half-open simplices of a triangulation."""
     from polyshell.algorithms.integer_points import series

@@ -18,9 +18,13 @@ from polyshell.rules.lattices import UNSEEN, lifting_cost, require_rationals, se
 
 if TYPE_CHECKING:
     from polyshell.algorithms.integer_points.programs import Outcome
-    from polyshell.algorithms.integer_points.projection_chain import Tower
+    from polyshell.algorithms.integer_points.projection_chain import ProjectionChain
 
-declare("low_tower", "The tower of a polytope that holds the vertices of the integer hull.", saved=False)
+declare(
+    "low_projections",
+    "The projections of a polytope that holds the vertices of the integer hull.",
+    saved=False,
+)
 declare("low_box_size", "The `box_size` of that polytope.", saved=False)
 
 
@@ -50,11 +54,13 @@ def lattice_polytope_is_its_hull(vertices: Rows, variables: Variables) -> Polyhe
     return from_generators(vertices._matrix, vertices._matrix[:0], variables)
 
 
-def _hull_of_tower(tower: Tower | None, ambient_dim: int, variables: Variables) -> Polyhedron:
+def _hull_of_points(
+    projections: ProjectionChain | None, ambient_dim: int, variables: Variables
+) -> Polyhedron:
     from polyshell.algorithms.integer_points.hull import outer_points
 
     none = np.zeros((0, ambient_dim + 1), np.int64)
-    return _hull(none if tower is None else outer_points(tower), none, none, variables)
+    return _hull(none if projections is None else outer_points(projections), none, none, variables)
 
 
 @rule(
@@ -63,9 +69,11 @@ def _hull_of_tower(tower: Tower | None, ambient_dim: int, variables: Variables) 
     cost=lambda size: lifting_cost(size, by_formula=1),
     algorithm="project_and_lift",
 )
-def hull_of_fibre_ends(tower: Tower | None, ambient_dim: int, variables: Variables) -> Polyhedron:
+def hull_of_fibre_ends(
+    projections: ProjectionChain | None, ambient_dim: int, variables: Variables
+) -> Polyhedron:
     """Take the two ends of each line of lattice points, and drop those that are midpoints."""
-    return _hull_of_tower(tower, ambient_dim, variables)
+    return _hull_of_points(projections, ambient_dim, variables)
 
 
 @rule(
@@ -74,16 +82,16 @@ def hull_of_fibre_ends(tower: Tower | None, ambient_dim: int, variables: Variabl
     algorithm="bound_propagation",
 )
 def hull_by_propagation(
-    implied_bounds: tuple[Tower | None, int], ambient_dim: int, variables: Variables
+    implied_bounds: tuple[ProjectionChain | None, int], ambient_dim: int, variables: Variables
 ) -> Polyhedron:
-    return _hull_of_tower(implied_bounds[0], ambient_dim, variables)
+    return _hull_of_points(implied_bounds[0], ambient_dim, variables)
 
 
 def _is_unbounded_and_pointed(is_bounded: bool, is_pointed: bool) -> bool:
     return is_pointed and not is_bounded
 
 
-@rule("low_tower low_box_size", when=_is_unbounded_and_pointed, cost=search_cost)
+@rule("low_projections low_box_size", when=_is_unbounded_and_pointed, cost=search_cost)
 def cut_off_far_points(
     vertices: Rows, rays: Rows, facets: Rows, equations: Rows, dim: int
 ) -> tuple[Any, int]:
@@ -97,22 +105,24 @@ def cut_off_far_points(
     roof = -level.astype(object)
     roof[0, 0] += int(top) + 1 + sum(steps)
     low = from_constraints(narrow(stack(facets._matrix, roof)), equations._matrix)
-    return low._get("tower"), low._get("box_size")
+    return low._get("projections"), low._get("box_size")
 
 
 @rule(
     "integer_hull",
     when=_is_unbounded_and_pointed,
-    cost=lambda size: lifting_cost(size, by_formula=1, name="low_tower"),
+    cost=lambda size: lifting_cost(size, by_formula=1, name="low_projections"),
     algorithm="project_and_lift",
 )
-def hull_of_low_points(low_tower: Tower | None, rays: Rows, facets: Rows, variables: Variables) -> Polyhedron:
+def hull_of_low_points(
+    low_projections: ProjectionChain | None, rays: Rows, facets: Rows, variables: Variables
+) -> Polyhedron:
     """Take the outer points of a bounded part, without those from which a ray can be taken away."""
     from polyshell.algorithms.integer_points.dominance import Table
     from polyshell.algorithms.integer_points.hull import outer_points
 
     none = rays._matrix[:0]
-    points = none if low_tower is None else outer_points(low_tower)
+    points = none if low_projections is None else outer_points(low_projections)
     points = points[~Table.of_points(facets._matrix, rays._matrix).is_reached(points)]
     return _hull(points, rays._matrix, none, variables)
 

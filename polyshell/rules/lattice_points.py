@@ -6,7 +6,7 @@ from typing import Any
 
 from polyshell.algorithms.integer_points import ehrhart, project_and_lift, projection_chain
 from polyshell.algorithms.integer_points.cones import LatticeCone
-from polyshell.algorithms.integer_points.projection_chain import Tower
+from polyshell.algorithms.integer_points.projection_chain import ProjectionChain
 from polyshell.engine.declarations import Use
 from polyshell.errors import Decline, UndefinedError
 from polyshell.exact.description import Description
@@ -29,7 +29,7 @@ declare("has_lattice_point", "Whether a polytope has a point with integer coordi
 
 def _count_cost(size: Sizes) -> float:
     """A large multiple of a lattice polytope is counted from small ones."""
-    found = size.known.get("tower")
+    found = size.known.get("projections")
     return lifting_cost(size, size.dim // 2 + 1 if found is not None and found.factor > size.dim else None)
 
 
@@ -43,10 +43,10 @@ def _box_search_cost(size: Sizes) -> float:
     return 1.0 + 1e-7 * min(size.known.get("implied_bounds", (None, 0))[1], 1 << 100)
 
 
-@rule("tower box_size", when=lambda is_bounded: is_bounded, cost=search_cost)
+@rule("projections box_size", when=lambda is_bounded: is_bounded, cost=search_cost)
 def project_coordinates(
     vertices: Rows, facets: Rows, equations: Rows, incidences: Sets
-) -> tuple[Tower | None, int]:
+) -> tuple[ProjectionChain | None, int]:
     """Choose integer coordinates on the affine hull, and eliminate them one by one."""
     require_rationals(vertices._matrix)
     if not len(vertices):
@@ -58,7 +58,7 @@ def project_coordinates(
 
 
 @rule("implied_bounds", cost=lambda size: 1e-6 * size.facets * size.dim, verbatim=True)
-def propagate_bounds(h_description: Description) -> tuple[Tower | None, int]:
+def propagate_bounds(h_description: Description) -> tuple[ProjectionChain | None, int]:
     """Bound each coordinate by single inequalities, so that no vertex is needed."""
     rows = h_description.both_ways()
     require_rationals(rows)
@@ -71,13 +71,13 @@ def propagate_bounds(h_description: Description) -> tuple[Tower | None, int]:
 
 
 @rule("n_lattice_points", when=lambda is_bounded: is_bounded, cost=_count_cost, algorithm="project_and_lift")
-def count_by_lifting(tower: Tower | None) -> int:
+def count_by_lifting(projections: ProjectionChain | None) -> int:
     """Extend prefixes through the projections, and merge those with the same completions."""
-    return 0 if tower is None else ehrhart.n_points(tower)
+    return 0 if projections is None else ehrhart.n_points(projections)
 
 
 @rule("n_lattice_points", cost=_box_search_cost, algorithm="bound_propagation")
-def count_by_propagation(implied_bounds: tuple[Tower | None, int]) -> int:
+def count_by_propagation(implied_bounds: tuple[ProjectionChain | None, int]) -> int:
     """Extend prefixes within the bounds that single inequalities imply."""
     return count_by_lifting(implied_bounds[0])
 
@@ -105,8 +105,8 @@ def count_the_points(n_lattice_points: float) -> bool:
 
 
 @rule("has_lattice_point", when=lambda is_bounded: is_bounded, cost=search_cost)
-def search_for_one_point(tower: Tower | None) -> bool:
-    return tower is not None and project_and_lift.has_point(tower)
+def search_for_one_point(projections: ProjectionChain | None) -> bool:
+    return projections is not None and project_and_lift.has_point(projections)
 
 
 @rule("n_lattice_points", when=lambda is_bounded: not is_bounded, cost=search_cost)
@@ -115,22 +115,22 @@ def none_or_infinitely_many(v_description: Description) -> float:
     return math.inf if shadow_along_recession(v_description)._get("has_lattice_point") else 0
 
 
-def _listed(tower: Tower | None, count: int, ambient_dim: int) -> Rows:
-    if tower is None or not count:
+def _listed(projections: ProjectionChain | None, count: int, ambient_dim: int) -> Rows:
+    if projections is None or not count:
         return Rows(zeros(0, ambient_dim + 1), "points")
     what = f"{count:,} lattice points" if count < 10**18 else "the lattice points"
     reserve(min(count, 10**100) * 20 * (ambient_dim + 2), what, "n_lattice_points counts without storing")
-    return Rows(project_and_lift.points(tower), "points")
+    return Rows(project_and_lift.points(projections), "points")
 
 
 @rule("lattice_points", when=lambda is_bounded: is_bounded, cost=search_cost, algorithm="project_and_lift")
-def list_by_lifting(tower: Tower | None, n_lattice_points: int, ambient_dim: int) -> Rows:
+def list_by_lifting(projections: ProjectionChain | None, n_lattice_points: int, ambient_dim: int) -> Rows:
     """Count first, to see that they fit in memory; then extend every prefix."""
-    return _listed(tower, n_lattice_points, ambient_dim)
+    return _listed(projections, n_lattice_points, ambient_dim)
 
 
 @rule("lattice_points", cost=_box_search_cost, algorithm="bound_propagation")
-def list_by_propagation(implied_bounds: tuple[Tower | None, int], ambient_dim: int) -> Rows:
+def list_by_propagation(implied_bounds: tuple[ProjectionChain | None, int], ambient_dim: int) -> Rows:
     return _listed(implied_bounds[0], count_by_propagation(implied_bounds), ambient_dim)
 
 

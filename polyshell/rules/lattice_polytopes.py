@@ -33,7 +33,7 @@ from polyshell.rules.lattices import UNSEEN, require_rationals, search_cost, sha
 from polyshell.runtime.memory import reserve
 
 if TYPE_CHECKING:
-    from polyshell.algorithms.measures.pulling import Level
+    from polyshell.algorithms.measures.pulling import PullingLevel
 
 _FEW_VECTORS = 10**7
 _MOST_COUNTED_DIM = 6
@@ -90,7 +90,7 @@ def large_multiples_are_normal(vertices: Rows, dim: int) -> bool:
 
 @rule("is_normal", when=lambda is_lattice_polytope, dim: is_lattice_polytope and dim > 2, cost=search_cost)
 def reduce_by_lattice_points(
-    lattice_cone: LatticeCone, pulling_graph: list[Level], lattice_points: Rows
+    lattice_cone: LatticeCone, pulling_graph: list[PullingLevel], lattice_points: Rows
 ) -> bool:
     """Look in the parallelepipeds of a triangulation for a point from which no lattice point can be taken."""
     from polyshell.algorithms.integer_points.hilbert import is_generated_by

@@ -13,15 +13,13 @@ from polyshell.objects.rows import Rows
 from polyshell.objects.sizes import Sizes
 
 declare("lattice_cone", "The cone over a polytope in its own lattice, or None if it is empty.", saved=False)
-declare("tower", "A polytope's projections, or None if it has no lattice point.", saved=False)
-declare(
-    "implied_bounds", "The tower that the inequalities give alone, and a bound on its prefixes.", saved=False
-)
+declare("projections", "A polytope's projections, or None if it has no lattice point.", saved=False)
+declare("implied_bounds", "The projections that single rows imply, and a bound on its prefixes.", saved=False)
 # Objects whose values have like sizes share their plans. These numbers tell long entries from short ones.
 declare(
     "cone_height", "The largest degree in `lattice_cone`, times the largest entry of a normal.", saved=False
 )
-declare("box_size", "The number of lattice points in the box of `tower`.", saved=False)
+declare("box_size", "The number of lattice points in the box of `projections`.", saved=False)
 
 UNSEEN = 0.03
 """The cost of work whose size a cheap input will tell. It is enough for the engine to plan again then."""
@@ -59,25 +57,27 @@ def shadow_along_recession(generators: Description) -> Polyhedron:
 
 
 def search_cost(size: Sizes) -> float:
-    """That of building a tower, and of a search in it of which nothing more is known."""
+    """That of finding the projections, and of a search in them of which nothing more is known."""
     return 1e-2 + 1e-6 * (size.generators + size.facets) * size.dim**2
 
 
-def lifting_cost(size: Sizes, multiple: int | None = None, by_formula: int = 2, name: str = "tower") -> float:
-    """That of a search in a multiple of the tower's polytope, which visits all but the last coordinates."""
+def lifting_cost(
+    size: Sizes, multiple: int | None = None, by_formula: int = 2, name: str = "projections"
+) -> float:
+    """That of a search in a multiple of the polytope, which visits all but the last coordinates."""
     if name not in size.known:
         return UNSEEN + search_cost(size)
-    if (tower := size.known[name]) is None or len(tower.storeys) <= by_formula:
+    if (projections := size.known[name]) is None or len(projections.levels) <= by_formula:
         return search_cost(size)
     from polyshell.algorithms.integer_points.projection_chain import effort
 
-    dim, multiple = len(tower.storeys), multiple or tower.factor
-    widths = tower.widths(multiple)
+    dim, multiple = len(projections.levels), multiple or projections.factor
+    widths = projections.widths(multiple)
     # A polytope fills only a part of its box.
     prefixes = math.prod(widths[: dim - by_formula]) // math.isqrt(math.factorial(dim - by_formula))
     if by_formula == 2 and prefixes > 10**5:
-        prefixes = min(prefixes, effort(tower.rows, [*widths[:-2], 1, 1]) // dim)
-    return search_cost(size) + min(prefixes, 10**30) * (1e-7 + 1e-8 * len(tower.rows))
+        prefixes = min(prefixes, effort(projections.rows, [*widths[:-2], 1, 1]) // dim)
+    return search_cost(size) + min(prefixes, 10**30) * (1e-7 + 1e-8 * len(projections.rows))
 
 
 def barvinok_cones(size: Sizes) -> float:
@@ -96,7 +96,7 @@ def barvinok_cones(size: Sizes) -> float:
 
 
 def barvinok_cost(size: Sizes, multiples: float = 1) -> float:
-    """The fixed part lets the tower be built first, which tells what a search would cost."""
+    """The fixed part lets the projections be found first, which tells what a search would cost."""
     unseen = 0.0 if "lattice_cone" in size.known else UNSEEN
-    unseen += 0.0 if "tower" in size.known else UNSEEN + search_cost(size)
+    unseen += 0.0 if "projections" in size.known else UNSEEN + search_cost(size)
     return unseen + 1.5 * search_cost(size) + barvinok_cones(size) * size.dim * (1.2e-6 + 2e-7 * multiples)

@@ -10,7 +10,7 @@ import numpy as np
 from polyshell.algorithms.symmetry.decomposition import MOST_RIDGES, Bank, decompose
 from polyshell.algorithms.symmetry.groups import Group, Permutations, orbit_labels
 from polyshell.algorithms.symmetry.members import DualAction
-from polyshell.algorithms.symmetry.sides import Side, Symmetry, induced
+from polyshell.algorithms.symmetry.sides import ConeSide, Symmetry, induced
 from polyshell.errors import Decline
 from polyshell.exact.linear import independent_columns
 from polyshell.exact.matrix import Matrix, narrow, nonzero_rows
@@ -108,9 +108,9 @@ def _decomposed(symmetry: Symmetry, most_ridges: Any, checkpoint: Any) -> tuple[
         checkpoint
     )
     with saving or nullcontext(Bank()) as bank:
-        ledger = decompose(narrow(rows[:, independent_columns(rows)]), group, bank, most)
+        orbit_list = decompose(narrow(rows[:, independent_columns(rows)]), group, bank, most)
     action = DualAction(rows, side.linear, group)
-    return action.facets(np.array(ledger.slacks)), np.array(ledger.sizes, object), action
+    return action.facets(np.array(orbit_list.slacks)), np.array(orbit_list.sizes, object), action
 
 
 def _chosen(found: tuple[Matrix, Any, DualAction], flags: Any, kind: Kind, variables: Variables) -> Orbits:
@@ -155,18 +155,20 @@ def vertex_orbits_by_decomposition(
     return _chosen(found, is_point, "points", variables), _chosen(found, ~is_point, "vectors", variables)
 
 
-def _subgroup(side: Side, maps: Maps) -> Symmetry:
+def _subgroup(side: ConeSide, maps: Maps) -> Symmetry:
     images = _permutations(side.rows, side.linear, maps)
     return Symmetry(side, Group(images, int(permutation_group(images.tolist()).order())))
 
 
 @rule("facet_orbits_under", cost=lambda size: _decomposing(size, size.generators, size.facets, ""))
-def decompose_facets_under(generator_side: Side, variables: Variables, maps: Maps) -> Orbits:
+def decompose_facets_under(generator_side: ConeSide, variables: Variables, maps: Maps) -> Orbits:
     """The adjacency decomposition under a subgroup."""
     return facet_orbits_by_decomposition(_subgroup(generator_side, maps), variables)
 
 
 @rule("generator_orbits_under", cost=lambda size: _decomposing(size, size.facets, size.generators, ""))
-def decompose_generators_under(facet_side: Side, variables: Variables, maps: Maps) -> tuple[Orbits, Orbits]:
+def decompose_generators_under(
+    facet_side: ConeSide, variables: Variables, maps: Maps
+) -> tuple[Orbits, Orbits]:
     """The adjacency decomposition under a subgroup."""
     return vertex_orbits_by_decomposition(_subgroup(facet_side, _transposed(maps)), variables)

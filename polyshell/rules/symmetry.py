@@ -9,7 +9,7 @@ from polyshell.algorithms.faces.isomorphism import canonical_family, family_grou
 from polyshell.algorithms.linear_programs.program import Program
 from polyshell.algorithms.symmetry.gram import canonical_order
 from polyshell.algorithms.symmetry.groups import Group
-from polyshell.algorithms.symmetry.sides import Side, Symmetry
+from polyshell.algorithms.symmetry.sides import ConeSide, Symmetry
 from polyshell.errors import Decline
 from polyshell.exact.description import Description
 from polyshell.exact.matrix import from_fractions, point_order, primitive
@@ -30,49 +30,49 @@ def _search_seconds(rows: float, size: Sizes) -> float:
 
 
 @rule("generator_side")
-def scale_generators(vertices: Rows, rays: Rows, lines: Rows) -> Side:
+def scale_generators(vertices: Rows, rays: Rows, lines: Rows) -> ConeSide:
     """An affine map keeps the leading 1 of a point, and may stretch a ray."""
     rows = generator_matrix(vertices, rays)
-    return Side(rows, lines._matrix, rows[:, :1])
+    return ConeSide(rows, lines._matrix, rows[:, :1])
 
 
-def _scaled_facets(facets: Rows, equations: Rows, widths: maxima.Maxima) -> Side:
+def _scaled_facets(facets: Rows, equations: Rows, widths: maxima.Maxima) -> ConeSide:
     """An affine symmetry keeps the greatest value of a facet, so that is its scale if it is finite."""
     if widths is None:
-        return Side(facets._matrix, equations._matrix, facets._matrix[:, :1])
+        return ConeSide(facets._matrix, equations._matrix, facets._matrix[:, :1])
     rows = with_infinity(facets._matrix)
-    return Side(
+    return ConeSide(
         rows, equations._matrix, from_fractions([[*(width or 0 for width in widths), 1]], len(rows)).T
     )
 
 
 @rule("facet_side", cost=lambda size: programs_seconds(size, "h_description", size.facets))
-def scale_facets_by_lp(facets: Rows, equations: Rows) -> Side:
+def scale_facets_by_lp(facets: Rows, equations: Rows) -> ConeSide:
     """Scale each facet by its greatest value, which a linear program finds."""
     constraints = Program(Description(facets._matrix, equations._matrix))
     return _scaled_facets(facets, equations, maxima.over_constraints(constraints, facets._matrix))
 
 
 @rule("facet_side", cost=lambda size: size.facets * (1e-4 + 1e-8 * size.generators * size.dim))
-def scale_facets_by_generators(facets: Rows, equations: Rows, v_description: Description) -> Side:
+def scale_facets_by_generators(facets: Rows, equations: Rows, v_description: Description) -> ConeSide:
     """Scale each facet by its greatest value on the generators."""
     return _scaled_facets(facets, equations, maxima.over_generators(v_description, facets._matrix))
 
 
-def _by_coloured_graph(side: Side) -> Symmetry:
+def _by_coloured_graph(side: ConeSide) -> Symmetry:
     if (group := side.group()) is None:
         raise Decline("no lengths of the rows were found that all symmetries keep")
     return Symmetry(side, group)
 
 
 @rule("generator_symmetry", cost=lambda size: _search_seconds(size.generators, size))
-def graph_of_generators(generator_side: Side) -> Symmetry:
+def graph_of_generators(generator_side: ConeSide) -> Symmetry:
     """The automorphisms of the coloured graph of Bremner, Dutour Sikirić and Schürmann."""
     return _by_coloured_graph(generator_side)
 
 
 @rule("facet_symmetry", cost=lambda size: _search_seconds(size.facets, size))
-def graph_of_facets(facet_side: Side) -> Symmetry:
+def graph_of_facets(facet_side: ConeSide) -> Symmetry:
     """The automorphisms of the coloured graph of the scaled facets."""
     return _by_coloured_graph(facet_side)
 
@@ -83,13 +83,13 @@ def _with_incidences(size: Sizes) -> float:
 
 
 @rule("generator_symmetry", when=lambda is_bounded: not is_bounded, cost=_with_incidences)
-def affine_among_generator_incidences(generator_side: Side, facets: Rows) -> Symmetry:
+def affine_among_generator_incidences(generator_side: ConeSide, facets: Rows) -> Symmetry:
     """Search the symmetries of the incidences for those that affine maps induce."""
     return Symmetry(generator_side, generator_side.group_with(facets._matrix))
 
 
 @rule("facet_symmetry", when=lambda is_bounded: not is_bounded, cost=_with_incidences)
-def affine_among_facet_incidences(facet_side: Side, vertices: Rows, rays: Rows) -> Symmetry:
+def affine_among_facet_incidences(facet_side: ConeSide, vertices: Rows, rays: Rows) -> Symmetry:
     """Search the symmetries of the incidences for those that affine maps induce."""
     return Symmetry(facet_side, facet_side.group_with(generator_matrix(vertices, rays)))
 
@@ -130,7 +130,7 @@ def group_of_incidences(incidences: Sets, n_vertices: int, n_rays: int) -> Any:
     when=lambda is_bounded: is_bounded,
     cost=lambda size: _search_seconds(size.generators, size),
 )
-def vertices_in_canonical_frame(generator_side: Side) -> tuple[Any, ...]:
+def vertices_in_canonical_frame(generator_side: ConeSide) -> tuple[Any, ...]:
     """Order the vertices canonically, and take the first independent ones as origin and unit points."""
     if not len(generator_side.rows):
         return ()

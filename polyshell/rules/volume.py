@@ -18,7 +18,7 @@ from polyshell.rules.face_numbers import only_for_polytopes
 from polyshell.rules.incremental import triangulating
 
 if TYPE_CHECKING:
-    from polyshell.algorithms.measures.pulling import Level
+    from polyshell.algorithms.measures.pulling import PullingLevel
 
 declare(
     "shadow_volume",
@@ -61,7 +61,7 @@ def _simplices(size: Sizes) -> float:
 
 
 @rule("pulling_graph", when=lambda is_bounded: is_bounded, cost=lambda size: 1e-3 + 1e-6 * _arcs(size))
-def pull_first_vertices(incidences: Sets, dim: int) -> "list[Level]":
+def pull_first_vertices(incidences: Sets, dim: int) -> "list[PullingLevel]":
     """Split each face into pyramids over the facets that miss its first vertex."""
     from polyshell.algorithms.measures import pulling
 
@@ -71,7 +71,7 @@ def pull_first_vertices(incidences: Sets, dim: int) -> "list[Level]":
 
 
 @rule("triangulation", when=lambda is_bounded: is_bounded, cost=lambda size: 1e-3 + 3e-7 * _simplices(size))
-def list_pulled_simplices(pulling_graph: "list[Level]", n_vertices: int) -> Sets:
+def list_pulled_simplices(pulling_graph: "list[PullingLevel]", n_vertices: int) -> Sets:
     from polyshell.algorithms.measures import pulling
 
     if not pulling_graph:
@@ -81,7 +81,7 @@ def list_pulled_simplices(pulling_graph: "list[Level]", n_vertices: int) -> Sets
 
 
 @rule("shadow_volume", when=lambda is_bounded: is_bounded, cost=_descent_cost, algorithm="descent")
-def volume_by_descent(pulling_graph: "list[Level]", vertices: Rows, equations: Rows) -> Any:
+def volume_by_descent(pulling_graph: "list[PullingLevel]", vertices: Rows, equations: Rows) -> Any:
     """Add up pyramids over faces, and measure each face once however often it is met."""
     from polyshell.algorithms.measures import volume
 
@@ -182,7 +182,9 @@ def unbounded_has_infinite_normalized_volume() -> float:
 
 
 @rule("centroid", when=lambda is_bounded: is_bounded, cost=lambda size: 3 * _descent_cost(size))
-def centroid_by_descent(pulling_graph: "list[Level]", vertices: Rows, equations: Rows) -> tuple[Any, ...]:
+def centroid_by_descent(
+    pulling_graph: "list[PullingLevel]", vertices: Rows, equations: Rows
+) -> tuple[Any, ...]:
     """Carry the moments along with the volumes; the equations give the other coordinates."""
     from polyshell.algorithms.measures import volume
 

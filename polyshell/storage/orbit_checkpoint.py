@@ -9,7 +9,7 @@ from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from polyshell.algorithms.symmetry.decomposition import Bank, Ledger
+from polyshell.algorithms.symmetry.decomposition import Bank, OrbitList
 from polyshell.errors import InputError
 from polyshell.exact.matrix import Matrix, from_entries, is_rational
 from polyshell.storage import atomic, sealed
@@ -20,21 +20,21 @@ _MOST_SHARE = 0.02
 """The share of the time that saving may take."""
 
 
-def _encoded(ledger: Ledger) -> dict[str, Any]:
+def _encoded(orbit_list: OrbitList) -> dict[str, Any]:
     """Numbers are in hexadecimal, which Python converts at any length."""
-    pairs = zip(ledger.sizes, ledger.slacks, strict=False)
+    pairs = zip(orbit_list.sizes, orbit_list.slacks, strict=False)
     orbits = [" ".join(f"{number:x}" for number in (size, *slacks.tolist())) for size, slacks in pairs]
-    return {"orbits": orbits, "treated": sorted(ledger.treated), "complete": ledger.is_complete}
+    return {"orbits": orbits, "treated": sorted(orbit_list.treated), "complete": orbit_list.is_complete}
 
 
-def _decoded(saved: dict[str, Any]) -> Ledger:
+def _decoded(saved: dict[str, Any]) -> OrbitList:
     orbits = [[int(word, 16) for word in line.split()] for line in saved["orbits"]]
     slacks = [from_entries([orbit[1:]], len(orbit) - 1)[0] for orbit in orbits]
-    return Ledger(slacks, [orbit[0] for orbit in orbits], set(saved["treated"]), saved["complete"])
+    return OrbitList(slacks, [orbit[0] for orbit in orbits], set(saved["treated"]), saved["complete"])
 
 
 class _SavedBank(Bank):
-    """The first ledger that is asked for is that of the input."""
+    """The first list of orbits that is asked for is that of the input."""
 
     def __init__(self, path: Any) -> None:
         super().__init__()
@@ -44,20 +44,20 @@ class _SavedBank(Bank):
 
     def _read(self) -> str:
         saved = sealed.read(self._path, FORMAT, VERSION)
-        self.ledgers.update({key: _decoded(ledger) for key, ledger in saved["cones"].items()})
+        self.orbit_lists.update({key: _decoded(orbit_list) for key, orbit_list in saved["cones"].items()})
         return saved["input"]
 
-    def ledger(self, *matrices: Matrix) -> Ledger:
+    def orbit_list(self, *matrices: Matrix) -> OrbitList:
         if self.input is None:
             if not all(map(is_rational, matrices)):
                 raise InputError("a checkpoint holds only rational numbers")
             if self._saved_input not in (None, self.key(matrices)):
                 raise sealed.refusal(self._path, "it belongs to another input; name a new file")
             self.input = self.key(matrices)
-        return super().ledger(*matrices)
+        return super().orbit_list(*matrices)
 
     def save(self) -> None:
-        cones = {key: _encoded(ledger) for key, ledger in self.ledgers.items()}
+        cones = {key: _encoded(orbit_list) for key, orbit_list in self.orbit_lists.items()}
         content = {"format": FORMAT, "version": VERSION, "input": self.input, "cones": cones}
         sealed.write(self._path, content)
 

@@ -59,6 +59,15 @@ def test_long_integers_against_brute_force(algorithm, options, mode, monkeypatch
         assert set(found) == brute_force_rays([[1, *point] for point in points])
 
 
+@pytest.mark.parametrize("algorithm", ["reverse_search", "primal_dual", "facet_search"])
+def test_long_integers_in_words_before_machine_code_is_loaded(algorithm, monkeypatch):
+    monkeypatch.setattr(compiled, "mode", "never")
+    monkeypatch.setattr(workspace, "prefers_words", lambda: True)
+    points = [[t, t**2, t**3 * 10**30] for t in range(6)]
+    found = Polyhedron(vertices=points).compute("facets", algorithm=algorithm)
+    assert set(found) == brute_force_rays([[1, *point] for point in points])
+
+
 @pytest.mark.parametrize(("algorithm", "options", "mode"), in_modes("always"), ids=str)
 def test_the_smallest_tasks_and_slices(algorithm, options, mode, monkeypatch):
     monkeypatch.setattr(compiled, "mode", mode)

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from polyshell import InputError, Polyhedron, polytopes
 from polyshell.exact.short import simplest_between
-from polyshell.operations.snapping.closeness import Body
+from polyshell.operations.snapping.closeness import ReducedPolyhedron
 
 TOLERANCES = [1e-12, 1e-7, 1e-3]
 PENTAGON = [[0, 0, 0], [2, 0, 0], [3, 1, 0], [1, 3, 0], [-1, 1, 0]]
@@ -178,7 +178,7 @@ def test_any_result_is_within_the_tolerance(vertices, rays, tolerance):
 
 
 def test_close_generators_are_not_enough():
-    wide = Body(Polyhedron(rays=[[1, 1e-16], [-1, 1e-16]]))
+    wide = ReducedPolyhedron(Polyhedron(rays=[[1, 1e-16], [-1, 1e-16]]))
     assert not wide.is_close_to(Polyhedron(lines=[[1, 0]]), Fraction(1, 1000))
     assert wide.is_close_to(Polyhedron(inequalities=[[0, 0, 1]]), Fraction(1, 10**12))
 

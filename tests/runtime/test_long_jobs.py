@@ -12,7 +12,7 @@ import pytest
 
 from polyshell import InputError, Polyhedron, PolyshellError, polytopes
 from polyshell.algorithms.pivoting import tasks
-from polyshell.algorithms.pivoting.reverse_search import Meter
+from polyshell.algorithms.pivoting.reverse_search import SearchProgress
 from polyshell.formats import stream
 from polyshell.runtime import memory
 from polyshell.storage import checkpoint
@@ -56,7 +56,7 @@ def stop_after(monkeypatch):
             if (steps := steps - 1) < 0:
                 raise KeyboardInterrupt
 
-        monkeypatch.setattr(Meter, "add", count)
+        monkeypatch.setattr(SearchProgress, "add", count)
         try:
             stream.write_stream(polyhedron, str(output), str(state), algorithm)
         except KeyboardInterrupt:

@@ -26,7 +26,7 @@ from polyshell.runtime.compiled import kernel
 from polyshell.runtime.driver import complete, sweep
 from polyshell.runtime.memory import reserve
 
-ALONE, CROWDED = -1, -2
+ALONE, SEVERAL = -1, -2
 
 
 def scramble(numbers: Indices | Bits) -> Bits:
@@ -49,7 +49,7 @@ class _Ridges(NamedTuple):
 def partners(simplices: Family, rank: int) -> Indices:
     """For each set of `rank` members and each member, the other set that has all the rest.
 
-    It is `ALONE` if there is none, and `CROWDED` in some place where there are several.
+    It is `ALONE` if there is none, and `SEVERAL` in some place where there are several.
     """
     reserve(40 * len(simplices.members), "the ridges")
     rows = simplices.members.reshape(len(simplices), rank)
@@ -83,7 +83,7 @@ def _match(ridges: _Ridges, start: int, stop: int) -> None:
                         else:
                             skipped = place
                     if own + (own == gap) == rank and other != row:
-                        result[row, gap] = other if result[other, skipped] == ALONE else CROWDED
+                        result[row, gap] = other if result[other, skipped] == ALONE else SEVERAL
                         result[other, skipped] = row
                         break
                 bucket = (bucket + 1) & last
@@ -151,19 +151,19 @@ def _neighbours(state: _Intersections, start: int, stop: int) -> Indices:
     table, keys = np.empty(room, np.uint64), np.empty(most, np.int64)
     for own in chosen[start:stop]:
         atoms = members[offsets[own] : offsets[own + 1]]
-        doubtful = 0
+        undecided = 0
         for other in names[: meet(atoms, holders, shared, names)[0]]:
             if other != own and shared[other] >= least:
                 if not (obvious or is_simplex[other]):
-                    names[doubtful] = other
-                    doubtful += 1
+                    names[undecided] = other
+                    undecided += 1
                 elif other > own or is_simplex[other]:
                     keys[found] = min(own, other) * total + max(own, other)
                     found += 1
             shared[other] = 0
-        if doubtful:
-            words = tabulate(atoms, holders, names, doubtful, shared, table)
-            for other in names[: keep_maximal(table, 0, words, names, 0, 0, doubtful)]:
+        if undecided:
+            words = tabulate(atoms, holders, names, undecided, shared, table)
+            for other in names[: keep_maximal(table, 0, words, names, 0, 0, undecided)]:
                 if other > own:
                     keys[found] = own * total + other
                     found += 1

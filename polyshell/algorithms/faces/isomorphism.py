@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from polyshell.algorithms.symmetry.groups import Group
-from polyshell.algorithms.symmetry.search import Codes, Colouring, automorphisms, isomorphism
+from polyshell.algorithms.symmetry.search import Codes, Partition, automorphisms, isomorphism
 from polyshell.exact.family import Family, Indices
 
 
@@ -23,10 +23,10 @@ class _IncidenceGraph:
             size + len(family),
         )
         self.kinds = np.append(np.zeros(size, np.int64) if kinds is None else kinds, np.full(len(family), -1))
-        self.most_senders = len(self.kinds)
+        self.most_splitters = len(self.kinds)
 
-    def signals(self, senders: Indices, codes: Codes) -> Codes:
-        reached, total = self._neighbours.take(senders), np.zeros(len(self.kinds), np.uint32)
+    def edge_hashes(self, splitters: Indices, codes: Codes) -> Codes:
+        reached, total = self._neighbours.take(splitters), np.zeros(len(self.kinds), np.uint32)
         np.add.at(total, reached.members, np.repeat(codes, reached.sizes))
         return total
 
@@ -41,7 +41,7 @@ class _IncidenceGraph:
 def are_isomorphic(first: Family, second: Family) -> bool:
     if (first.universe, len(first)) != (second.universe, len(second)):
         return False
-    return isomorphism(*(Colouring.of(_IncidenceGraph(family)) for family in (first, second))) is not None
+    return isomorphism(*(Partition.of(_IncidenceGraph(family)) for family in (first, second))) is not None
 
 
 def family_group(family: Family, kinds: Indices, test: Callable[[Indices], bool] | None = None) -> Group:

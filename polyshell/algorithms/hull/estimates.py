@@ -36,7 +36,7 @@ def empty_elimination(width: int) -> Elimination:
 
 @inline
 def proved_sign(row: Floats, estimate: Floats) -> int:
-    """The sign of the true row on the true ray, or 0 if the floats leave it in doubt."""
+    """The sign of the true row on the true ray, or 0 if the floats leave it undecided."""
     value = size = norm = 0.0
     for j in range(len(row)):
         term = row[j] * estimate[j]
@@ -47,12 +47,12 @@ def proved_sign(row: Floats, estimate: Floats) -> int:
 
 @lean
 def proved_signs(row: Floats, estimates: Floats, signs: Indices, start: int, stop: int) -> int:
-    """Fill in `proved_sign` for these rays. Returns how many are in doubt."""
-    doubtful = 0
+    """Fill in `proved_sign` for these rays. Returns how many are undecided."""
+    undecided = 0
     for i in range(start, stop):
         signs[i] = proved_sign(row, estimates[i])
-        doubtful += int(signs[i] == 0)
-    return doubtful
+        undecided += int(signs[i] == 0)
+    return undecided
 
 
 @lean

@@ -49,7 +49,10 @@ def maximal_proper_sets(family: Family) -> Indices:
 
 
 class _Sifting(NamedTuple):
-    """The sets, the holders of each element, the verdicts, and the next set and its next rival to look at."""
+    """The sets, the holders of each element, the verdicts, and the place reached.
+
+    That is the next set, and the next of the sets that might contain it.
+    """
 
     sets: tuple[Indices, Indices]
     holders: tuple[Indices, Indices]
@@ -81,11 +84,11 @@ def _mark_maximal(state: _Sifting, allowance: int) -> int:
             if first[member + 1] - first[member] < first[rarest + 1] - first[rarest]:
                 rarest = member
         keep[i] = True
-        for rival in range(place[1], first[rarest + 1] - first[rarest]):
+        for candidate in range(place[1], first[rarest + 1] - first[rarest]):
             if allowance < 0:
-                place[0], place[1] = i, rival
+                place[0], place[1] = i, candidate
                 return MORE
-            j = owners[first[rarest] + rival]
+            j = owners[first[rarest] + candidate]
             other = offsets[j + 1] - offsets[j]
             allowance -= 1 + (size if j == i else 0)
             if other > size or (other == size and j < i):

@@ -31,7 +31,7 @@ _DIRECTION_BITS = 28
 _PROGRESS = 10**6
 
 
-class _Batch(NamedTuple):
+class _NormalCones(NamedTuple):
     """Normal cones. Generator j of cone s is the normal u of the inequality `u.x >= levels[s, j] / units[s]`.
 
     `slopes` has the weights of the generic direction, and `shares` each cone's part of the whole work.
@@ -44,8 +44,8 @@ class _Batch(NamedTuple):
     units: Matrix
     shares: Matrix
 
-    def take(self, chosen: Any) -> "_Batch":
-        return _Batch(self.cones.take(chosen), *(part[chosen] for part in self[1:]))
+    def take(self, chosen: Any) -> "_NormalCones":
+        return _NormalCones(self.cones.take(chosen), *(part[chosen] for part in self[1:]))
 
 
 def _short_weights(cones: Cones) -> Matrix:
@@ -63,7 +63,7 @@ def _short_weights(cones: Cones) -> Matrix:
     return narrow(np.where((best > 0).any(axis=1)[:, None], best, -best))
 
 
-def _split(batch: _Batch) -> _Batch:
+def _split(batch: _NormalCones) -> _NormalCones:
     cones = batch.cones.reduced()
     weights = _short_weights(cones)
     parts, parents, places = cones.split(weights)
@@ -73,7 +73,7 @@ def _split(batch: _Batch) -> _Batch:
     levels[np.arange(len(parents)), places] = fresh[parents]
     signs = np.where(weights[parents, places] > 0, batch.signs[parents], -batch.signs[parents])
     shares = (batch.shares / np.bincount(parents))[parents]
-    return _Batch(parts, signs, slopes, levels, batch.units[parents], shares)
+    return _NormalCones(parts, signs, slopes, levels, batch.units[parents], shares)
 
 
 def _normal_cones(incidences: Family, dim: int) -> Triangulation:
@@ -84,7 +84,7 @@ def _normal_cones(incidences: Family, dim: int) -> Triangulation:
     )
 
 
-def _unimodular(facets: Matrix, triangulation: Triangulation, direction: Matrix) -> Iterator[_Batch]:
+def _unimodular(facets: Matrix, triangulation: Triangulation, direction: Matrix) -> Iterator[_NormalCones]:
     normals = primitive(narrow(facets[:, 1:]))
     contents = np.gcd.reduce(np.abs(facets[:, 1:]).astype(object), axis=1)
     for numbers in triangulation.ranges():
@@ -93,7 +93,7 @@ def _unimodular(facets: Matrix, triangulation: Triangulation, direction: Matrix)
         levels = narrow(-facets[names, 0] * (units[:, None] // contents[names]))
         slopes = narrow(scaled(cones.bases, direction[:, None]).sum(axis=1, dtype=object))
         shares = np.full(len(names), 1 / triangulation.count)
-        waiting = [_Batch(cones, np.ones(len(names), np.int64), slopes, levels, narrow(units), shares)]
+        waiting = [_NormalCones(cones, np.ones(len(names), np.int64), slopes, levels, narrow(units), shares)]
         while waiting:
             check()
             batch = waiting.pop()
@@ -117,7 +117,7 @@ def _todd_cumulants(dim: int) -> tuple[int, dict[int, int]]:
     return scale, {k: int(value * scale**k) for k, value in cumulants.items()}
 
 
-def _constant_terms(batch: _Batch, multiples: Sequence[int]) -> Iterator[int]:
+def _constant_terms(batch: _NormalCones, multiples: Sequence[int]) -> Iterator[int]:
     """For each multiple, the rounded sum of the constant terms of exp(a z) / prod(1 - exp(slope z)).
 
     Here a is the value of the generic direction at the cone's lowest integer point.

@@ -26,7 +26,7 @@ from polyshell.runtime.progress import report
 _LARGEST = 1 << 40
 
 
-class _Side(NamedTuple):
+class _PackedVectors(NamedTuple):
     """Vectors by degree: their packed values on the earlier facets, and their distances from the cut."""
 
     words: Matrix
@@ -39,12 +39,12 @@ class _Pairs(NamedTuple):
     `upper` and `lower` have the vectors that may reduce a sum. Each packed value has a spare bit in `guards`.
     """
 
-    above: _Side
-    below: _Side
+    above: _PackedVectors
+    below: _PackedVectors
     starts: Indices
     stops: Indices
-    upper: _Side
-    lower: _Side
+    upper: _PackedVectors
+    lower: _PackedVectors
     guards: int
 
 
@@ -108,7 +108,7 @@ def _cut(rows: Matrix, earlier: list[int], cut: int) -> Matrix:
         rows, degrees = rows[order], degrees[order]
         (words, guards), levels = _packed(rows[:, earlier]), rows[:, cut]
         above, below = np.flatnonzero(levels > 0), np.flatnonzero(levels < 0)
-        sides, highs, lows = _Side(words, np.abs(levels)), degrees[above], degrees[below]
+        sides, highs, lows = _PackedVectors(words, np.abs(levels)), degrees[above], degrees[below]
         new = np.zeros(0, np.int64)
         while not len(new):
             firsts = np.searchsorted(lows, degree - highs, "right")
@@ -117,7 +117,7 @@ def _cut(rows: Matrix, earlier: list[int], cut: int) -> Matrix:
             degree = int((highs[is_left] + lows[firsts[is_left]]).min())
             stops, is_low = np.searchsorted(lows, degree - highs, "right"), 2 * degrees <= degree
             parts = above, below, is_low & (levels >= 0), is_low & (levels <= 0)
-            up, down, upper, lower = (_Side(*(array[part] for array in sides)) for part in parts)
+            up, down, upper, lower = (_PackedVectors(*(array[part] for array in sides)) for part in parts)
             pairs, cost = _Pairs(up, down, firsts, stops, upper, lower, guards), 1 + 50 * (stops - firsts)
             new = np.concatenate(
                 list(sweep(_new_sums, len(above), pairs, cost=cost, parallel=True, quiet=True))

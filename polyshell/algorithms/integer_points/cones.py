@@ -14,7 +14,7 @@ from polyshell.exact.family import Indices
 from polyshell.exact.matrix import LIMIT, Matrix, narrow, primitive, product
 
 if TYPE_CHECKING:
-    from polyshell.algorithms.measures.pulling import Level
+    from polyshell.algorithms.measures.pulling import PullingLevel
 
 _BLOCK_ENTRIES = 1 << 19
 _FIRST_BLOCK = 64
@@ -43,7 +43,7 @@ class LatticeCone(NamedTuple):
         return product(self.generators, self.frame[:, :1])[:, 0]
 
 
-def count_simplices(levels: list[Level]) -> float:
+def count_simplices(levels: list[PullingLevel]) -> float:
     """The paths of a pulling graph, or infinity if they are too many to number."""
     try:
         return Triangulation(levels).count
@@ -54,7 +54,7 @@ def count_simplices(levels: list[Level]) -> float:
 class Triangulation:
     """The simplices of a pulling graph, numbered so that any range of them can be had without the others."""
 
-    def __init__(self, levels: list[Level]) -> None:
+    def __init__(self, levels: list[PullingLevel]) -> None:
         self._levels, self.width = levels, levels[0].corners.shape[1]
         # For each level, the number of paths that begin with the arcs before each arc.
         self._before: list[Indices] = []

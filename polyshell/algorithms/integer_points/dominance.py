@@ -28,7 +28,7 @@ def _is_exact(points: Matrix, forms: Matrix) -> bool:
     return max(1, height(forms)) * max(1, height(points)) * points.shape[1] < _EXACT
 
 
-class _Index(NamedTuple):
+class _LevelMasks(NamedTuple):
     """A value v of form f has the level `int(v * scales[f])`, or the top one if that is less.
 
     `masks[f, level]` is the set of the `rows` up to that level, and `shares` has its part of all rows.
@@ -40,14 +40,14 @@ class _Index(NamedTuple):
     shares: Floats
 
 
-def _index(rows: Floats) -> _Index:
+def _index(rows: Floats) -> _LevelMasks:
     scales = _LEVELS / (rows.max(axis=0, initial=0) + 1)
     levels = np.full((len(scales), 64 * words_for(len(rows))), _LEVELS, np.uint8)
     own = np.multiply(rows, scales, out=np.empty(rows.shape, np.uint8), casting="unsafe")
     levels[:, : len(rows)] = np.minimum(own, _LEVELS - 1).T
     sets = [np.packbits(levels <= level, axis=1, bitorder="little") for level in range(_LEVELS)]
     masks = np.stack(sets, axis=1).view(np.uint64)
-    return _Index(rows, scales, masks, np.bitwise_count(masks).sum(axis=2) / max(1, len(rows)))
+    return _LevelMasks(rows, scales, masks, np.bitwise_count(masks).sum(axis=2) / max(1, len(rows)))
 
 
 class _Comparison(NamedTuple):
@@ -75,7 +75,7 @@ def _first_below(rows: Floats, values: Floats, alive: Bits, first: int, stop: in
 
 
 @kernel
-def _compare(index: _Index, job: _Comparison, start: int, stop: int) -> None:
+def _compare(index: _LevelMasks, job: _Comparison, start: int, stop: int) -> None:
     """The masks of the forms that are lowest at a point leave few rows to be compared with it."""
     rows, scales, masks, shares = index
     points, forms, limits, reached = job

@@ -9,7 +9,7 @@ from fractions import Fraction
 from math import comb, factorial
 
 from polyshell.algorithms.integer_points.project_and_lift import count
-from polyshell.algorithms.integer_points.projection_chain import Tower
+from polyshell.algorithms.integer_points.projection_chain import ProjectionChain
 
 
 def _numerator(counts: Sequence[int], dim: int) -> list[int]:
@@ -19,15 +19,15 @@ def _numerator(counts: Sequence[int], dim: int) -> list[int]:
     ]
 
 
-def _h_star_unscaled(tower: Tower, volume: int | None) -> list[int]:
-    dim = len(tower.storeys)
+def _h_star_unscaled(chain: ProjectionChain, volume: int | None) -> list[int]:
+    dim = len(chain.levels)
     if dim == 0:
         return [1]
     needed = dim if volume is None else dim - 1
     # Interiors hold far fewer points, so they take the larger share.
     closed = max(0, (needed - 1) // 2)
-    start = _numerator([1, *(count(tower, k) for k in range(1, closed + 1))], dim)
-    end = _numerator([count(tower, k, interior=True) for k in range(1, needed - closed + 1)], dim)
+    start = _numerator([1, *(count(chain, k) for k in range(1, closed + 1))], dim)
+    end = _numerator([count(chain, k, interior=True) for k in range(1, needed - closed + 1)], dim)
     middle = [] if volume is None else [volume - sum(start) - sum(end)]
     return start + middle + end[::-1]
 
@@ -36,22 +36,22 @@ def evaluate(h_star: Sequence[int], dim: int, dilation: int) -> int:
     return sum(h * comb(dilation + dim - i, dim) for i, h in enumerate(h_star))
 
 
-def h_star(tower: Tower, volume: int) -> tuple[int, ...]:
+def h_star(chain: ProjectionChain, volume: int) -> tuple[int, ...]:
     """The h*-vector without its final zeros, given the normalised volume."""
-    dim = len(tower.storeys)
-    unscaled = _h_star_unscaled(tower, volume // tower.factor**dim)
-    vector = _numerator([evaluate(unscaled, dim, k * tower.factor) for k in range(dim + 1)], dim)
+    dim = len(chain.levels)
+    unscaled = _h_star_unscaled(chain, volume // chain.factor**dim)
+    vector = _numerator([evaluate(unscaled, dim, k * chain.factor) for k in range(dim + 1)], dim)
     while not vector[-1]:
         vector.pop()
     return tuple(vector)
 
 
-def n_points(tower: Tower) -> int:
+def n_points(chain: ProjectionChain) -> int:
     """The number of lattice points. A large multiple of a lattice polytope is not searched."""
-    dim = len(tower.storeys)
-    if tower.factor > dim:
-        return evaluate(_h_star_unscaled(tower, None), dim, tower.factor)
-    return count(tower, tower.factor)
+    dim = len(chain.levels)
+    if chain.factor > dim:
+        return evaluate(_h_star_unscaled(chain, None), dim, chain.factor)
+    return count(chain, chain.factor)
 
 
 def coefficients(h_star: Sequence[int], dim: int) -> list[Fraction]:

@@ -13,7 +13,7 @@ from polyshell.runtime.compiled import inline, kernel
 Stack = tuple[Matrix, Matrix]
 
 
-class Bounds(NamedTuple):
+class FibreBounds(NamedTuple):
     """Inequality i is `|y| <= (columns[0, i] + prefix @ columns[1:, i]) / steps[i]` for one sign of y.
 
     The first `n_lower` bound -y, and the others y.
@@ -47,7 +47,9 @@ def _least_floor(sums: Matrix, steps: Matrix, start: int, stop: int, least: int,
 
 
 @kernel
-def intervals(bounds: Bounds, box: Matrix, prefixes: Matrix, ends: Matrix, start: int, stop: int) -> None:
+def intervals(
+    bounds: FibreBounds, box: Matrix, prefixes: Matrix, ends: Matrix, start: int, stop: int
+) -> None:
     """Fill `ends` with the least and the greatest next coordinate in the box. They may cross."""
     columns, steps, n_lower = bounds
     sums = columns[0].copy()
@@ -102,7 +104,9 @@ def _envelope(lines: tuple[Matrix, ...], start: int, stop: int, low: int, high: 
 
 
 @kernel
-def polygons(bounds: Bounds, prefixes: Matrix, ends: Matrix, counts: Matrix, start: int, stop: int) -> None:
+def polygons(
+    bounds: FibreBounds, prefixes: Matrix, ends: Matrix, counts: Matrix, start: int, stop: int
+) -> None:
     """Count the pairs (x, y) above each prefix with x between its `ends`, one trapezoid at a time.
 
     The lower and the upper bounds each come in order of falling slope in x.
@@ -117,12 +121,12 @@ def polygons(bounds: Bounds, prefixes: Matrix, ends: Matrix, counts: Matrix, sta
         _envelope((sums, slopes, steps), n_lower, len(sums), x, end, (names, lasts))
         below, above = 0, n_lower
         while x <= end:
-            floor, roof = names[below], names[above]
+            lower, upper = names[below], names[above]
             first, last = x, min(lasts[below], lasts[above])
             below, above, x = below + int(lasts[below] == last), above + int(lasts[above] == last), last + 1
-            # Only where the roof is not below the floor do the two roundings add up to a count.
-            room = sums[floor] * steps[roof] + sums[roof] * steps[floor]
-            growth = slopes[floor] * steps[roof] + slopes[roof] * steps[floor]
+            # The two roundings add up to a count only where the upper line is not below the lower one.
+            room = sums[lower] * steps[upper] + sums[upper] * steps[lower]
+            growth = slopes[lower] * steps[upper] + slopes[upper] * steps[lower]
             if room + growth * first < 0:
                 if growth <= 0:
                     continue
@@ -132,6 +136,6 @@ def polygons(bounds: Bounds, prefixes: Matrix, ends: Matrix, counts: Matrix, sta
             if first <= last:
                 count = last - first + 1
                 total += count
-                total += _floor_sum(count, sums[floor] + slopes[floor] * first, slopes[floor], steps[floor])
-                total += _floor_sum(count, sums[roof] + slopes[roof] * first, slopes[roof], steps[roof])
+                total += _floor_sum(count, sums[lower] + slopes[lower] * first, slopes[lower], steps[lower])
+                total += _floor_sum(count, sums[upper] + slopes[upper] * first, slopes[upper], steps[upper])
         counts[p] = total

@@ -20,7 +20,7 @@ from polyshell.algorithms.integer_points.cones import LatticeCone, Triangulation
 from polyshell.algorithms.integer_points.dominance import Table
 from polyshell.algorithms.integer_points.parallelepipeds import LARGEST_INDEX, low_points
 from polyshell.algorithms.integer_points.simplicial import Cones, inverted
-from polyshell.algorithms.measures.pulling import Level, descend
+from polyshell.algorithms.measures.pulling import PullingLevel, descend
 from polyshell.exact.family import Family, Indices
 from polyshell.exact.linear import null_space
 from polyshell.exact.matrix import LIMIT, Matrix, distinct, height, narrow, product, scaled, stack, total
@@ -113,7 +113,7 @@ def _candidates(generators: Matrix, simplices: Indices) -> Iterator[Matrix]:
             yield _vectors(corners, cones.indices, owners, weights)
 
 
-def _without_repeats(levels: list[Level], cone: LatticeCone) -> list[Level]:
+def _without_repeats(levels: list[PullingLevel], cone: LatticeCone) -> list[PullingLevel]:
     """Drop the paths that reach a face again through pyramids of height 1, which add no point to its own."""
     if len(levels) < 3:
         return levels
@@ -131,7 +131,9 @@ def _without_repeats(levels: list[Level], cone: LatticeCone) -> list[Level]:
     return kept
 
 
-def _sifted(cone: LatticeCone, levels: list[Level], sift: Callable[[Matrix], Matrix]) -> Iterator[Matrix]:
+def _sifted(
+    cone: LatticeCone, levels: list[PullingLevel], sift: Callable[[Matrix], Matrix]
+) -> Iterator[Matrix]:
     """What `sift` leaves of the candidates of each piece of the triangulation."""
     triangulation = Triangulation(_without_repeats(levels, cone))
 
@@ -212,7 +214,7 @@ def hilbert_basis(cone: LatticeCone, incidences: Family) -> Matrix:
     return product(_irreducible(cone.facets, grading, stack(*pool)), cone.frame)
 
 
-def is_generated_by(cone: LatticeCone, levels: list[Level], points: Matrix) -> bool:
+def is_generated_by(cone: LatticeCone, levels: list[PullingLevel], points: Matrix) -> bool:
     """Whether the points of degree 1 generate all others, in the cone over a lattice polytope."""
     table = Table.of_points(cone.facets, points)
 

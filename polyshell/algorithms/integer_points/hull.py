@@ -6,7 +6,7 @@ import numpy as np
 
 from polyshell.algorithms.integer_points.dominance import Table
 from polyshell.algorithms.integer_points.project_and_lift import fibre_ends
-from polyshell.algorithms.integer_points.projection_chain import Tower
+from polyshell.algorithms.integer_points.projection_chain import ProjectionChain
 from polyshell.exact.description import Description
 from polyshell.exact.matrix import Matrix, distinct, narrow, primitive, product, stack, unit_row, zeros
 from polyshell.runtime.memory import reserve
@@ -29,25 +29,25 @@ def _short_vectors(dim: int, count: int) -> Matrix:
     return vectors[np.gcd.reduce(vectors, axis=1) == 1][:count]
 
 
-def outer_points(tower: Tower) -> Matrix:
+def outer_points(chain: ProjectionChain) -> Matrix:
     """The ends of the fibres, without those that are midway between two lattice points close by.
 
     Both x + g and x - g are inside if each inequality has at least as much slack at x as it varies along g.
     """
-    if not tower.storeys:
-        return tower.frame
-    rows = tower.rows.astype(object)
-    rows[:, 0] *= tower.factor
-    rows, kept, table, seen = narrow(rows), [zeros(0, len(tower.frame))], None, 0
-    most, used = max(len(tower.storeys), min(_MOST_DIRECTIONS, _MOST_ENTRIES // len(rows))), 0
-    for points in fibre_ends(tower):
+    if not chain.levels:
+        return chain.frame
+    rows = chain.rows.astype(object)
+    rows[:, 0] *= chain.factor
+    rows, kept, table, seen = narrow(rows), [zeros(0, len(chain.frame))], None, 0
+    most, used = max(len(chain.levels), min(_MOST_DIRECTIONS, _MOST_ENTRIES // len(rows))), 0
+    for points in fibre_ends(chain):
         seen += len(points)
         if table is None or used < min(most, seen // 16):
             used = min(most, seen // 4 + 1)
-            table = Table(rows, np.abs(product(_short_vectors(len(tower.storeys), used), rows[:, 1:].T)))
+            table = Table(rows, np.abs(product(_short_vectors(len(chain.levels), used), rows[:, 1:].T)))
         kept.append(points[~table.is_reached(points)])
         reserve(32 * sum(part.size for part in kept), "the outer lattice points", "they are too many")
-    return product(stack(*kept), tower.frame)
+    return product(stack(*kept), chain.frame)
 
 
 def extreme_points(constraints: Description, start: Matrix, hull: Callable[[Matrix], Matrix]) -> Matrix:

@@ -24,7 +24,7 @@ _MOST_REDUCERS = 512
 _MOST_FOUND = 1 << 15
 
 
-class _Walk(NamedTuple):
+class _GroupWalk(NamedTuple):
     """`place` has the present cone, its points that are left, and its number of `steps`.
 
     A step is taken `orders` times before the step before it is taken once; `digits` counts that.
@@ -39,7 +39,7 @@ class _Walk(NamedTuple):
     place: Indices
 
 
-def _walk(cones: Cones) -> _Walk:
+def _walk(cones: Cones) -> _GroupWalk:
     bases, indices = cones
     if bases.dtype == object:
         bases = bases % indices[:, None, None]
@@ -48,7 +48,9 @@ def _walk(cones: Cones) -> _Walk:
     place[_CONE] = -1
     orders, digits, point = np.zeros((3, dim), np.int64)
     steps = np.zeros((dim, dim), np.int64)
-    return _Walk(np.asarray(bases, np.int64), indices.astype(np.int64), steps, orders, digits, point, place)
+    return _GroupWalk(
+        np.asarray(bases, np.int64), indices.astype(np.int64), steps, orders, digits, point, place
+    )
 
 
 @inline
@@ -62,7 +64,7 @@ def _bezout(a: int, b: int) -> tuple[int, int, int]:
 
 
 @lean
-def _find_steps(walk: _Walk, cone: int) -> int:
+def _find_steps(walk: _GroupWalk, cone: int) -> int:
     """Put the basis into echelon form modulo the index, as far as it takes to generate the whole group."""
     bases, indices, steps, orders, digits, rest, _ = walk
     dim, index, size, row = len(rest), indices[cone], 1, 0
@@ -103,7 +105,7 @@ def _next_step(orders: Indices, digits: Indices, count: int) -> int:
     return k
 
 
-class _Tally(NamedTuple):
+class _DegreeCounts(NamedTuple):
     """A point of cone s adds 1 to `counts[starts[s] + its degree]`. `rises` has the degree of each step."""
 
     degrees: Matrix
@@ -114,7 +116,7 @@ class _Tally(NamedTuple):
 
 
 @lean
-def _tally(walk: _Walk, tally: _Tally, allowance: int) -> int:
+def _tally(walk: _GroupWalk, tally: _DegreeCounts, allowance: int) -> int:
     _, indices, steps, orders, digits, point, place = walk
     degrees, is_open, starts, counts, rises = tally
     dim = len(point)
@@ -159,7 +161,7 @@ def tally(cones: Cones, degrees: Matrix, is_open: np.ndarray, starts: Indices, s
     `degrees` has those of each cone's generators. The facets opposite the `is_open` ones are left out.
     """
     walk, dim = _walk(cones), degrees.shape[1]
-    state = _Tally(degrees, is_open, starts, np.zeros(size, np.int64), np.zeros(dim, np.int64))
+    state = _DegreeCounts(degrees, is_open, starts, np.zeros(size, np.int64), np.zeros(dim, np.int64))
     drive(_tally, walk, state, work=dim * (4 * len(starts) + int(walk.indices.sum())))
     return state.counts
 
@@ -210,7 +212,7 @@ def _keep(sieve: _Sieve, kept: int, point: Matrix, total: int, key: int) -> int:
 
 
 @lean
-def _sift(walk: _Walk, sieve: _Sieve, allowance: int) -> int:
+def _sift(walk: _GroupWalk, sieve: _Sieve, allowance: int) -> int:
     _, indices, steps, orders, digits, point, place = walk
     dim = len(point)
     packed = min(dim, 20)

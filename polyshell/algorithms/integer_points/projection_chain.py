@@ -1,10 +1,10 @@
 """A polytope prepared for listing its lattice points one coordinate at a time.
 
-Storey k holds the inequalities that bound coordinate k in terms of the earlier ones. They are the
-facets of the projection onto the first k coordinates, so that every prefix extends to a real point.
-Where those are too many, or the vertices unknown, they are the rows from above with the later
-coordinates at their most favourable ends of a box. Either way each inequality of the polytope is
-on the storey of its last variable.
+Level k of its chain of projections holds the inequalities that bound coordinate k in terms of the earlier
+ones. They are the facets of the projection onto the first k coordinates, so that every prefix extends to a
+real point. Where those are too many, or the vertices unknown, they are the rows of the next level with the
+later coordinates at their most favourable ends of a box. Either way each inequality of the polytope is at
+the level of its last variable.
 """
 
 import math
@@ -37,16 +37,16 @@ _MOST_FACETS = 5000
 _SMALL_EFFORT = 300
 
 
-class Tower(NamedTuple):
+class ProjectionChain(NamedTuple):
     """The lattice points are `(1, y) @ frame` for the integer y in `factor` times a polytope.
 
-    `rows` are its inequalities, `box` holds its lattice points, and `storeys[k]` has k + 2 columns.
+    `rows` are its inequalities, `box` holds its lattice points, and `levels[k]` has k + 2 columns.
     """
 
     frame: Matrix
     rows: Matrix
     box: Box
-    storeys: list[Matrix]
+    levels: list[Matrix]
     factor: int = 1
 
     def widths(self, multiple: int) -> list[int]:
@@ -54,13 +54,15 @@ class Tower(NamedTuple):
         return [multiple * (high - low) + 1 for low, high in zip(*self.box, strict=True)]
 
 
-def from_vertices(vertices: Matrix, facets: Matrix, equations: Matrix, incidences: Family) -> Tower | None:
-    """The tower of a polytope that is not empty. None means that it has no lattice point."""
+def from_vertices(
+    vertices: Matrix, facets: Matrix, equations: Matrix, incidences: Family
+) -> ProjectionChain | None:
+    """The chain of a polytope that is not empty. None means that it has no lattice point."""
     frame = integer_kernel(equations)
     if frame[0, 0] != 1:
         return None
     if len(frame) == 1:
-        return Tower(frame, facets[:0, :1], ([], []), [])
+        return ProjectionChain(frame, facets[:0, :1], ([], []), [])
     points = coordinates(vertices, frame) if len(equations) else vertices
     # Moving the first vertex to the origin makes the numbers small, and shows a dilation.
     shift = np.eye(len(frame), dtype=object)
@@ -77,16 +79,16 @@ def from_vertices(vertices: Matrix, facets: Matrix, equations: Matrix, incidence
     box = integer_box(points)
     if any(low > high for low, high in zip(*box, strict=True)):
         return None
-    return Tower(frame, rows, box, _projections(rows, incidences, box), factor)
+    return ProjectionChain(frame, rows, box, _projections(rows, incidences, box), factor)
 
 
-def from_box(rows: Matrix, box: Box) -> Tower:
-    """The tower of inequalities whose integer solutions are known to lie in a box."""
+def from_box(rows: Matrix, box: Box) -> ProjectionChain:
+    """The chain of inequalities whose integer solutions are known to lie in a box."""
     frame = np.eye(rows.shape[1], dtype=object)
     frame[0, 1:] = box[0]
     rows = product(rows, narrow(frame).T)
     box = [0] * len(box[0]), [high - low for low, high in zip(*box, strict=True)]
-    return Tower(narrow(frame), rows, box, _relaxations(rows, box))
+    return ProjectionChain(narrow(frame), rows, box, _relaxations(rows, box))
 
 
 def _best_coordinates(points: Matrix, rows: Matrix, factor: int) -> Matrix:
@@ -146,23 +148,23 @@ def effort(rows: Matrix, widths: list[int]) -> int:
 
 def _projections(rows: Matrix, incidences: Family, box: Box) -> list[Matrix]:
     """Fourier-Motzkin elimination without redundancy: a new facet comes from a ridge on the horizon."""
-    storeys: list[Matrix] = []
+    levels: list[Matrix] = []
     most = max(_MOST_FACETS, 4 * len(rows))
     for dim in range(rows.shape[1] - 1, 1, -1):
-        report(len(storeys), len(box[0]))
+        report(len(levels), len(box[0]))
         signs = np.sign(rows[:, -1]).astype(np.int64)
         ridges = adjacent_coatoms(incidences, dim)
         first, second = ridges[signs[ridges].prod(axis=1) < 0].T
         upright = np.flatnonzero(signs == 0)
         if len(first) + len(upright) > most:
-            return _relaxations(rows, box) + storeys[::-1]
-        storeys.append(rows[signs != 0])
+            return _relaxations(rows, box) + levels[::-1]
+        levels.append(rows[signs != 0])
         weights = np.abs(rows[:, -1:])
         fresh = narrow(scaled(rows[first], weights[second]) + scaled(rows[second], weights[first]))
         rows = primitive(narrow(stack(rows[upright], fresh)[:, :-1]))
         holders = _meets(incidences, np.append(upright, first), np.append(upright, second)).transposed
         incidences = holders.take(maximal_proper_sets(holders)).transposed
-    return [rows, *storeys[::-1]]
+    return [rows, *levels[::-1]]
 
 
 def _meets(sets: Family, first: Indices, second: Indices) -> Family:
@@ -175,15 +177,15 @@ def _meets(sets: Family, first: Indices, second: Indices) -> Family:
 
 
 def _relaxations(rows: Matrix, box: Box) -> list[Matrix]:
-    storeys = []
+    levels = []
     rows = rows.astype(object)
     for k in range(rows.shape[1] - 1, 0, -1):
         low, high = box[0][k - 1], box[1][k - 1]
         sides = from_entries([[-low, *[0] * (k - 1), 1], [high, *[0] * (k - 1), -1]], k + 1)
-        storeys.append(narrow(stack(rows[rows[:, k] != 0], sides)))
+        levels.append(narrow(stack(rows[rows[:, k] != 0], sides)))
         best = np.maximum(rows[:, k] * low, rows[:, k] * high)
         rows = np.hstack([rows[:, :1] + best[:, None], rows[:, 1:k]])
-    return storeys[::-1]
+    return levels[::-1]
 
 
 def implied_box(rows: Matrix) -> Box | None:

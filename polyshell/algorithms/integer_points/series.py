@@ -15,7 +15,7 @@ import numpy as np
 from polyshell.algorithms.integer_points.cones import LatticeCone, Triangulation
 from polyshell.algorithms.integer_points.parallelepipeds import LARGEST_INDEX, tally
 from polyshell.algorithms.integer_points.simplicial import inverted
-from polyshell.algorithms.measures.pulling import Level
+from polyshell.algorithms.measures.pulling import PullingLevel
 from polyshell.errors import Decline
 from polyshell.exact.family import Indices
 from polyshell.exact.matrix import Matrix, height, total
@@ -133,7 +133,7 @@ def from_counts(cone: LatticeCone, count: Callable[[range], list[int]]) -> Serie
     return _in_lowest_terms((counts * bottom).truncate(bottom.degree()), poles)
 
 
-def numerators(cone: LatticeCone, levels: list[Level]) -> dict[Degrees, Sequence[int]]:
+def numerators(cone: LatticeCone, levels: list[PullingLevel]) -> dict[Degrees, Sequence[int]]:
     """For each multiset of the degrees of a simplex, the points in all such parallelepipeds, by degree."""
     triangulation, degrees = Triangulation(levels), cone.degrees
     require_room(degrees, len(cone.frame))

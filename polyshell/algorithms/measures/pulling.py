@@ -26,7 +26,7 @@ _MOST_TABLE_BITS = 1 << 30
 _ADVICE = "`volume` and `centroid` do not need the list"
 
 
-class Level(NamedTuple):
+class PullingLevel(NamedTuple):
     """The faces of one dimension, and the arcs that reach them, sorted by parent.
 
     Row i of `corners` holds the vertices of face i if that `is_simplex`; otherwise just the first
@@ -59,10 +59,10 @@ class _Splitting(NamedTuple):
     dim: int
 
 
-def descend(facets: Family, dim: int) -> list[Level]:
+def descend(facets: Family, dim: int) -> list[PullingLevel]:
     """The levels from a polytope that is not empty down to where only simplices are left."""
     root = np.zeros(1, np.int64)
-    levels = [Level(root, root, np.array([facets.universe == dim + 1]), np.arange(dim + 1)[None])]
+    levels = [PullingLevel(root, root, np.array([facets.universe == dim + 1]), np.arange(dim + 1)[None])]
     if levels[0].is_simplex[0]:
         return levels
     faces = facets.take(np.flatnonzero(facets.members[facets.offsets[:-1]] != 0))
@@ -71,14 +71,14 @@ def descend(facets: Family, dim: int) -> list[Level]:
     while True:
         dim -= 1
         corners = faces.members[faces.offsets[:-1, None] + np.arange(dim + 1)]
-        levels.append(level := Level(parents, children, faces.sizes == dim + 1, corners))
+        levels.append(level := PullingLevel(parents, children, faces.sizes == dim + 1, corners))
         if level.is_simplex.all():
             return levels
         faces, walls, parents, children = _next_level(facets, faces, walls, level, dim)
 
 
 def _next_level(
-    facets: Family, faces: Family, walls: Family, level: Level, dim: int
+    facets: Family, faces: Family, walls: Family, level: PullingLevel, dim: int
 ) -> tuple[Family, Family, Indices, Indices]:
     """The bases of the pyramids, the walls of `faces`, and the arcs. `walls` are their parents'.
 
@@ -220,7 +220,7 @@ def _split(state: _Splitting, start: int, stop: int) -> tuple[Any, ...]:
     return n_walls, own_walls[:walled], parents[:count], offsets[: count + 1], members[:filled]
 
 
-def simplices(levels: list[Level]) -> Indices:
+def simplices(levels: list[PullingLevel]) -> Indices:
     """The paths of the graph: a rising row of vertices for each simplex, in lexicographic order."""
     width = levels[0].corners.shape[1]
     paths: Any = np.ones(1)
@@ -255,7 +255,7 @@ def _sorted(rows: Indices) -> Indices:
     return result
 
 
-def _finished_paths(levels: list[Level]) -> Iterator[Indices]:
+def _finished_paths(levels: list[PullingLevel]) -> Iterator[Indices]:
     waiting = [(0, np.zeros((1, 0), np.int64), np.zeros(1, np.int64))]
     while waiting:
         depth, apexes, ends = waiting.pop()

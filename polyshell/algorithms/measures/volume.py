@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 
 from polyshell.algorithms.measures.determinants import absolute_determinants
-from polyshell.algorithms.measures.pulling import Level
+from polyshell.algorithms.measures.pulling import PullingLevel
 from polyshell.exact.family import Indices
 from polyshell.exact.matrix import Matrix, is_rational, narrow
 from polyshell.exact.numbers import from_flint, ratio
@@ -125,7 +125,9 @@ def by_boundary(points: Matrix, boundary: Matrix) -> Any:
     return ratio(sum(determinants.tolist()), scale ** whole.shape[1])
 
 
-def by_descent(points: Matrix, levels: list[Level], moments: bool = False) -> tuple[Any, tuple[Any, ...]]:
+def by_descent(
+    points: Matrix, levels: list[PullingLevel], moments: bool = False
+) -> tuple[Any, tuple[Any, ...]]:
     """The same from the pulling graph, bottom up. The mass of G is that of its join with C(G)."""
     masses = _Masses(points, moments)
     # For each face of the level above, C and then its own apex.

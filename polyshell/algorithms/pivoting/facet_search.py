@@ -24,7 +24,7 @@ from polyshell.algorithms.pivoting.dictionary import Dictionary
 from polyshell.algorithms.pivoting.pivots import approach
 from polyshell.algorithms.pivoting.tableau import (
     NONE,
-    Sheet,
+    RowBuffer,
     Tableau,
     add_rows,
     append_column,
@@ -32,7 +32,7 @@ from polyshell.algorithms.pivoting.tableau import (
     pivot,
     swap_columns,
 )
-from polyshell.algorithms.pivoting.tasks import FIRST_WORK, Found, batch_rows, collected, more_work
+from polyshell.algorithms.pivoting.tasks import FIRST_WORK, TaskResult, batch_rows, collected, more_work
 from polyshell.algorithms.pivoting.workspace import Workspace
 from polyshell.errors import Decline, InputError, excerpt
 from polyshell.exact.family import Indices
@@ -46,11 +46,11 @@ from polyshell.runtime.progress import report
 
 # What the search does next at its level. `_act` says what each means. Checkpoints hold these numbers.
 _CENTRE, _ENTER, _CLIMB, _ARRIVE, _CROSS, _TEST, _ADOPT, _NEXT, _TURNED, _LEAVE, _RISE, _END = range(12)
-# The entries of `_Chain.place`. The first four are those of a `FacetTask`.
+# The entries of `_FaceChain.place`. The first four are those of a `FacetTask`.
 _ACTION, _THEN, _LEVEL, _DEPTH, _MOVES, _SPLIT, _TO_RISE, _CROSSINGS, _IS_AWAY = range(9)
 
 
-class Points(NamedTuple):
+class ConeGenerators(NamedTuple):
     """Rows that span a pointed, solid cone. With `hybrid`, the recursion stops at simplices."""
 
     rows: Matrix
@@ -74,7 +74,7 @@ class FacetTask(NamedTuple):
     is_overdue: bool = False
 
 
-class _Chain(NamedTuple):
+class _FaceChain(NamedTuple):
     """A task under way, which begins with the pivots to the cobasis `start`.
 
     After the numbers of a `FacetTask`, `place` has the moves left (-1 while it rises), the moves at which
@@ -121,7 +121,7 @@ class FacetSearch:
     """
 
     def __init__(self, rows: Matrix, hybrid: bool = True) -> None:
-        self.points = Points(rows, hybrid)
+        self.points = ConeGenerators(rows, hybrid)
         self.pivots = 0
 
     def __iter__(self) -> Iterator[Matrix]:
@@ -132,11 +132,11 @@ class FacetSearch:
             yield as_matrix(found.rows)
 
 
-def roots(points: Points) -> list[FacetTask]:
+def roots(points: ConeGenerators) -> list[FacetTask]:
     return [FacetTask(tuple(map(int, independent_rows(points.rows))), (0,) * len(points.rows))]
 
 
-def step(points: Points, task: FacetTask) -> tuple[Found, list[FacetTask]]:
+def step(points: ConeGenerators, task: FacetTask) -> tuple[TaskResult, list[FacetTask]]:
     """Do the work of one task. Returns the facets that it found, and what is left to do."""
     width, faces = points.rows.shape[1], np.array(task.faces)
     centres = product((faces >= np.arange(width)[:, None]).astype(np.int64), points.rows)
@@ -145,7 +145,7 @@ def step(points: Points, task: FacetTask) -> tuple[Found, list[FacetTask]]:
     effort = space.effort
     moves = 2 + task.work // effort
     place = np.array([*task[2:6], moves, moves if task.is_overdue else moves // 2, 0, 0, 1])
-    chain, rest = _Chain(points.hybrid, np.array(task.cobasis), faces, place), []
+    chain, rest = _FaceChain(points.hybrid, np.array(task.cobasis), faces, place), []
 
     def from_here(depth: int, is_overdue: bool) -> FacetTask:
         action, then, level = place[:_DEPTH].tolist()
@@ -153,7 +153,7 @@ def step(points: Points, task: FacetTask) -> tuple[Found, list[FacetTask]]:
         return FacetTask(*held, action, then, level, depth, more_work(task.work), is_overdue)
 
     status = space.drive(chain, task.work)
-    found = Found(space.rows, (moves - int(place[_MOVES])) * effort, int(place[_CROSSINGS]))
+    found = TaskResult(space.rows, (moves - int(place[_MOVES])) * effort, int(place[_CROSSINGS]))
     depth = int(place[_DEPTH])
     if status == FULL and _can_split(place):
         rest.append(from_here(depth // 2, False))
@@ -245,7 +245,7 @@ def _point_of(faces: Indices, level: int) -> int:
 
 
 @lean
-def _act(tableau: Tableau, found: Sheet, chain: _Chain) -> bool:
+def _act(tableau: Tableau, found: RowBuffer, chain: _FaceChain) -> bool:
     """Do the next action, which makes one pivot at most. Returns whether the table is still safe."""
     table, faces, place = tableau.table, chain.faces, chain.place
     action, then, level = place[_ACTION], place[_THEN], place[_LEVEL]
@@ -316,7 +316,7 @@ def _can_split(place: Indices) -> bool:
 
 
 @lean
-def _search(tableau: Tableau, found: Sheet, chain: _Chain, allowance: int) -> int:
+def _search(tableau: Tableau, found: RowBuffer, chain: _FaceChain, allowance: int) -> int:
     """`FULL` means that the task is to end: its moves or its room are used up, or it has risen."""
     place = chain.place
     while allowance > 0:

@@ -31,11 +31,11 @@ from polyshell.algorithms.pivoting.primal_dual_walk import (
     PIVOTS,
     REASON,
     WITNESS,
-    Walk,
+    BasisWalk,
     walk_on,
 )
 from polyshell.algorithms.pivoting.raindrop import Raindrops
-from polyshell.algorithms.pivoting.tasks import FIRST_WORK, Found, more_work
+from polyshell.algorithms.pivoting.tasks import FIRST_WORK, TaskResult, more_work
 from polyshell.algorithms.pivoting.workspace import Workspace
 from polyshell.errors import Decline, one_of
 from polyshell.exact.matrix import (
@@ -137,16 +137,16 @@ def probe(rows: Matrix) -> float:
     return (time.perf_counter() - started) / hits.total() * (facets + 3 * width)
 
 
-def step(rows: Matrix, task: WalkTask) -> tuple[Found, list[WalkTask]]:
+def step(rows: Matrix, task: WalkTask) -> tuple[TaskResult, list[WalkTask]]:
     """Do one task of the reverse form on a solid cone. Returns the new facets, and the task that is left."""
     inside = from_entries([task.inside], rows.shape[1])
     if rows.shape[1] == 1:
-        return Found(inside, 0, 0), []
+        return TaskResult(inside, 0, 0), []
     frame = _frame(inside)
     method = PrimalDual(product(rows, frame.T))
     method.begin(task)
     is_done = method.advance(task.work)
-    found = Found(product(method.facets[len(task.facets) :], frame), method.steps, method.bases - 1)
+    found = TaskResult(product(method.facets[len(task.facets) :], frame), method.steps, method.bases - 1)
     # Taking up a task costs as much as a pivot on each column, which is to stay a small share of its work.
     work = max(more_work(task.work), 64 * method.facets.size * rows.shape[1] + 256 * rows.size)
     return found, [] if is_done else [method.left_of(task)._replace(work=work)]
@@ -168,7 +168,7 @@ class PrimalDual:
         self._space = Workspace(walk_on, self.points, 1, retraces=True)
         seen = np.zeros((64 if depth_first else 0, LINKS + points.shape[1] - 1), np.int64)
         buckets = np.full(4096 + 16 * len(points) if depth_first else 0, -1)
-        self._walk = Walk(seen, buckets, simple_only, np.array([1, 0, 1, 0, 0, 0]))
+        self._walk = BasisWalk(seen, buckets, simple_only, np.array([1, 0, 1, 0, 0, 0]))
         self._steps = 0
 
     @property

@@ -11,7 +11,7 @@ from polyshell.algorithms.pivoting.pivots import blocking_row, least_positive
 from polyshell.algorithms.pivoting.reversal import none_improves
 from polyshell.algorithms.pivoting.tableau import (
     NONE,
-    Sheet,
+    RowBuffer,
     Tableau,
     minor,
     pivot,
@@ -22,7 +22,7 @@ from polyshell.exact.family import Indices
 from polyshell.runtime.compiled import inline, lean
 from polyshell.runtime.driver import DONE, FULL, MORE, OVERFLOW
 
-# The entries of `Walk.place`.
+# The entries of `BasisWalk.place`.
 COLUMN, NODE, BASES, PIVOTS, MOVES, REASON = range(6)
 # Why the walk has returned `FULL`.
 NO_MOVES, NO_ROOM, WITNESS, DEGENERATE = range(4)
@@ -32,7 +32,7 @@ _PARENT, _COLUMN, _HASH, _NEXT_IN_BUCKET, LINKS = range(5)
 _PRIME = (1 << 31) - 1
 
 
-class Walk(NamedTuple):
+class BasisWalk(NamedTuple):
     """The walk is depth first if `seen` has any room.
 
     `place` has the next column of the current basis, its row in `seen`, the bases visited, the pivots made,
@@ -46,7 +46,7 @@ class Walk(NamedTuple):
 
 
 @inline
-def _is_given(points: Sheet) -> bool:
+def _is_given(points: RowBuffer) -> bool:
     """Whether the row after the points is one of them. They are in the order of their coordinates."""
     table, words, size = points
     low, high = 0, size[0]
@@ -86,7 +86,7 @@ def _record(seen: Indices, buckets: Indices, place: int, cobasis: Indices, row: 
 
 
 @lean
-def walk_on(tableau: Tableau, points: Sheet, walk: Walk, allowance: int) -> int:
+def walk_on(tableau: Tableau, points: RowBuffer, walk: BasisWalk, allowance: int) -> int:
     """Go on up to the end or to a reason to halt. At a `WITNESS`, the row after the points holds it."""
     table, cobasis = tableau.table, tableau.cobasis
     seen, buckets, simple_only, place = walk

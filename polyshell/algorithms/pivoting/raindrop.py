@@ -11,7 +11,14 @@ import numpy as np
 
 from polyshell.algorithms.pivoting.dictionary import Dictionary
 from polyshell.algorithms.pivoting.pivots import blocking_row
-from polyshell.algorithms.pivoting.tableau import NONE, Sheet, Tableau, append_column, negate_column, pivot
+from polyshell.algorithms.pivoting.tableau import (
+    NONE,
+    RowBuffer,
+    Tableau,
+    append_column,
+    negate_column,
+    pivot,
+)
 from polyshell.algorithms.pivoting.workspace import Workspace
 from polyshell.exact.family import Indices
 from polyshell.exact.linear import null_space
@@ -43,7 +50,7 @@ class _Drop(NamedTuple):
 
 
 @lean
-def _fall(tableau: Tableau, end: Sheet, drop: _Drop, allowance: int) -> int:
+def _fall(tableau: Tableau, end: RowBuffer, drop: _Drop, allowance: int) -> int:
     """Make a constraint cobasic in each free column. Then write the point to `end`."""
     table, (tight, place) = tableau.table, drop
     while place[0] < 2 * len(table):

@@ -11,8 +11,8 @@ from polyshell.algorithms.pivoting.dictionary import Dictionary
 from polyshell.algorithms.pivoting.estimates import count_bases
 from polyshell.algorithms.pivoting.lp import feasible_dictionary
 from polyshell.algorithms.pivoting.reversal import BLAND, CRISS_CROSS, LEXICOGRAPHIC
-from polyshell.algorithms.pivoting.search_tree import VERTICES, Task, Tree, rooted_at, roots, step
-from polyshell.algorithms.pivoting.tasks import Found, collected
+from polyshell.algorithms.pivoting.search_tree import VERTICES, SearchTree, TreeTask, rooted_at, roots, step
+from polyshell.algorithms.pivoting.tasks import TaskResult, collected
 from polyshell.algorithms.pivoting.workspace import pivot_effort
 from polyshell.errors import Decline, one_of
 from polyshell.exact.description import Description
@@ -27,7 +27,9 @@ _STEP_SECONDS, _BASIS_SECONDS = 2e-9, 1e-6
 _RULES = {"lexicographic": LEXICOGRAPHIC, "bland": BLAND}
 
 
-def vertex_tree(constraints: Description, rule: int = LEXICOGRAPHIC, output: int = VERTICES) -> Tree | None:
+def vertex_tree(
+    constraints: Description, rule: int = LEXICOGRAPHIC, output: int = VERTICES
+) -> SearchTree | None:
     """The tree of the vertices, which are reduced modulo the lines. None if there are none."""
     dictionary = feasible_dictionary(constraints)
     if dictionary is None:
@@ -36,7 +38,7 @@ def vertex_tree(constraints: Description, rule: int = LEXICOGRAPHIC, output: int
     return rooted_at(dictionary, rule, output)
 
 
-def ray_tree(cone: Description, rule: int = LEXICOGRAPHIC) -> Tree | None:
+def ray_tree(cone: Description, rule: int = LEXICOGRAPHIC) -> SearchTree | None:
     """The tree of the extreme rays of a cone, each after one extra entry. None if there are none.
 
     They are the vertices of the slice on which the rows add up to a constant.
@@ -45,16 +47,16 @@ def ray_tree(cone: Description, rule: int = LEXICOGRAPHIC) -> Tree | None:
     return vertex_tree(Description(rows, stack(linear, level - unit_row(level.shape[1]))), rule)
 
 
-def _likely_bases(tree: Tree, breadth: int) -> float:
+def _likely_bases(tree: SearchTree, breadth: int) -> float:
     """Few paths mostly miss the large subtrees, above all in a degenerate tree, which is deep and uneven."""
     bases, stalled = count_bases(tree.table, tree.cobasis, tree.rows, breadth)
     return (1 + 16 / breadth + 10 * stalled) * bases
 
 
-class Meter:
+class SearchProgress:
     """Reports the progress of a search. For a whole `tree` it counts bases, and estimates their total."""
 
-    def __init__(self, tree: Tree | None, rows: int = 0) -> None:
+    def __init__(self, tree: SearchTree | None, rows: int = 0) -> None:
         self._tree = tree if tree is not None and tree.rule == LEXICOGRAPHIC else None
         self._rows, self._bases, self._steps = rows, 0, 0
         self._total, self._breadth = 0.0, _BREADTH
@@ -73,24 +75,24 @@ class Meter:
             report(found=self._rows)
 
 
-def _searched(tree: Tree | None, task_step: Step) -> Iterator[Exact]:
-    meter = Meter(tree)
+def _searched(tree: SearchTree | None, task_step: Step) -> Iterator[Exact]:
+    progress = SearchProgress(tree)
     for found in () if tree is None else explore(task_step, tree, roots(tree)):
-        meter.add(len(found.rows), found.steps, found.visits)
+        progress.add(len(found.rows), found.steps, found.visits)
         yield found.rows
 
 
-def batches(tree: Tree | None) -> Iterator[Matrix]:
+def batches(tree: SearchTree | None) -> Iterator[Matrix]:
     """The whole output of a tree, if there is one: each item once, in batches that may be empty."""
     return map(as_matrix, _searched(tree, step))
 
 
-def _primitive_step(width: int, tree: Tree, task: Task) -> tuple[Found, list[Task]]:
+def _primitive_step(width: int, tree: SearchTree, task: TreeTask) -> tuple[TaskResult, list[TreeTask]]:
     found, rest = step(tree, task)
     return found._replace(rows=primitive_rows(found.rows[:, -width:])), rest
 
 
-def cone_trees(rows: Matrix, rule: int = LEXICOGRAPHIC) -> Iterator[Tree]:
+def cone_trees(rows: Matrix, rule: int = LEXICOGRAPHIC) -> Iterator[SearchTree]:
     """Trees that list the extreme rays of a pointed cone between them, in their last columns.
 
     A homogenised polyhedron is searched as it is: its far face would add many degenerate bases.
@@ -123,7 +125,7 @@ def probe(rows: Matrix) -> float:
     return bases * (_BASIS_SECONDS + _STEP_SECONDS * pivot_effort(tree.table)) / jobs()
 
 
-def arrangement_tree(hyperplanes: Matrix) -> Tree | None:
+def arrangement_tree(hyperplanes: Matrix) -> SearchTree | None:
     """The tree of all bases under the criss-cross rule. None if the hyperplanes meet in no vertex."""
     dictionary = Dictionary.at_origin(hyperplanes)
     dictionary.enter(np.arange(len(hyperplanes)))

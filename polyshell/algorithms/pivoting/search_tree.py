@@ -15,14 +15,14 @@ from polyshell.algorithms.pivoting.reversal import DUAL_BLAND, LEXICOGRAPHIC, ne
 from polyshell.algorithms.pivoting.shrinking import shrunk
 from polyshell.algorithms.pivoting.tableau import (
     NONE,
-    Sheet,
+    RowBuffer,
     Tableau,
     append_column,
     append_indices,
     pivot,
     write_end,
 )
-from polyshell.algorithms.pivoting.tasks import FIRST_WORK, Found, batch_rows, more_work
+from polyshell.algorithms.pivoting.tasks import FIRST_WORK, TaskResult, batch_rows, more_work
 from polyshell.algorithms.pivoting.trail import descend, retrace
 from polyshell.algorithms.pivoting.workspace import Workspace
 from polyshell.exact.family import Indices
@@ -36,11 +36,11 @@ from polyshell.runtime.progress import report
 VERTICES, EDGES, BASES = range(3)
 """What a search lists: homogeneous points, pairs of them in successive rows, or cobases."""
 
-# The entries of `_Walk.place`.
+# The entries of `_TreeWalk.place`.
 _ROW, _COLUMN, _DEPTH, _MOVES, _BASES, _RISE, _IS_AWAY = range(7)
 
 
-class Tree(NamedTuple):
+class SearchTree(NamedTuple):
     """An optimal dictionary, and the rule to reverse."""
 
     table: Matrix
@@ -55,7 +55,7 @@ class Tree(NamedTuple):
         return np.arange(self.table.shape[1] if self.rule == LEXICOGRAPHIC else 0)
 
 
-class Task(NamedTuple):
+class TreeTask(NamedTuple):
     """Go on from the pivot (row, column) at a cobasis, and at most `depth` levels above it.
 
     Column 0 means that the dictionary itself is still to be listed.
@@ -68,10 +68,10 @@ class Task(NamedTuple):
     work: int = FIRST_WORK
 
 
-class _Walk(NamedTuple):
+class _TreeWalk(NamedTuple):
     """A task under way, which begins with the pivots to the cobasis `start`.
 
-    `place` has the row, column and depth as in a `Task`, the moves left, the bases listed, the levels
+    `place` has the row, column and depth as in a `TreeTask`, the moves left, the bases listed, the levels
     to rise before going on, and whether the start is still to be reached.
     """
 
@@ -81,7 +81,7 @@ class _Walk(NamedTuple):
     place: Indices
 
 
-def rooted_at(dictionary: Dictionary, rule: int, output: int = VERTICES) -> Tree:
+def rooted_at(dictionary: Dictionary, rule: int, output: int = VERTICES) -> SearchTree:
     """The tree whose only optimal point is that of a feasible dictionary without free columns.
 
     The cobasic rows go last. Then the least basis of every point is lexicographically feasible.
@@ -93,16 +93,16 @@ def rooted_at(dictionary: Dictionary, rule: int, output: int = VERTICES) -> Tree
     table[0, -1], table[1:, -1] = 0, -dictionary.determinant
     if rule == LEXICOGRAPHIC and (smaller := shrunk(table, count)) is not None:
         table, count = smaller, count + 1
-    return Tree(packed(table), np.argsort(order)[dictionary.cobasis], count, rule, output)
+    return SearchTree(packed(table), np.argsort(order)[dictionary.cobasis], count, rule, output)
 
 
-def roots(tree: Tree) -> list[Task]:
+def roots(tree: SearchTree) -> list[TreeTask]:
     """A task for each optimal dictionary.
 
     Without perturbation a degenerate point has several. Relaxing its basic rows leaves one, and
     makes the others the dual feasible dictionaries, which reverse search lists too (section 3.2).
     """
-    first = Task(tuple(tree.cobasis.tolist()))
+    first = TreeTask(tuple(tree.cobasis.tolist()))
     if tree.rule == LEXICOGRAPHIC:
         return [first]
     table = tree.table.copy()
@@ -110,14 +110,16 @@ def roots(tree: Tree) -> list[Task]:
     table[0, np.setdiff1d(np.flatnonzero(tree.table[0, : tree.rows] == 0), tree.cobasis)] = table[
         0, tree.rows
     ]
-    tasks: list[Task] = []
-    for found in explore_locally(step, Tree(table, tree.cobasis, tree.rows, DUAL_BLAND, BASES), [first]):
-        tasks += map(Task, map(tuple, as_matrix(found.rows).tolist()))
+    tasks: list[TreeTask] = []
+    for found in explore_locally(
+        step, SearchTree(table, tree.cobasis, tree.rows, DUAL_BLAND, BASES), [first]
+    ):
+        tasks += map(TreeTask, map(tuple, as_matrix(found.rows).tolist()))
         report(found=len(tasks))
     return tasks
 
 
-def step(tree: Tree, task: Task) -> tuple[Found, list[Task]]:
+def step(tree: SearchTree, task: TreeTask) -> tuple[TaskResult, list[TreeTask]]:
     """Do the work of one task. Returns what it found, and what is left to do."""
     columns = len(tree.table)
     width = columns if tree.output == BASES else tree.table.shape[1] - tree.rows - 1
@@ -126,16 +128,16 @@ def step(tree: Tree, task: Task) -> tuple[Found, list[Task]]:
     effort, cobasis = space.effort, space.cobasis
     moves = 1 + task.work // effort
     place = np.array([task.row, task.column, task.depth, moves, 0, 0, 1])
-    walk, rest = _Walk(tree.rule, tree.output, np.array(task.cobasis), place), []
+    walk, rest = _TreeWalk(tree.rule, tree.output, np.array(task.cobasis), place), []
     if space.drive(walk, task.work) != DONE:
         row, column, depth = place[: _DEPTH + 1].tolist()
-        rest.append(Task(tuple(cobasis.tolist()), row, column, depth // 2, more_work(task.work)))
+        rest.append(TreeTask(tuple(cobasis.tolist()), row, column, depth // 2, more_work(task.work)))
         if depth:
             place[_RISE] = depth // 2 + 1
             space.drive(walk)
             row, column, depth = place[: _DEPTH + 1].tolist()
-            rest.append(Task(tuple(cobasis.tolist()), row, column, depth, more_work(task.work)))
-    return Found(space.rows, (moves - int(place[_MOVES])) * effort, int(place[_BASES])), rest
+            rest.append(TreeTask(tuple(cobasis.tolist()), row, column, depth, more_work(task.work)))
+    return TaskResult(space.rows, (moves - int(place[_MOVES])) * effort, int(place[_BASES])), rest
 
 
 @inline
@@ -155,7 +157,7 @@ def _owns_edge(table: Matrix, cobasis: Indices, count: int, column: int) -> bool
 
 
 @lean
-def _list(tableau: Tableau, found: Sheet, output: int) -> None:
+def _list(tableau: Tableau, found: RowBuffer, output: int) -> None:
     """Append what belongs to this dictionary."""
     table, cobasis, count = tableau.table, tableau.cobasis, tableau.rows
     if output == EDGES:
@@ -172,7 +174,7 @@ def _list(tableau: Tableau, found: Sheet, output: int) -> None:
 
 
 @lean
-def _search(tableau: Tableau, found: Sheet, walk: _Walk, allowance: int) -> int:
+def _search(tableau: Tableau, found: RowBuffer, walk: _TreeWalk, allowance: int) -> int:
     """Each round makes one pivot at most. `FULL` means that the moves or the room for rows are used up."""
     rule, output, start, place = walk
     row, column, depth, status = place[_ROW], place[_COLUMN], place[_DEPTH], MORE

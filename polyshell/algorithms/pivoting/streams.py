@@ -14,7 +14,7 @@ import numpy as np
 from polyshell.algorithms.hull.cone import PointedCone
 from polyshell.algorithms.hull.interior import solid_cone
 from polyshell.algorithms.pivoting import facet_search, primal_dual, search_tree
-from polyshell.algorithms.pivoting.reverse_search import Meter, ray_tree, vertex_tree
+from polyshell.algorithms.pivoting.reverse_search import SearchProgress, ray_tree, vertex_tree
 from polyshell.exact.description import Description
 from polyshell.exact.linear import reduced_modulo
 from polyshell.exact.matrix import Matrix, stack, unit_row
@@ -23,7 +23,7 @@ from polyshell.runtime.parallel import Step, explore
 from polyshell.runtime.progress import check
 
 TASK_TYPES: dict[str, Any] = {
-    "reverse_search": search_tree.Task,
+    "reverse_search": search_tree.TreeTask,
     "primal_dual": primal_dual.WalkTask,
     "facet_search": facet_search.FacetTask,
 }
@@ -31,10 +31,10 @@ TASK_TYPES: dict[str, Any] = {
 
 _ROUNDS = [1 << 22, 1 << 24, 1 << 26, 1 << 28]
 """The steps that each method has had at the end of the rounds of a trial."""
-_TELLING_ROWS, _FEW_BASES_A_ROW = 8, 3
+_SAMPLE_ROWS, _FEW_BASES_A_ROW = 8, 3
 
 
-class Stage(NamedTuple):
+class StreamStage(NamedTuple):
     """`step(shared, task)` searches, starting with the `roots`. `finish` makes its rows canonical."""
 
     step: Step
@@ -47,7 +47,7 @@ class Stream(NamedTuple):
     """The name of a method, and a function for each stage that prepares it, or finds that it is empty."""
 
     method: str
-    stages: list[Callable[[], Stage | None]]
+    stages: list[Callable[[], StreamStage | None]]
 
 
 def _rays_modulo(linear: Matrix, found: Exact) -> Exact:
@@ -67,16 +67,16 @@ def _facets_among(finish: Callable[[Exact], Exact], found: Exact) -> Exact:
     return rows[nonzero_rows_of(rows[:, 1:])]
 
 
-def _tree_stage(tree: search_tree.Tree | None, finish: Callable[[Exact], Exact]) -> Stage | None:
-    return tree and Stage(search_tree.step, tree, search_tree.roots(tree), finish)
+def _tree_stage(tree: search_tree.SearchTree | None, finish: Callable[[Exact], Exact]) -> StreamStage | None:
+    return tree and StreamStage(search_tree.step, tree, search_tree.roots(tree), finish)
 
 
-def _ray_stage(cone: Description) -> Stage | None:
+def _ray_stage(cone: Description) -> StreamStage | None:
     tree = ray_tree(cone)
     return tree and _tree_stage(tree, partial(_rays_modulo, PointedCone(cone).lines))
 
 
-def _cone_stage(method: str, described: Description) -> Stage | None:
+def _cone_stage(method: str, described: Description) -> StreamStage | None:
     outer = PointedCone(described)
     if not outer.rows.shape[1]:
         return None
@@ -85,9 +85,11 @@ def _cone_stage(method: str, described: Description) -> Stage | None:
         return None
     finish = partial(_lifted, (outer, cone))
     if method == "primal_dual":
-        return Stage(primal_dual.step, cone.rows, [primal_dual.WalkTask(tuple(inside[0].tolist()))], finish)
-    points = facet_search.Points(cone.rows)
-    return Stage(facet_search.step, points, facet_search.roots(points), finish)
+        return StreamStage(
+            primal_dual.step, cone.rows, [primal_dual.WalkTask(tuple(inside[0].tolist()))], finish
+        )
+    points = facet_search.ConeGenerators(cone.rows)
+    return StreamStage(facet_search.step, points, facet_search.roots(points), finish)
 
 
 def _generator_stream(method: str, constraints: Description) -> Stream:
@@ -105,7 +107,7 @@ def _generator_stream(method: str, constraints: Description) -> Stream:
 def _facet_stream(method: str, generators: Description) -> Stream:
     """The facets, in one stage."""
 
-    def prepare() -> Stage | None:
+    def prepare() -> StreamStage | None:
         stage = _ray_stage(generators) if method == "reverse_search" else _cone_stage(method, generators)
         return stage and stage._replace(finish=partial(_facets_among, stage.finish))
 
@@ -117,7 +119,7 @@ def stream_by(method: str, given: Description, side: str) -> Stream:
     return (_facet_stream if side == "H" else _generator_stream)(method, given)
 
 
-class Piece(NamedTuple):
+class TaskOutput(NamedTuple):
     """What one `task` gave: so many rows, as `output`, and the tasks that are left of it."""
 
     task: Any
@@ -126,25 +128,27 @@ class Piece(NamedTuple):
     rest: list[Any]
 
 
-def _rendered_step(job: tuple[Stage, Callable[[Exact], Any]], task: Any) -> tuple[Any, list[Any]]:
+def _rendered_step(job: tuple[StreamStage, Callable[[Exact], Any]], task: Any) -> tuple[Any, list[Any]]:
     stage, render = job
     found, rest = stage.step(stage.shared, task)
     rows = stage.finish(found.rows)
-    return (Piece(task, len(rows), render(rows), rest), found.steps, found.visits), rest
+    return (TaskOutput(task, len(rows), render(rows), rest), found.steps, found.visits), rest
 
 
 def pieces(
-    stage: Stage, render: Callable[[Exact], Any], tasks: list[Any] | None = None, before: int = 0
-) -> Iterator[Piece]:
+    stage: StreamStage, render: Callable[[Exact], Any], tasks: list[Any] | None = None, before: int = 0
+) -> Iterator[TaskOutput]:
     """Run a stage, or the `tasks` that are left of it with so many rows `before` them.
 
     `render` makes the output from the rows. It runs with the search, on every core or on the cluster, so
     it is a function of a module, or a `partial` of one.
     """
     tasks = stage.roots if tasks is None else tasks
-    meter = Meter(stage.shared if stage.step is search_tree.step and tasks == stage.roots else None, before)
+    progress = SearchProgress(
+        stage.shared if stage.step is search_tree.step and tasks == stage.roots else None, before
+    )
     for piece, steps, visits in explore(_rendered_step, (stage._replace(roots=[]), render), tasks):
-        meter.add(piece.size, steps, visits)
+        progress.add(piece.size, steps, visits)
         yield piece
 
 
@@ -195,8 +199,8 @@ def best_by_trial(given: Description, side: str) -> Stream:
     by_bases, by_raindrops, by_facets = (_Trial(stream_by(method, given, side)) for method in TASK_TYPES)
     if not primal_dual.has_many_rows(given.rows):
         return by_bases.stream
-    while by_bases.visits <= _FEW_BASES_A_ROW * max(by_bases.rows, _TELLING_ROWS):
-        if by_bases.rows >= _TELLING_ROWS or by_bases.ends_within(by_bases.steps + 1):
+    while by_bases.visits <= _FEW_BASES_A_ROW * max(by_bases.rows, _SAMPLE_ROWS):
+        if by_bases.rows >= _SAMPLE_ROWS or by_bases.ends_within(by_bases.steps + 1):
             return by_bases.stream
     large = 2 * len(given.rows)
     for steps in _ROUNDS:

@@ -60,8 +60,8 @@ class Tableau(NamedTuple):
     trail: Indices = NO_INDICES
 
 
-class Sheet(NamedTuple):
-    """A second matrix in the same form as a table: `size[0]` rows, and room for more."""
+class RowBuffer(NamedTuple):
+    """The rows that a search reads or lists, stored like its table: `size[0]` of them, and room for more."""
 
     table: Matrix
     words: Any
@@ -134,9 +134,9 @@ def _put(target: Matrix, into: Any, r: int, c: int, table: Matrix, words: Any, j
 
 
 @inline
-def append_column(sheet: Sheet, tableau: Tableau, first: int) -> None:
-    """Add a row to the sheet: the constant column of the table, from row `first` on."""
-    target, into, size = sheet
+def append_column(buffer: RowBuffer, tableau: Tableau, first: int) -> None:
+    """Add a row to the buffer: the constant column of the table, from row `first` on."""
+    target, into, size = buffer
     for c in range(target.shape[1]):
         _put(target, into, size[0], c, tableau.table, tableau.words, 0, first + c)
     size[0] += 1
@@ -150,17 +150,17 @@ def _put_index(target: Matrix, into: Any, r: int, c: int, index: int) -> None:
 
 
 @inline
-def append_indices(sheet: Sheet, indices: Indices) -> None:
-    """Add a row of small natural numbers to a sheet whose room is still zero."""
+def append_indices(buffer: RowBuffer, indices: Indices) -> None:
+    """Add a row of small natural numbers to a buffer whose room is still zero."""
     for c in range(len(indices)):
-        _put_index(sheet.table, sheet.words, sheet.size[0], c, indices[c])
-    sheet.size[0] += 1
+        _put_index(buffer.table, buffer.words, buffer.size[0], c, indices[c])
+    buffer.size[0] += 1
 
 
 @lean
-def _write_end(sheet: Sheet, tableau: Tableau, into: Any, words: Any, row: int, column: int) -> bool:
+def _write_end(buffer: RowBuffer, tableau: Tableau, into: Any, words: Any, row: int, column: int) -> bool:
     """The words come as arguments too, so that the compiler drops their code where they are None."""
-    target, r, table, held = sheet.table, sheet.size[0], tableau.table, tableau.cobasis[0]
+    target, r, table, held = buffer.table, buffer.size[0], tableau.table, tableau.cobasis[0]
     safe, first = True, table.shape[1] - 1 - target.shape[1]
     for c in range(target.shape[1]):
         i = first + c
@@ -181,9 +181,9 @@ def _write_end(sheet: Sheet, tableau: Tableau, into: Any, words: Any, row: int, 
 
 
 @inline
-def write_end(sheet: Sheet, tableau: Tableau, row: int, column: int) -> bool:
-    """Write the point that a pivot would reach after the rows of the sheet. Returns whether it is safe."""
-    return _write_end(sheet, tableau, sheet.words, tableau.words, row, column)
+def write_end(buffer: RowBuffer, tableau: Tableau, row: int, column: int) -> bool:
+    """Write the point that a pivot would reach after the rows of the buffer. Returns whether it is safe."""
+    return _write_end(buffer, tableau, buffer.words, tableau.words, row, column)
 
 
 @lean
@@ -207,8 +207,10 @@ def add_rows(table: Matrix, words: Any, target: int, levels: Indices, least: int
     return safe
 
 
-def _swap_whole(table: Matrix, words: None, j: int, k: int) -> None:
+def _swap_whole(table: Matrix, words: Any, j: int, k: int) -> None:
     table[[j, k]] = table[[k, j]]
+    if words is not None:
+        words[[j, k]] = words[[k, j]]
 
 
 @lean
@@ -220,8 +222,11 @@ def _swap_in_loops(table: Matrix, words: Any, j: int, k: int) -> None:
                 words[j, i, w], words[k, i, w] = words[k, i, w], words[j, i, w]
 
 
-def _negate_whole(table: Matrix, words: None, column: int) -> None:
-    table[column] = -table[column]
+def _negate_whole(table: Matrix, words: Any, column: int) -> None:
+    if words is None:
+        table[column] = -table[column]
+    else:
+        _negate_in_loops(table, words, column)
 
 
 @inline
@@ -232,7 +237,9 @@ def _negate_in_loops(table: Matrix, words: Any, column: int) -> None:
             negate(words[column, i])
 
 
-def _eliminate_whole(table: Matrix, words: None, row: int, column: int, leaving: int) -> bool:
+def _eliminate_whole(table: Matrix, words: Any, row: int, column: int, leaving: int) -> bool:
+    if words is not None:
+        return _eliminate_words(table, words, row, column, leaving)
     lead, factors, determinant = table[column], table[:, row].copy(), abs(table[column, leaving])
     size, factors[column] = factors[column], 0
     changed = np.flatnonzero(factors != 0 if size == determinant else np.arange(len(table)) != column)

@@ -19,7 +19,7 @@ _MOST_WORK = 1 << 25
 _BATCH_ENTRIES = 1 << 15
 
 
-class Found(NamedTuple):
+class TaskResult(NamedTuple):
     """What one task found, in so many `steps`. Its `visits` are bases, or for facets the ridges crossed."""
 
     rows: Exact

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from polyshell.algorithms.pivoting.dictionary import Dictionary
-from polyshell.algorithms.pivoting.tableau import NO_INDICES, SAFE, SCRATCH, Sheet, Tableau
+from polyshell.algorithms.pivoting.tableau import NO_INDICES, SAFE, SCRATCH, RowBuffer, Tableau
 from polyshell.exact.family import Indices
 from polyshell.exact.matrix import Matrix, height, is_rational, narrow
 from polyshell.exact.word_rows import Exact, as_matrix, in_words, lengthened, trimmed
@@ -39,7 +39,7 @@ def _marks(numbers: Words) -> Matrix:
     return np.where(bits > 0, 64 * top + bits + 1, -signs) * (2 * signs + 1)
 
 
-class _Numbers:
+class _TableForms:
     """Rows that nobody changes, with their size in `bits` (None in a number field) and their other forms."""
 
     def __init__(self, rows: Exact, marks: Matrix | None = None) -> None:
@@ -76,45 +76,47 @@ class _Numbers:
         return self.marks.copy(), self._words[form]
 
 
-_last_loaded = _Numbers(np.zeros((0, 0), np.int64))
+_last_loaded = _TableForms(np.zeros((0, 0), np.int64))
 """All tasks of a search load the same table, which is then converted once."""
 
 
 def pivot_effort(table: Matrix) -> int:
     """The steps of one pivot. They depend on the numbers alone, and never on the form that holds them."""
-    return _Numbers(table).effort
+    return _TableForms(table).effort
 
 
 class Workspace:
-    """The first two arguments of a resumable kernel: a `Tableau`, and a `Sheet` that starts as `rows`.
+    """The first two arguments of a resumable kernel: a `Tableau`, and a `RowBuffer` that starts as `rows`.
 
-    The sheet has `room` for so many more rows. A kernel that `retraces` its pivots gets a trail.
+    The buffer has `room` for so many more rows. A kernel that `retraces` its pivots gets a trail.
     """
 
     def __init__(self, kernel: Kernel, rows: Matrix, room: int, retraces: bool = False) -> None:
         self._kernel, self._retraces = kernel, retraces
         self._capacity = len(rows) + room
-        self._form, self._rows = _OBJECTS, _Numbers(rows)
-        self._sheet = Sheet(rows, None, np.array([len(rows)]))
-        self._untouched: _Numbers | None = None
+        self._form, self._rows = _OBJECTS, _TableForms(rows)
+        self._buffer = RowBuffer(rows, None, np.array([len(rows)]))
+        self._untouched: _TableForms | None = None
 
     def load(self, dictionary: Dictionary, rank: Indices = NO_INDICES) -> None:
         """Start from a dictionary, which stays as it is. Nobody may change its table in place later."""
         global _last_loaded
         numbers = _last_loaded
         if numbers.rows is not dictionary.table:
-            numbers = _last_loaded = _Numbers(dictionary.table)
+            numbers = _last_loaded = _TableForms(dictionary.table)
         self._loaded, self._spare_bits = numbers, 0
         self.cobasis, self.effort = dictionary.cobasis.copy(), numbers.effort
         self._tableau = Tableau(dictionary.table, self.cobasis, dictionary.count, rank, self.effort)
         self._settle(numbers)
 
     @property
-    def _current(self) -> _Numbers:
+    def _current(self) -> _TableForms:
         if self._untouched is not None:
             return self._untouched
         table, words = self._tableau.table, self._tableau.words
-        return _Numbers(table) if words is None else _Numbers(words[: len(table), : table.shape[1]], table)
+        return (
+            _TableForms(table) if words is None else _TableForms(words[: len(table), : table.shape[1]], table)
+        )
 
     @property
     def table(self) -> Matrix:
@@ -122,34 +124,34 @@ class Workspace:
 
     @property
     def rows(self) -> Exact:
-        """A copy of the rows of the sheet."""
-        table, words, (size,) = self._sheet
+        """A copy of the rows of the buffer."""
+        table, words, (size,) = self._buffer
         return narrow(table[:size].copy()) if words is None else trimmed(words[:size])
 
     @property
     def spare_row(self) -> Matrix:
-        """The row after the last of the sheet, as a matrix."""
-        table, words, (size,) = self._sheet
+        """The row after the last of the buffer, as a matrix."""
+        table, words, (size,) = self._buffer
         return narrow(table[size : size + 1].copy()) if words is None else from_words(words[size : size + 1])
 
     def drive(self, state: Any, work: float = 0) -> int:
         """Run the kernel up to `DONE` or `FULL`. `work` guesses the steps that this takes."""
         while True:
             self._untouched = None
-            status = run_slice(self._kernel, self._tableau, self._sheet, state, work=work)
+            status = run_slice(self._kernel, self._tableau, self._buffer, state, work=work)
             check()
             if status == OVERFLOW:
                 # The spare row may be the cause, and the kernel will write it again.
-                self._spare_bits = max(self._spare_bits, _Numbers(self.spare_row).bits or 0)
+                self._spare_bits = max(self._spare_bits, _TableForms(self.spare_row).bits or 0)
                 self._settle(self._current)
             elif status != MORE:
                 return int(status)
             work = 0
 
-    def _settle(self, table: _Numbers) -> None:
+    def _settle(self, table: _TableForms) -> None:
         """Choose the form for this table."""
-        if self._rows.shape[0] != self._sheet.size[0]:
-            self._rows = _Numbers(self.rows)
+        if self._rows.shape[0] != self._buffer.size[0]:
+            self._rows = _TableForms(self.rows)
         sizes = [table.bits, self._rows.bits, self._spare_bits]
         bits = None if None in sizes else max(size or 0 for size in sizes)
         # A quarter more leaves the entries room to grow.
@@ -160,14 +162,14 @@ class Workspace:
         else:
             self._recast(table, length if 0 < length <= _MOST_WORDS and prefers_words() else _OBJECTS)
 
-    def _recast(self, numbers: _Numbers, form: int) -> None:
+    def _recast(self, numbers: _TableForms, form: int) -> None:
         columns, rows = numbers.shape
         entries = columns * rows + self._capacity * self._rows.shape[1]
         reserve(16 * entries * form, "the long numbers")
-        if form != self._form or len(self._sheet.table) < self._capacity:
+        if form != self._form or len(self._buffer.table) < self._capacity:
             values, words = self._rows.in_form(form)
             words = None if words is None else resized(words, self._capacity)
-            self._sheet = Sheet(resized(values, self._capacity), words, self._sheet.size)
+            self._buffer = RowBuffer(resized(values, self._capacity), words, self._buffer.size)
         self._untouched = numbers
         self._form, (table, words) = form, numbers.in_form(form)
         places = _LONGEST_TRAIL * self._retraces

@@ -10,7 +10,7 @@ import numpy as np
 from polyshell.algorithms.hull.double_description.method import double_description
 from polyshell.algorithms.hull.interior import solid_cone
 from polyshell.algorithms.linear_programs.ratios import least_ratios
-from polyshell.algorithms.symmetry.groups import Chain
+from polyshell.algorithms.symmetry.groups import StabiliserChain
 from polyshell.algorithms.symmetry.set_images import Flags, canonical_keys
 from polyshell.exact.family import Indices
 from polyshell.exact.linear import independent_rows, inverse
@@ -22,7 +22,7 @@ _BLOCK_ENTRIES = 1 << 17
 # Below this bound, floats hold the values exactly, and different quotients round to different floats.
 _EXACT_QUOTIENTS = 1 << 50
 
-Found = dict[bytes, Matrix]
+OrbitNormals = dict[bytes, Matrix]
 """A normal for each orbit, under the orbit's canonical key."""
 
 
@@ -113,7 +113,7 @@ class Facet:
         chosen = np.argsort(sets.sum(axis=1), kind="stable")[:_SAMPLE]
         return primitive(self._turned(ridges[chosen], sets[chosen]))
 
-    def add_neighbours(self, ridges: Matrix, chain: Chain, found: Found) -> None:
+    def add_neighbours(self, ridges: Matrix, chain: StabiliserChain, found: OrbitNormals) -> None:
         """Add the orbits of the facets beyond these ridges, which are normals in the facet's coordinates."""
         step = 16 + _BLOCK_ENTRIES // len(self.flags)
         for start in range(0, len(ridges), step):
@@ -125,14 +125,14 @@ class Facet:
 
 
 def treat(
-    shared: tuple[Cone, Chain, float], task: tuple[int, Matrix]
-) -> tuple[tuple[int, Found | None], list[None]]:
+    shared: tuple[Cone, StabiliserChain, float], task: tuple[int, Matrix]
+) -> tuple[tuple[int, OrbitNormals | None], list[None]]:
     """The step for `explore`: the neighbours of a numbered facet, or None if it has too many."""
     (cone, chain, most), (number, slacks) = shared, task
     facet = cone.facet(slacks)
     if (ridges := converted(facet.rows, most)) is None:
         return (number, None), []
-    found: Found = {}
+    found: OrbitNormals = {}
     facet.add_neighbours(ridges, chain, found)
     return (number, found), []
 

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from polyshell.algorithms.symmetry.configuration import Configuration
-from polyshell.algorithms.symmetry.search import Codes, Tree, automorphisms
+from polyshell.algorithms.symmetry.search import Codes, RefinementTree, automorphisms
 from polyshell.exact.family import Indices
 from polyshell.exact.flint_types import fmpz, nmod_mat, nmod_poly
 from polyshell.exact.linear import inverse
@@ -34,7 +34,7 @@ class CompleteGraph:
         self.vectors, self._colours, count = vectors, colours, len(loops)
         self.kinds = 2 * loops + vectors.is_free
         self._stored = self._hashes(np.arange(count)) if count <= _MOST_STORED else None
-        self.most_senders = count if count <= _MOST_STORED else max(8, _ENTRIES_A_ROUND // count)
+        self.most_splitters = count if count <= _MOST_STORED else max(8, _ENTRIES_A_ROUND // count)
 
     def _hashes(self, nodes: Indices) -> Codes:
         words = (self._colours(nodes).astype(np.uint32) + np.uint32(1)) * np.uint32(0x9E3779B1)
@@ -44,8 +44,8 @@ class CompleteGraph:
     def _edges(self, nodes: Indices) -> Codes:
         return self._hashes(nodes) if self._stored is None else self._stored[nodes]
 
-    def signals(self, senders: Indices, codes: Codes) -> Codes:
-        return np.einsum("i,ij->j", codes, self._edges(senders))
+    def edge_hashes(self, splitters: Indices, codes: Codes) -> Codes:
+        return np.einsum("i,ij->j", codes, self._edges(splitters))
 
     def maps_onto(self, other: Any, image: Indices) -> bool:
         assert other is self
@@ -125,7 +125,7 @@ def _primes() -> Iterator[int]:
     return (number for number in range(_PRIME, 2, -2) if fmpz(number).is_prime())
 
 
-def linear_symmetries(vectors: Configuration) -> Tree:
+def linear_symmetries(vectors: Configuration) -> RefinementTree:
     """The permutations that linear maps induce on vectors of which none is free."""
     for prime in _primes():
         try:
@@ -136,7 +136,7 @@ def linear_symmetries(vectors: Configuration) -> Tree:
     return automorphisms(_exact_graph(vectors))
 
 
-def canonical_order(vectors: Configuration, tree: Tree | None = None) -> Indices:
+def canonical_order(vectors: Configuration, tree: RefinementTree | None = None) -> Indices:
     """An order of the vectors in which linearly equivalent configurations have the same `form`.
 
     With the `tree` of `linear_symmetries` it is quicker, but may tell a few equivalent ones apart.

@@ -61,7 +61,7 @@ def unseen(rows: NDArray[Any], seen: set[Any]) -> Indices:
     return np.array(fresh, np.int64)
 
 
-class Chain(NamedTuple):
+class StabiliserChain(NamedTuple):
     """Level k is the group that fixes the base points before the k-th. It has rows `starts[k]` and on.
 
     Row `places[k, p]` of `inverses` takes the point p to the level's base point; -1 says that nothing
@@ -147,10 +147,10 @@ class Group:
         raise AssertionError("the generators do not give a group of the stated order")
 
     @cached_property
-    def chain(self) -> Chain:
+    def chain(self) -> StabiliserChain:
         levels = self._levels
         starts = np.cumsum([0, *(len(transversal) for _, transversal, _ in levels)])
-        chain = Chain(
+        chain = StabiliserChain(
             starts,
             np.full((len(levels), self.degree), -1, np.int32),
             np.empty((starts[-1], self.degree), np.int32),

@@ -30,7 +30,7 @@ _MOST_ENTRIES = 1 << 22
 _SPARE_GENERATORS = 48
 
 
-class _Level(NamedTuple):
+class _CoordinateOrbit(NamedTuple):
     """An element for each image of a coordinate under a group, and the subgroup that fixes it."""
 
     transversal: Permutations
@@ -51,7 +51,7 @@ class DualAction:
         # The slacks on the basis, times this matrix, are a multiple of the facet's canonical row.
         self._solver = np.zeros((len(self._basis), rows.shape[1]), self._inverse.dtype)
         self._solver[:, self._free] = self._inverse.T[: len(self._basis)]
-        self._levels: dict[int, _Level | None] = {}
+        self._levels: dict[int, _CoordinateOrbit | None] = {}
 
     def _frame(self, basis: Any) -> Matrix:
         return stack(self.rows[basis], self.linear)[:, self._free]
@@ -102,16 +102,16 @@ class DualAction:
             on_basis = candidates[:, group.elements[:, self._basis]].reshape(-1, len(self._basis))
             blocks = [primitive(product(on_basis, self._solver))]
         for block in blocks:
-            rivals = stack(best, block)
-            best = rivals[order(rivals)[:1]]
+            rows = stack(best, block)
+            best = rows[order(rows)[:1]]
         return best[0]
 
-    def _level(self, column: int, group: Group) -> _Level | None:
+    def _level(self, column: int, group: Group) -> _CoordinateOrbit | None:
         if column not in self._levels:
             self._levels[column] = self._fixing(self._solver[:, column], group)
         return self._levels[column]
 
-    def _fixing(self, weights: Matrix, group: Group) -> _Level | None:
+    def _fixing(self, weights: Matrix, group: Group) -> _CoordinateOrbit | None:
         """The level of the coordinate that is this combination of the basis; None if it has many images."""
         used = np.flatnonzero(weights != 0)
 
@@ -135,7 +135,7 @@ class DualAction:
             reached = np.array(list(found.values())[before:])
         transversal, order = np.array(list(found.values())), group.order // len(found)
         if len(found) == 1:
-            return _Level(transversal, group)
+            return _CoordinateOrbit(transversal, group)
         elements = group.sample(order.bit_length() + _SPARE_GENERATORS, random)
         fixing = composed(inverted(np.array([found[key] for key in keys(elements)])), elements)
-        return _Level(transversal, Group(fixing, order).with_few_generators())
+        return _CoordinateOrbit(transversal, Group(fixing, order).with_few_generators())

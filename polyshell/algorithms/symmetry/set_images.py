@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from polyshell.algorithms.symmetry.groups import Chain, Group, composed, inverted, row_keys, unseen
+from polyshell.algorithms.symmetry.groups import Group, StabiliserChain, composed, inverted, row_keys, unseen
 from polyshell.exact.bits import ZERO, Bits, bit, words_for
 from polyshell.exact.family import Indices
 from polyshell.runtime.compiled import inline, lean
@@ -30,11 +30,11 @@ Flags = NDArray[np.bool_]
 _BLOCK_ENTRIES = 1 << 20
 
 _SET, _LEVEL, _SIZE, _HASHED, _PATHS = range(5)
-"""Places in `_Search.place`: the set in work, the level reached or -1, the members that are moved, the
+"""Places in `_ImageSearch.place`: the set in work, the level reached or -1, the members that are moved, the
 levels that have a best hash, and the paths to the best image."""
 
 
-class _Search(NamedTuple):
+class _ImageSearch(NamedTuple):
     """A search for the `images` of some sets. Their stabilisers' orders are the products of the `ties`.
 
     At each level, `members` is the set as moved so far, and the first `waiting` of the `moves` are still
@@ -55,7 +55,7 @@ class _Search(NamedTuple):
 
 
 @inline
-def _list_moves(chain: Chain, search: _Search, level: int, size: int) -> int:
+def _list_moves(chain: StabiliserChain, search: _ImageSearch, level: int, size: int) -> int:
     """Find the moves with the least hash, and keep them unless an earlier branch did better."""
     members, moves, weights = search.members[level], search.moves[level], chain.weights[level]
     count = 0
@@ -83,7 +83,7 @@ def _list_moves(chain: Chain, search: _Search, level: int, size: int) -> int:
 
 
 @inline
-def _reach_leaf(search: _Search, depth: int, size: int) -> int:
+def _reach_leaf(search: _ImageSearch, depth: int, size: int) -> int:
     """Compare the image with the best one, and return the level at which to go on."""
     leaf, place = search.leaf, search.place
     best, ties = search.images[place[_SET]], search.ties[place[_SET]]
@@ -115,7 +115,7 @@ def _reach_leaf(search: _Search, depth: int, size: int) -> int:
 
 
 @lean
-def _find_images(chain: Chain, search: _Search, allowance: int) -> int:
+def _find_images(chain: StabiliserChain, search: _ImageSearch, allowance: int) -> int:
     place, members, depth = search.place, search.members, len(chain.places)
     while place[_SET] < len(search.sets):
         if allowance <= 0:
@@ -147,11 +147,11 @@ def _find_images(chain: Chain, search: _Search, allowance: int) -> int:
     return DONE
 
 
-def _searched(chain: Chain, sets: Flags) -> _Search:
+def _searched(chain: StabiliserChain, sets: Flags) -> _ImageSearch:
     (count, degree), depth = sets.shape, len(chain.places)
     # A set has the symmetries of its complement, which may be shorter.
     is_large = 2 * sets.sum(axis=1, dtype=np.int32) > degree
-    search = _Search(
+    search = _ImageSearch(
         np.ascontiguousarray(sets ^ is_large[:, None]),
         np.zeros((count, words_for(degree)), np.uint64),
         np.ones((count, depth), np.int64),
@@ -169,8 +169,8 @@ def _searched(chain: Chain, sets: Flags) -> _Search:
     return search
 
 
-def canonical_keys(chain: Chain, sets: Flags) -> list[bytes]:
-    """For each set, a key that just the sets of its orbit have."""
+def canonical_keys(chain: StabiliserChain, sets: Flags) -> list[bytes]:
+    """For each set, a key. Two sets have the same key if and only if they are in the same orbit."""
     return row_keys(_searched(chain, sets).images)
 
 
@@ -187,16 +187,17 @@ def stabiliser(group: Group, flags: Flags) -> Group:
 
 
 def orbit_members(
-    group: Group, vector: NDArray[Any], telling: Indices, whole: bool = True
+    group: Group, vector: NDArray[Any], determining: Indices, whole: bool = True
 ) -> Iterator[NDArray[Any]]:
-    """Each `vector[g]` once, in blocks. Its zeros determine it, and so do its entries at `telling`.
+    """Yield the orbit of a vector under the group, each member once, in blocks.
 
-    The orbit under one level of the chain is made from that under the next, until it has its known size.
-    Unless they are wanted `whole`, the members come with their telling entries alone.
+    A member must be determined by the places of its zeros, and also by its entries at the `determining`
+    places. Unless `whole` is true, only those entries are given. The orbit under one level of the chain is
+    made from that under the next, until it has its known size.
     """
     (starts, places, inverses, weights), blocks = group.chain, [vector[None]]
     step, order, random = 1 + _BLOCK_ENTRIES // group.degree, 1, np.random.default_rng(0)
-    yield blocks[0] if whole else blocks[0][:, telling]
+    yield blocks[0] if whole else blocks[0][:, determining]
     for level in reversed(range(len(places))):
         known, elements = (
             np.concatenate(blocks),
@@ -204,22 +205,22 @@ def orbit_members(
         )
         blocks, order = [known], order * (len(elements) + 1)
         ties = _searched(
-            Chain(starts[level:], places[level:], inverses, weights[level:]), known[:1] == 0
+            StabiliserChain(starts[level:], places[level:], inverses, weights[level:]), known[:1] == 0
         ).ties
         missing = order // math.prod(ties[0].tolist()) - len(known)
-        seen = None if missing in (0, len(known) * len(elements)) else set(row_keys(known[:, telling]))
+        seen = None if missing in (0, len(known) * len(elements)) else set(row_keys(known[:, determining]))
         shares = np.array_split(elements, min(len(elements), math.ceil(len(elements) * len(known) / step)))
         for some, start in ((some, start) for some in shares for start in range(0, len(known), step)):
             if not missing:
                 break
             check()
-            part, kept = known[start : start + step], some if whole or level else some[:, telling]
+            part, kept = known[start : start + step], some if whole or level else some[:, determining]
             if seen is None:
                 block = part[:, kept].reshape(-1, kept.shape[1])
             else:
-                fresh = unseen(part[:, some[:, telling]].reshape(-1, len(telling)), seen)
+                fresh = unseen(part[:, some[:, determining]].reshape(-1, len(determining)), seen)
                 block = composed(part[fresh // len(some)], kept[fresh % len(some)])
             missing -= len(block)
             blocks += [block] if level else []
             if len(block):
-                yield block[:, telling] if level and not whole else block
+                yield block[:, determining] if level and not whole else block

@@ -22,7 +22,7 @@ from polyshell.exact.linear import independent_columns, inverse, null_space, red
 from polyshell.exact.matrix import Matrix, distinct, nonzero_rows, primitive, product, scaled, stack
 
 
-class Side:
+class ConeSide:
     """Canonical `rows` modulo the `linear` ones, with `scales` that every symmetry keeps, or else 0."""
 
     def __init__(self, rows: Matrix, linear: Matrix, scales: Matrix) -> None:
@@ -87,7 +87,7 @@ class Side:
 class Symmetry(NamedTuple):
     """A group that acts on the rows of a side."""
 
-    side: Side
+    side: ConeSide
     group: Group
 
     def maps(self) -> list[Matrix]:

@@ -25,7 +25,7 @@ _BLOCK = 1 << 20
 _ADVICE = "bounded_skeleton(k) stops at dimension k"
 
 
-class Level(NamedTuple):
+class FaceLevel(NamedTuple):
     """The bounded faces of one dimension, in lexicographic order of their vertices.
 
     `below` has, for each, the numbers of its facets in the level before.
@@ -35,14 +35,14 @@ class Level(NamedTuple):
     below: Family
 
 
-Sieve = Callable[[Level, Bits, Bits, Indices], NDArray[np.bool_]]
+Sieve = Callable[[FaceLevel, Bits, Bits, Indices], NDArray[np.bool_]]
 """Takes the last level, its keys, the keys of its minimal joins and how many faces each of those
 covers. Tells which of the joins are bounded."""
 
 
 def selective_generation(
     incidences: Family, n_vertices: int, edges: Indices, top: int | None = None
-) -> list[Level]:
+) -> list[FaceLevel]:
     """Algorithm 1: the levels up to dimension `top`. A face is bounded if it has none of the rays."""
     return ascend(incidences, n_vertices, edges, top, rays=np.arange(n_vertices, incidences.universe))
 
@@ -55,15 +55,17 @@ def ascend(
     *,
     rays: Indices | None = None,
     sieve: Sieve | None = None,
-) -> list[Level]:
+) -> list[FaceLevel]:
     """The levels of a pointed polyhedron, without the faces that have one of `rays` or fail the `sieve`."""
     if not n_vertices or top == -1:
         return []
     every = np.arange(n_vertices)
-    levels = [Level(_uniform(every[:, None], n_vertices), _uniform(np.zeros((n_vertices, 1), np.int64), 1))]
+    levels = [
+        FaceLevel(_uniform(every[:, None], n_vertices), _uniform(np.zeros((n_vertices, 1), np.int64), 1))
+    ]
     if not len(edges) or top == 0:
         return levels
-    levels.append(Level(_uniform(edges, n_vertices), _uniform(edges, n_vertices)))
+    levels.append(FaceLevel(_uniform(edges, n_vertices), _uniform(edges, n_vertices)))
     reserve(8 * words_for(len(incidences)) * (n_vertices + 3 * len(edges)), "the bounded faces", _ADVICE)
     corners = incidences.transposed.take(every).bits
     far = np.zeros((len(incidences), 0), np.uint64)
@@ -84,7 +86,7 @@ def ascend(
             break
         vertices = _unions(below, levels[-1].vertices)
         order = np.array(sorted(range(len(joins)), key=vertices.tolist().__getitem__))
-        levels.append(Level(vertices.take(order), below.take(order)))
+        levels.append(FaceLevel(vertices.take(order), below.take(order)))
         keys = joins[order]
     return levels
 

@@ -25,7 +25,7 @@ from polyshell.runtime.progress import report
 Flags = NDArray[np.bool_]
 
 
-class Found(NamedTuple):
+class TightFace(NamedTuple):
     """A face, with a flag for each inequality that is tight on all of it."""
 
     dim: int
@@ -33,7 +33,7 @@ class Found(NamedTuple):
     is_bounded: bool
 
 
-def faces_by_lp(constraints: Description) -> Iterator[Found]:
+def faces_by_lp(constraints: Description) -> Iterator[TightFace]:
     """Each face but the empty one: first the polyhedron itself, and then depth first."""
     rows = constraints.rows
     root = feasible_dictionary(constraints)
@@ -55,15 +55,15 @@ def faces_by_lp(constraints: Description) -> Iterator[Found]:
             face.hold(row)
         is_bounded = is_bounded or (not has_lines and outcome(face, objective).status == "optimal")
         count += 1
-        yield Found(len(face.table) - 1, tight, is_bounded)
+        yield TightFace(len(face.table) - 1, tight, is_bounded)
         path.append(_children(face, tight, forbidden, is_bounded))
 
 
-def _faces_of_cone(cone: Description) -> Iterator[Found]:
+def _faces_of_cone(cone: Description) -> Iterator[TightFace]:
     return faces_by_lp(Description(*(np.insert(rows, 0, 0, axis=1) for rows in cone)))
 
 
-def faces_of_generators(generators: Matrix, lines: Matrix) -> Iterator[Found]:
+def faces_of_generators(generators: Matrix, lines: Matrix) -> Iterator[TightFace]:
     """Each face but the empty one, with a flag for each generator on it.
 
     The generators are the inequalities of the dual cone, whose faces are those wanted, upside down.
@@ -71,7 +71,7 @@ def faces_of_generators(generators: Matrix, lines: Matrix) -> Iterator[Found]:
     is_point = np.asarray(generators[:, 0] != 0)
     for dim, on, _ in _faces_of_cone(Description(generators, lines)):
         if (on & is_point).any():
-            yield Found(generators.shape[1] - 1 - dim, on, not len(lines) and not (on & ~is_point).any())
+            yield TightFace(generators.shape[1] - 1 - dim, on, not len(lines) and not (on & ~is_point).any())
 
 
 def faces_with_rays(rows: Matrix) -> tuple[Matrix, Iterator[tuple[int, Flags]]]:
@@ -96,13 +96,16 @@ def _children(
 
 
 def _tight_rows(face: Dictionary, rows: Matrix) -> Flags:
-    """The rows that vanish on the whole face. While the sum of the suspects can grow, one of them does."""
-    suspects = np.asarray(face.table[0, : len(rows)] == 0)
-    while (face.table[1:, : len(rows)][:, suspects] != 0).any():
-        best = outcome(face, total(rows[suspects]))
+    """The rows that vanish on the whole face.
+
+    The candidates vanish at one point. Maximising their sum either proves them all, or refutes one.
+    """
+    candidates = np.asarray(face.table[0, : len(rows)] == 0)
+    while (face.table[1:, : len(rows)][:, candidates] != 0).any():
+        best = outcome(face, total(rows[candidates]))
         if best.status == "optimal" and best.value == 0:
             break
         for witness in (best.point, best.ray):
             if witness is not None:
-                suspects &= product(rows, witness.T)[:, 0] == 0
-    return suspects
+                candidates &= product(rows, witness.T)[:, 0] == 0
+    return candidates

@@ -3,14 +3,14 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
-from polyshell.algorithms.unbounded.ascent import Level
+from polyshell.algorithms.unbounded.ascent import FaceLevel
 from polyshell.exact.family import Family
 from polyshell.runtime.progress import report
 
 
-def levels_of(faces: Iterable[Iterable[frozenset[int]]], n_vertices: int) -> list[Level]:
+def levels_of(faces: Iterable[Iterable[frozenset[int]]], n_vertices: int) -> list[FaceLevel]:
     """Sort the faces of each dimension, from 0 up, and find the facets of each among those below it."""
-    levels: list[Level] = []
+    levels: list[FaceLevel] = []
     lower: list[frozenset[int]] = []
     for unsorted in faces:
         level = sorted(unsorted, key=sorted)
@@ -23,6 +23,8 @@ def levels_of(faces: Iterable[Iterable[frozenset[int]]], n_vertices: int) -> lis
         for done, face in enumerate(level):
             report(done, len(level))
             below.append([i for vertex in face for i in starting_at[vertex] if lower[i] <= face] or [0])
-        levels.append(Level(Family.from_sets(level, n_vertices), Family.from_sets(below, len(lower) or 1)))
+        levels.append(
+            FaceLevel(Family.from_sets(level, n_vertices), Family.from_sets(below, len(lower) or 1))
+        )
         lower = level
     return levels

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from polyshell.algorithms.unbounded.ascent import (
-    Level,
+    FaceLevel,
     ascend,
     is_subset,
     on_all_facets,
@@ -27,7 +27,7 @@ from polyshell.runtime.driver import DONE, MORE, drive
 from polyshell.runtime.progress import report
 
 
-def moebius(incidences: Family, n_vertices: int, edges: Indices, top: int | None = None) -> list[Level]:
+def moebius(incidences: Family, n_vertices: int, edges: Indices, top: int | None = None) -> list[FaceLevel]:
     """The levels up to dimension `top`. Members of `incidences` beyond the vertices are ignored."""
     facets = incidences.transposed.take(np.arange(n_vertices)).transposed
     return ascend(facets, n_vertices, edges, top, sieve=_MoebiusFunction(facets, len(edges)).extend)
@@ -46,7 +46,7 @@ class _MoebiusFunction:
         self.starts: list[Indices] = []
         self.numbers = np.ones(n_edges, np.int64)
 
-    def extend(self, level: Level, keys: Bits, joins: Bits, covered: Indices) -> NDArray[np.bool_]:
+    def extend(self, level: FaceLevel, keys: Bits, joins: Bits, covered: Indices) -> NDArray[np.bool_]:
         """Take in a finished level, and tell which of its minimal joins have a number other than 0."""
         firsts = level.vertices.members[level.vertices.offsets[:-1]]
         self.starts.append(
@@ -60,7 +60,7 @@ class _MoebiusFunction:
         done = np.zeros(1, np.int64)
         drive(
             _sum_below,
-            _Sums(joins, covered, chosen, self.facets.bits, *known, numbers, done),
+            _MoebiusSums(joins, covered, chosen, self.facets.bits, *known, numbers, done),
             work=100 * len(chosen) * len(self.keys),
             progress=lambda: report(int(done[0]), len(chosen), len(self.numbers)),
         )
@@ -69,7 +69,7 @@ class _MoebiusFunction:
         return np.asarray(numbers != 0)
 
 
-class _Sums(NamedTuple):
+class _MoebiusSums(NamedTuple):
     """The `numbers` of the `chosen` joins are wanted, and `done[0]` of them are there.
 
     `keys`, `starts` and `known` are the bounded faces so far, with their numbers.
@@ -87,7 +87,7 @@ class _Sums(NamedTuple):
 
 
 @kernel
-def _sum_below(state: _Sums, allowance: int) -> int:
+def _sum_below(state: _MoebiusSums, allowance: int) -> int:
     joins, covered, chosen, facets, keys, starts, known, numbers, done = state
     n_vertices, last = starts.shape[1] - 1, len(starts) - 1
     vertices = np.empty(n_vertices, np.int64)

@@ -12,7 +12,7 @@ from typing import Any
 from polyshell.errors import InputError
 from polyshell.methods.distances import exact_tolerance
 from polyshell.objects.polyhedron import Polyhedron
-from polyshell.operations.snapping.closeness import Body
+from polyshell.operations.snapping.closeness import ReducedPolyhedron
 from polyshell.operations.snapping.sketch import Sketch
 
 __all__ = ["snap"]
@@ -30,7 +30,7 @@ def snap(P: Polyhedron, tolerance: Any) -> Polyhedron:
         raise InputError("snap needs a tolerance above 0")
     if not P.ambient_dim or P.is_empty:
         return P
-    body, step = Body(P), tolerance / (8 * math.isqrt(P.ambient_dim))
+    body, step = ReducedPolyhedron(P), tolerance / (8 * math.isqrt(P.ambient_dim))
     for share in _FEATURES:
         sketch = Sketch(body, share * tolerance, P.variables)
         for digits in _MORE_DIGITS + (() if share else _LAST_RESORT):

@@ -12,7 +12,7 @@ from polyshell.exact.filters import Floats, approximate
 from polyshell.exact.matrix import Matrix, from_fractions, primitive, scaled
 from polyshell.exact.numbers import exact, ratio
 from polyshell.exact.short import power_of_ten_below, shortened
-from polyshell.operations.snapping.closeness import Body
+from polyshell.operations.snapping.closeness import ReducedPolyhedron
 
 # Floats cannot tell a smaller share of a generator's length from zero.
 _RESOLUTION = 2.0**-48
@@ -27,14 +27,14 @@ def _stretched(rows: Matrix, factor: Fraction) -> Matrix:
     return scaled(rows, from_fractions([[factor, *[1] * (rows.shape[1] - 1)]], rows.shape[1]))
 
 
-class Chart:
+class UnitFrame:
     """The origin is at `center`, and `unit` is the unit of length. A polytope lies in the unit ball.
 
     Features below `feature` count as noise. In the chart that length is `threshold`. A vertex or a facet
     that is further away than `1 / threshold` counts as infinitely far.
     """
 
-    def __init__(self, body: Body, feature: Fraction) -> None:
+    def __init__(self, body: ReducedPolyhedron, feature: Fraction) -> None:
         P = body.polyhedron
         if P.is_bounded:
             lower, upper = ([exact(x) for x in corner] for corner in P.bounding_box)

@@ -61,7 +61,7 @@ def _has_points(P: Polyhedron, points: Matrix, tolerance: Fraction) -> bool:
     )
 
 
-class Body:
+class ReducedPolyhedron:
     """A polyhedron that is not empty, with generators of which no point is a sum that nearly cancels."""
 
     def __init__(self, P: Polyhedron) -> None:
@@ -104,4 +104,6 @@ class Body:
         """
         if other.is_empty or other.is_bounded != self.polyhedron.is_bounded:
             return False
-        return self._is_near(other, tolerance) and Body(other)._is_near(self.polyhedron, tolerance)
+        return self._is_near(other, tolerance) and ReducedPolyhedron(other)._is_near(
+            self.polyhedron, tolerance
+        )

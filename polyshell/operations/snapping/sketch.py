@@ -40,8 +40,8 @@ from polyshell.exact.matrix import (
 from polyshell.exact.numbers import ratio
 from polyshell.objects.arguments import point_row
 from polyshell.objects.polyhedron import Polyhedron, from_constraints, from_generators
-from polyshell.operations.snapping.chart import Chart
-from polyshell.operations.snapping.closeness import Body
+from polyshell.operations.snapping.chart import UnitFrame
+from polyshell.operations.snapping.closeness import ReducedPolyhedron
 from polyshell.rules.representations import Variables, generator_matrix, with_infinity
 
 # Rounding the side with so many times more rows splits far more than it merges.
@@ -88,12 +88,12 @@ class _Solved(NamedTuple):
 class _Stage:
     """A polyhedron on the way to the core, with its chart."""
 
-    def __init__(self, body: Body, feature: Fraction) -> None:
+    def __init__(self, body: ReducedPolyhedron, feature: Fraction) -> None:
         self.body, self.feature, self.polyhedron = body, feature, body.polyhedron
-        self.chart = Chart(body, feature)
+        self.chart = UnitFrame(body, feature)
 
     def then(self, P: Polyhedron) -> "_Stage":
-        return _Stage(Body(P), self.feature)
+        return _Stage(ReducedPolyhedron(P), self.feature)
 
     def equations(self) -> Matrix:
         own, chart = self.polyhedron.equations._matrix, self.chart
@@ -149,7 +149,7 @@ def _has_countless_facets(P: Polyhedron) -> bool:
 class Sketch:
     """The shape of a polyhedron above the size `feature`. With 0 that is its exact shape."""
 
-    def __init__(self, body: Body, feature: Fraction, variables: Variables) -> None:
+    def __init__(self, body: ReducedPolyhedron, feature: Fraction, variables: Variables) -> None:
         self._variables = variables
         self._whole = flat = _Stage(body, feature)
         self._equations = _Solved.of(flat.equations())

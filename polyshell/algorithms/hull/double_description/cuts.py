@@ -120,7 +120,7 @@ def small_cuts(
     """Do what `Pair.cut` does, on the integers or on the estimates, whichever is given.
 
     It stops with `FULL` before a cut that is too large for one slice or for the arrays, or that
-    has a sign in doubt.
+    has a sign that the estimates leave undecided.
     """
     counters, width, zero = cone.counters, cone.need + 2, np.int64(0)
     largest_cut = min(4 * allowance, cuts.large)

@@ -10,7 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from polyshell.algorithms.hull.incremental.orientation import Points, Simplices, cost_of, set_normal, side
+from polyshell.algorithms.hull.incremental.orientation import (
+    FilteredPoints,
+    Simplices,
+    cost_of,
+    set_normal,
+    side,
+)
 from polyshell.exact.family import Indices
 from polyshell.exact.filters import Floats
 from polyshell.runtime.compiled import inline, kernel, lean
@@ -22,7 +28,7 @@ NONE = -1
 # Places in `Boundary.counters`: slots in use or free, free slots, points outside, the next slot to
 # look at, steps tried, the simplices made that lie in a neighbour's hyperplane, and how many more
 # of the nonzero signs needed exact arithmetic than did not.
-TOP, FREE, OUTSIDE, CURSOR, STEPS, FLAT, DOUBTED = range(7)
+TOP, FREE, OUTSIDE, CURSOR, STEPS, FLAT, UNDECIDED = range(7)
 # The step under way: its phase, its point, the visible simplices, those of them that the phase has
 # dealt with, the ridges of the horizon, and the simplices made.
 _PHASE, _POINT, _VISIBLE, _TREATED, HORIZON, _FRESH = range(7, 13)
@@ -83,7 +89,7 @@ def _slot(table: Simplices, simplex: int, entry: int) -> int:
 
 
 @lean
-def _place(points: Points, weights: Floats, hull: Boundary, allowance: int) -> int:
+def _place(points: FilteredPoints, weights: Floats, hull: Boundary, allowance: int) -> int:
     """Put each point of the visible simplices with the first fresh one that it is beyond.
 
     Their slots become free. Like the other phases, it returns what is left of the allowance.
@@ -139,7 +145,7 @@ def _seek(hull: Boundary) -> None:
 
 
 @lean
-def _look(points: Points, hull: Boundary, allowance: int) -> int:
+def _look(points: FilteredPoints, hull: Boundary, allowance: int) -> int:
     """List the simplices that the point is beyond, and count the ridges of their horizon."""
     corners, normals, marks, visible, counters = (
         hull.corners,
@@ -156,7 +162,7 @@ def _look(points: Points, hull: Boundary, allowance: int) -> int:
             if marks[other] < now:
                 value = side(points, corners, normals, other, point)
                 allowance -= cost_of(points, value)
-                counters[DOUBTED] += -1 if abs(value) > points.doubt else int(value != 0)
+                counters[UNDECIDED] += -1 if abs(value) > points.error_bound else int(value != 0)
                 marks[other] = now + (_BEYOND if value < 0 else _BENEATH if value > 0 else _ON)
                 if value < 0:
                     visible[count] = other
@@ -170,7 +176,7 @@ def _look(points: Points, hull: Boundary, allowance: int) -> int:
 
 
 @lean
-def _join(points: Points, hull: Boundary, minors: Floats, allowance: int) -> int:
+def _join(points: FilteredPoints, hull: Boundary, minors: Floats, allowance: int) -> int:
     """Join the point to each ridge of the horizon. The visible simplex there then points to the new one."""
     corners, neighbours, marks, counters = hull.corners, hull.neighbours, hull.marks, hull.counters
     beyond, point = 3 * counters[STEPS] + _BEYOND, counters[_POINT]
@@ -225,7 +231,7 @@ def _link(hull: Boundary, count: int) -> None:
 
 
 @kernel
-def grow(points: Points, weights: Floats, hull: Boundary, allowance: int) -> int:
+def grow(points: FilteredPoints, weights: Floats, hull: Boundary, allowance: int) -> int:
     """Add points until none is outside. It stops with `FULL` when the slots cannot take a step's horizon."""
     counters = hull.counters
     minors = np.empty(1 << hull.normals.shape[1])
@@ -260,7 +266,7 @@ def _root(leaders: Indices, simplex: int) -> int:
 
 
 @lean
-def merge_coplanar(points: Points, hull: Boundary, leaders: Indices, allowance: int) -> int:
+def merge_coplanar(points: FilteredPoints, hull: Boundary, leaders: Indices, allowance: int) -> int:
     """Make `leaders`, which starts as 0, 1, 2, ..., name for each simplex the first one in its facet."""
     corners, neighbours, counters = hull.corners, hull.neighbours, hull.counters
     for simplex in range(counters[CURSOR], len(leaders)):

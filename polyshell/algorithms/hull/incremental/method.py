@@ -7,15 +7,15 @@ from polyshell.algorithms.hull.implicit import ImplicitRays
 from polyshell.algorithms.hull.incremental import MAX_BITS, MAX_WIDTH, boundary
 from polyshell.algorithms.hull.incremental.boundary import (
     CURSOR,
-    DOUBTED,
     FLAT,
     HORIZON,
     NONE,
     OUTSIDE,
     TOP,
+    UNDECIDED,
     Boundary,
 )
-from polyshell.algorithms.hull.incremental.orientation import Points, Simplices, prepare
+from polyshell.algorithms.hull.incremental.orientation import FilteredPoints, Simplices, prepare
 from polyshell.errors import Decline
 from polyshell.exact.family import Family
 from polyshell.exact.filters import Floats, approximate
@@ -73,7 +73,7 @@ def _facets(rows: Matrix, inside: Matrix) -> Enumeration:
     return Enumeration(ImplicitRays(rows[used], tight), used, tight, is_primitive=True)
 
 
-def _triangulated(rows: Matrix, inside: Matrix) -> tuple[Points, Boundary]:
+def _triangulated(rows: Matrix, inside: Matrix) -> tuple[FilteredPoints, Boundary]:
     count, width = rows.shape
     if not 3 <= width <= MAX_WIDTH:
         raise Decline(f"the incremental method is for dimensions 2 to {MAX_WIDTH - 1}")
@@ -93,7 +93,7 @@ def _triangulated(rows: Matrix, inside: Matrix) -> tuple[Points, Boundary]:
         report(int(count - counters[OUTSIDE]), count)
         if width > 5 and counters[FLAT] > 300 + 2 * (count - counters[OUTSIDE]):
             give_way("the facets are far from simplices, so their triangulation grows too fast")
-        elif width > 5 and counters[DOUBTED] > 300:
+        elif width > 5 and counters[UNDECIDED] > 300:
             give_way("the simplices are too thin for floats, so most signs need exact determinants")
 
     while drive(boundary.grow, points, weights, hull, work=work, progress=progress) == FULL:
@@ -103,7 +103,7 @@ def _triangulated(rows: Matrix, inside: Matrix) -> tuple[Points, Boundary]:
     return points, hull
 
 
-def _first_simplex(rows: Matrix, points: Points, weights: Floats) -> Boundary:
+def _first_simplex(rows: Matrix, points: FilteredPoints, weights: Floats) -> Boundary:
     """Independent rows, far apart if floats can tell, with each facet oriented inward."""
     count, width = rows.shape
     step = 1 + count // 5000

@@ -21,8 +21,8 @@ from polyshell.runtime.instructions import popcount
 Simplices = NDArray[np.int32]
 
 
-class Points(NamedTuple):
-    """The rows as floats and as words. A determinant of `floats` larger than `doubt` has the true sign.
+class FilteredPoints(NamedTuple):
+    """The rows as floats and as words. A determinant of `floats` larger than `error_bound` has the true sign.
 
     The entries in `words` have at most `bits` bits.
     `terms` lists the expansion as rows (mask, column, sign), smaller masks first. `minors`
@@ -32,13 +32,13 @@ class Points(NamedTuple):
     floats: Floats
     words: Words
     bits: int
-    doubt: float
+    error_bound: float
     terms: Indices
     minors: Words
     effort: int
 
 
-def prepare(rows: Matrix, heights: list[int]) -> tuple[Points, Floats]:
+def prepare(rows: Matrix, heights: list[int]) -> tuple[FilteredPoints, Floats]:
     """The points, and the power of two by which each column of their floats is scaled.
 
     `heights` has the largest size of an entry in each column.
@@ -47,14 +47,14 @@ def prepare(rows: Matrix, heights: list[int]) -> tuple[Points, Floats]:
     floats, scales = balanced(rows)
     # The width! products of entries within [-1, 1] each pass through this many roundings at most.
     roundings = 2 * width + width * (width - 1) // 2
-    doubt = math.factorial(width) * roundings * 2.0**-52
+    error_bound = math.factorial(width) * roundings * 2.0**-52
     if math.factorial(width) * math.prod(heights) < 2**53:
-        doubt = -1.0  # Nothing is ever rounded, so even a zero is true.
+        error_bound = -1.0  # Nothing is ever rounded, so even a zero is true.
     words, terms = to_words(rows, length_for(bits)), _terms(width)
     minors = np.zeros(((1 << width) + 1, _minor_length(width, bits)), np.uint64)
     minors[0, 0] = 1
     effort = len(terms) * (8 + words.shape[2] * minors.shape[1])
-    return Points(floats, words, bits, doubt, terms, minors, effort), scales
+    return FilteredPoints(floats, words, bits, error_bound, terms, minors, effort), scales
 
 
 @cache
@@ -72,7 +72,9 @@ def _minor_length(size: int, bits: int) -> int:
 
 
 @lean
-def set_normal(points: Points, corners: Simplices, normals: Floats, simplex: int, minors: Floats) -> None:
+def set_normal(
+    points: FilteredPoints, corners: Simplices, normals: Floats, simplex: int, minors: Floats
+) -> None:
     """The form that gives the determinant of the simplex's corners and one more row."""
     floats, terms, width = points.floats, points.terms, normals.shape[1]
     minors[0], at, count = 1.0, 0, width
@@ -91,7 +93,7 @@ def set_normal(points: Points, corners: Simplices, normals: Floats, simplex: int
 
 
 @lean
-def _exact_sign(points: Points, corners: Simplices, simplex: int, point: int) -> int:
+def _exact_sign(points: FilteredPoints, corners: Simplices, simplex: int, point: int) -> int:
     terms, minors, width = points.terms, points.minors, corners.shape[1] + 1
     entry = minors[len(minors) - 1, : points.words.shape[2]]
     for term in range(len(terms)):
@@ -107,17 +109,17 @@ def _exact_sign(points: Points, corners: Simplices, simplex: int, point: int) ->
 
 
 @inline
-def side(points: Points, corners: Simplices, normals: Floats, simplex: int, point: int) -> float:
+def side(points: FilteredPoints, corners: Simplices, normals: Floats, simplex: int, point: int) -> float:
     """A float with the sign of the determinant, and roughly its size. Negative means beyond the simplex."""
     value = 0.0
     for j in range(normals.shape[1]):
         value += normals[np.uint64(simplex), j] * points.floats[np.uint64(point), j]
-    if abs(value) > points.doubt:
+    if abs(value) > points.error_bound:
         return value
-    return points.doubt * _exact_sign(points, corners, simplex, point)
+    return points.error_bound * _exact_sign(points, corners, simplex, point)
 
 
 @inline
-def cost_of(points: Points, value: float) -> int:
+def cost_of(points: FilteredPoints, value: float) -> int:
     """The steps that `side` took to give this value."""
-    return 8 if abs(value) > points.doubt else points.effort
+    return 8 if abs(value) > points.error_bound else points.effort

@@ -1,8 +1,8 @@
 """Where many points lie with respect to constraints, decided in floats wherever an error bound allows.
 
 With a unit normal, the value of a constraint at a point x is a signed distance. In d dimensions its
-computed value s is wrong by less than `slip * (|s| + |x|)`, where |x| is the sum of the sizes of the
-coordinates and `slip` is a multiple of d times the precision. That covers the rounding of the row, of the
+computed value s is wrong by less than `roundoff * (|s| + |x|)`, where |x| is the sum of the sizes of the
+coordinates and `roundoff` is a multiple of d times the precision. That covers the rounding of the row, of the
 point and of the sum, since the constant term is at most |s| + |x|. Exact arithmetic decides the rest.
 """
 
@@ -29,7 +29,7 @@ _TINY, _HUGE = 1e-140, 1e140
 _MOST_SWEEPS = 200
 
 
-class Points(NamedTuple):
+class FloatPoints(NamedTuple):
     """Points as floats, with their relative `precision`, and the means to get some as homogeneous rows.
 
     An entry that is too large for floats may be infinite. The rounding is relative only above `least`.
@@ -41,11 +41,11 @@ class Points(NamedTuple):
     least: float = 0.0
 
     @property
-    def slip(self) -> float:
+    def roundoff(self) -> float:
         return 4 * self.precision + (4 * self.floats.shape[1] + 40) * 2.0**-52
 
     def blocks(self, constraints: int) -> Iterator[tuple[Indices, Floats, Floats]]:
-        """Some indices, their points as homogeneous columns, and `slip * |x|`, which is NaN for huge ones."""
+        """Blocks of indices, their points as homogeneous columns, and `roundoff * |x|` (NaN if huge)."""
         count, dim = self.floats.shape
         step = max(_LEAST_BLOCK, _BLOCK_ENTRIES // (constraints + dim + 1))
         for start in range(0, count, step):
@@ -60,7 +60,7 @@ class Points(NamedTuple):
             yield (
                 np.arange(start, start + len(block)),
                 columns,
-                self.slip * (sizes + dim * self.least) + _TINY,
+                self.roundoff * (sizes + dim * self.least) + _TINY,
             )
 
 
@@ -69,11 +69,11 @@ def _unit_rows(rows: Matrix) -> Floats:
     return np.clip(with_unit_normals(rows), -1e10 * _HUGE, 1e10 * _HUGE)
 
 
-def _bracket(tolerance: Any, slip: float) -> tuple[float, float]:
+def _bracket(tolerance: Any, roundoff: float) -> tuple[float, float]:
     """Floats on both sides of a tolerance, with room for the relative part of an error."""
     if tolerance > _HUGE:
         return _HUGE / 2, math.inf
-    return float(tolerance) * (1 - 2 * slip), float(tolerance) * (1 + 2 * slip)
+    return float(tolerance) * (1 - 2 * roundoff), float(tolerance) * (1 + 2 * roundoff)
 
 
 def _exceeds(values: Matrix, scales: Matrix, squares: Matrix, tolerance: Any) -> Flags:
@@ -84,25 +84,27 @@ def _exceeds(values: Matrix, scales: Matrix, squares: Matrix, tolerance: Any) ->
     return np.asarray((values > 0) & (left * left > right * right * squares.astype(object)))
 
 
-class Ruler:
+class UnitInequalities:
     """Inequalities with unit normals in floats, beside their exact rows."""
 
     def __init__(self, rows: Matrix) -> None:
         self.rows = rows[nonzero_rows(rows[:, 1:]) | (rows[:, 0] < 0)]
         self.floats = _unit_rows(self.rows)
 
-    def hold(self, points: Points, margin: Any = None) -> Flags:
+    def hold(self, points: FloatPoints, margin: Any = None) -> Flags:
         """Whether each point satisfies all rows; with a `margin`, whether it is further than that inside."""
         inside = np.zeros(len(points.floats), bool)
-        low, high = _bracket(margin or 0, points.slip)
+        low, high = _bracket(margin or 0, points.roundoff)
         for indices, columns, errors in points.blocks(len(self.rows)):
             values = self.floats @ columns
             least = values.min(axis=0, initial=math.inf)
             inside[indices[0] : indices[-1] + 1] = sure = least > high + errors
-            doubtful = np.flatnonzero(~sure & ~(least < low - errors))
-            if len(doubtful):
-                tried = ~(values[:, doubtful] > high + errors[doubtful])
-                inside[indices[doubtful]] = self._hold_exactly(points.exact(indices[doubtful]), tried, margin)
+            undecided = np.flatnonzero(~sure & ~(least < low - errors))
+            if len(undecided):
+                tried = ~(values[:, undecided] > high + errors[undecided])
+                inside[indices[undecided]] = self._hold_exactly(
+                    points.exact(indices[undecided]), tried, margin
+                )
         return inside
 
     def _hold_exactly(self, points: Matrix, tried: Flags, margin: Any) -> Flags:
@@ -118,7 +120,7 @@ class Ruler:
         return inside
 
 
-class Gauge:
+class OrthogonalConstraints:
     """A polyhedron that is not empty, prepared for measuring distances to it and to its relative boundary.
 
     The equations of its affine hull are made perpendicular to each other and to the inequalities. A squared
@@ -127,50 +129,52 @@ class Gauge:
 
     def __init__(self, rows: Matrix, equations: Matrix) -> None:
         self.equations = orthogonal_basis(equations)
-        self.walls = Ruler(perpendicular_to(self.equations, rows))
+        self.inequalities = UnitInequalities(perpendicular_to(self.equations, rows))
         self._across = _unit_rows(self.equations)
 
-    def _heights(self, columns: Floats, errors: Floats, slip: float) -> tuple[Floats, Floats]:
+    def _heights(self, columns: Floats, errors: Floats, roundoff: float) -> tuple[Floats, Floats]:
         """Bounds on the distances from the affine hull."""
         heights = np.linalg.norm(self._across @ columns, axis=0)
-        errors = len(self._across) * errors + 2 * slip * heights
+        errors = len(self._across) * errors + 2 * roundoff * heights
         return np.maximum(heights - errors, 0), heights + errors
 
-    def deep_inside(self, points: Points, tolerance: Any) -> Flags:
-        """Whether each point is within the tolerance of the hull, and further than that from each wall."""
-        inside = self.walls.hold(points, tolerance)
+    def deep_inside(self, points: FloatPoints, tolerance: Any) -> Flags:
+        """Whether each point is within the tolerance of the hull, and further than that from each facet."""
+        inside = self.inequalities.hold(points, tolerance)
         if not len(self.equations):
             return inside
-        low, high = _bracket(tolerance, points.slip)
+        low, high = _bracket(tolerance, points.roundoff)
         squares = squared_lengths(self.equations)[:, 0].tolist()
         common = math.prod(squares)
         weights = np.array([[common // square] for square in squares], object)
         for indices, columns, errors in points.blocks(len(self.equations)):
-            below, above = self._heights(columns, errors, points.slip)
+            below, above = self._heights(columns, errors, points.roundoff)
             inside[indices[below > high]] = False
-            doubtful = indices[inside[indices] & ~(above < low)]
-            rows = points.exact(doubtful)
+            undecided = indices[inside[indices] & ~(above < low)]
+            rows = points.exact(undecided)
             values = product(rows, self.equations.T)
             heights, scales = product(scaled(values, values), weights), rows[:, :1].astype(object)
-            inside[doubtful] = (heights <= scales * scales * (common * tolerance * tolerance))[:, 0]
+            inside[undecided] = (heights <= scales * scales * (common * tolerance * tolerance))[:, 0]
         return inside
 
-    def near(self, points: Points, tolerance: Any, center: Callable[[], Points]) -> tuple[Flags, Indices]:
-        """Which points are proved to be within the tolerance, and the indices of those left in doubt.
+    def near(
+        self, points: FloatPoints, tolerance: Any, center: Callable[[], FloatPoints]
+    ) -> tuple[Flags, Indices]:
+        """Which points are proved to be within the tolerance, and the indices of the undecided ones.
 
         `center` gives a point of the relative interior, should one be needed.
         """
-        inside, doubtful = np.zeros(len(points.floats), bool), [np.zeros(0, np.int64)]
-        low, high = _bracket(tolerance, points.slip)
+        inside, undecided = np.zeros(len(points.floats), bool), [np.zeros(0, np.int64)]
+        low, high = _bracket(tolerance, points.roundoff)
         search = None
-        for indices, columns, errors in points.blocks(len(self.walls.rows) + len(self.equations)):
-            below, above = self._heights(columns, errors, points.slip)
-            values = self.walls.floats @ columns
+        for indices, columns, errors in points.blocks(len(self.inequalities.rows) + len(self.equations)):
+            below, above = self._heights(columns, errors, points.roundoff)
+            values = self.inequalities.floats @ columns
             least = values.min(axis=0, initial=math.inf)
             inside[indices[0] : indices[-1] + 1] = sure = (least > errors) & (above < low)
             rest = np.flatnonzero(~sure & ~(below > high) & ~(least < -high - errors))
             if len(rest) and len(values):
-                search = search or _Search(self.walls.floats, center(), points.slip)
+                search = search or _Hildreth(self.inequalities.floats, center(), points.roundoff)
                 limits = (
                     (low - above[rest]) * (low + above[rest]),
                     (high - below[rest]) * (high + below[rest]),
@@ -178,45 +182,45 @@ class Gauge:
                 verdicts = search.run(columns[1:, rest], values[:, rest], errors[rest], *limits)
                 inside[indices[rest[verdicts > 0]]] = True
                 rest = rest[verdicts == 0]
-            doubtful.append(indices[rest])
-        return inside, np.concatenate(doubtful)
+            undecided.append(indices[rest])
+        return inside, np.concatenate(undecided)
 
 
-class _Search:
-    """Hildreth's method, for many points at once: a step moves a point across one wall, or takes that back.
+class _Hildreth:
+    """Hildreth's method, for many points at once: a step moves a point onto one hyperplane, or back.
 
-    The sum of the walls that were used is a valid inequality, and bounds the distance from below. The moved
-    point, drawn towards the centre until it is inside, bounds the distance from above.
+    The weighted sum of the inequalities that were used is valid, and bounds the distance from below. The
+    moved point, drawn towards the centre until it is inside, bounds the distance from above.
     """
 
-    def __init__(self, walls: Floats, inner: Points, slip: float) -> None:
+    def __init__(self, inequalities: Floats, inner: FloatPoints, roundoff: float) -> None:
         _, center, error = next(inner.blocks(0))
-        self.normals, self.center = walls[:, 1:], center[1:]
-        self.slip = 2 * slip + len(walls) * 2.0**-51
-        self.room = np.maximum(walls @ center * (1 - self.slip) - error, 0)
+        self.normals, self.center = inequalities[:, 1:], center[1:]
+        self.roundoff = 2 * roundoff + len(inequalities) * 2.0**-51
+        self.room = np.maximum(inequalities @ center * (1 - self.roundoff) - error, 0)
 
     def run(self, points: Floats, values: Floats, errors: Floats, near: Floats, far: Floats) -> Indices:
-        """1 where the squared distance is below `near`, -1 where it is above `far`, and 0 where in doubt."""
+        """1 where the squared distance is below `near`, -1 where it is above `far`, and 0 if undecided."""
         verdicts, left = np.zeros(len(errors), np.int64), np.arange(len(errors))
         weights, slacks = np.zeros_like(values), values
         with np.errstate(all="ignore"):
             for _ in range(_MOST_SWEEPS):
                 steps, places = np.maximum(-slacks, -weights), np.arange(len(left))
-                walls = np.abs(steps).argmax(axis=0)
-                weights[walls, places] += steps[walls, places]
+                chosen = np.abs(steps).argmax(axis=0)
+                weights[chosen, places] += steps[chosen, places]
                 moves = self.normals.T @ weights
                 slacks, lengths = values + self.normals @ moves, np.linalg.norm(moves, axis=0)
-                noise = errors + self.slip * (np.abs(values) + lengths)
+                noise = errors + self.roundoff * (np.abs(values) + lengths)
                 gains = np.maximum(-(weights * (values + noise)).sum(axis=0), 0)
-                lower = gains / (lengths + self.slip * weights.sum(axis=0) + _TINY) * (1 - self.slip)
+                lower = gains / (lengths + self.roundoff * weights.sum(axis=0) + _TINY) * (1 - self.roundoff)
                 lacks = np.maximum(noise - slacks, 0)
                 pulls = (lacks / np.maximum(lacks + self.room, _TINY**2)).max(axis=0)
                 reach = np.abs(points).sum(axis=0) + np.abs(self.center).sum() + lengths
-                reach = np.linalg.norm(points - self.center, axis=0) + lengths + self.slip * reach
-                upper = (lengths + pulls * reach) * (1 + self.slip) + _TINY
+                reach = np.linalg.norm(points - self.center, axis=0) + lengths + self.roundoff * reach
+                upper = (lengths + pulls * reach) * (1 + self.roundoff) + _TINY
                 verdicts[left] = (upper * upper < near).astype(np.int64) - (lower * lower > far)
                 # A point that has stopped moving will not be decided here.
-                keep = (verdicts[left] == 0) & (np.abs(steps[walls, places]) > errors / 16)
+                keep = (verdicts[left] == 0) & (np.abs(steps[chosen, places]) > errors / 16)
                 if not keep.any():
                     break
                 left, errors, near, far = left[keep], errors[keep], near[keep], far[keep]
