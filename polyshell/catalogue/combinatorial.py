@@ -1,7 +1,7 @@
 """Polytopes whose vertices are combinatorial objects: permutations, trees, cuts, filters and monomials."""
 
 import sys
-from collections.abc import Iterable, Sequence, Set
+from collections.abc import Sequence, Set
 from contextlib import suppress
 from graphlib import CycleError, TopologicalSorter
 from itertools import combinations
@@ -173,11 +173,11 @@ def metric_polytope(n: int) -> Polyhedron:
 
 
 def _pairs(relations: Any) -> list[tuple[Any, ...]]:
-    if isinstance(relations, str) or not isinstance(relations, Iterable):
+    if isinstance(relations, str) or not np.iterable(relations):
         raise InputError(f"relations must be pairs or a directed graph, not {excerpt(relations)}")
     pairs = []
     for index, pair in enumerate(relations):
-        pairs.append(tuple(pair) if isinstance(pair, Iterable) and not isinstance(pair, Set) else ())
+        pairs.append(tuple(pair) if np.iterable(pair) and not isinstance(pair, Set) else ())
         if len(pairs[-1]) != 2:
             raise InputError(f"relations[{index}] must be a pair (lower, upper), not {excerpt(pair)}")
     return pairs

@@ -3,7 +3,7 @@
 import numpy as np
 
 from polyshell.exact.matrix import stack, zeros
-from polyshell.objects.arguments import common_dimension, natural
+from polyshell.objects.arguments import common_dimension, natural, truth_value
 from polyshell.objects.polyhedron import Polyhedron, from_constraints
 
 
@@ -20,7 +20,7 @@ def dwarfed_cube(d: int, *, unbounded: bool = False) -> Polyhedron:
     """
     d = common_dimension({"d": natural(d, "d", 2)})
     lower = np.eye(d, d + 1, 1, np.int64)
-    if unbounded:
+    if truth_value(bool(unbounded) if isinstance(unbounded, int | None) else unbounded, "unbounded"):
         # The image of x_i <= 1 under x -> x / (3/2 - x1 - ... - xd).
         upper = 2 - 3 * lower
     else:

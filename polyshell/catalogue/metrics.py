@@ -17,6 +17,7 @@ from polyshell.exact.numbers import format_number, public, ratio
 from polyshell.objects.arguments import distance_rows, exact_rows, natural
 from polyshell.objects.complex import LabelledComplex
 from polyshell.objects.polyhedron import Polyhedron, from_constraints
+from polyshell.objects.rows import as_row
 
 _STEPS = 10**6
 
@@ -62,7 +63,7 @@ class DistanceMatrix(Sequence[tuple[Any, ...]]):
             return self._parts() == other._parts()
         if not isinstance(other, list | tuple):
             return NotImplemented
-        return self._rows == tuple(tuple(row) if isinstance(row, list) else row for row in other)
+        return self._rows == tuple(map(as_row, other))
 
     def __hash__(self) -> int:
         return hash(self._rows)
@@ -79,7 +80,7 @@ class DistanceMatrix(Sequence[tuple[Any, ...]]):
 
 def _checked_labels(labels: Any, count: int) -> tuple[Any, ...]:
     unordered = isinstance(labels, Set) and not hasattr(labels, "mapping")  # A dict's keys have an order.
-    if unordered or not isinstance(labels, Iterable):
+    if unordered or not np.iterable(labels):
         raise InputError(f"labels must be a sequence of names, not {excerpt(labels)}")
     if isinstance(labels, str):
         labels = labels.replace(",", " ").split() if len(labels) != count or " " in labels else labels

@@ -141,7 +141,7 @@ def tropical_polytope(V: Any, convention: Literal["min", "max"] = "min") -> Labe
     >>> tropical_polytope([[0, 0, 0], [0, 1, "-inf"]], "max").rays
     (0, 0, -1)
     """
-    if convention not in ("min", "max"):
+    if not isinstance(convention, str) or convention not in ("min", "max"):
         raise InputError(f'convention must be "min" or "max", not {excerpt(convention)}')
     sign = 1 if convention == "min" else -1
     rows = _entries(V, sign)

@@ -1,16 +1,23 @@
 """Running the algorithm that the user names, even where the value is known or another is cheaper."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from typing import Any
 
 from polyshell.engine.declarations import Rule
 from polyshell.engine.planner import distance
 from polyshell.engine.store import Store
-from polyshell.errors import Decline, InputError, UndefinedError, suggestion
+from polyshell.errors import Decline, InputError, UndefinedError, excerpt, suggestion
 
 
 def force(store: Store, name: str, algorithm: str, options: Mapping[str, Any]) -> Any:
     """Run this algorithm, and derive the value of the property from its results."""
+    if not isinstance(algorithm, str) or algorithm not in store.book.algorithms:
+        usable = _usable_algorithms(store, name)
+        hint = suggestion(str(algorithm), usable) or _alternatives(name, usable)
+        raise InputError(f"no algorithm is named {excerpt(algorithm)}{hint}")
+    for option, value in options.items():
+        if getattr(value, "ndim", 0):
+            raise InputError(f"the option {option} must be a single value, not {excerpt(value)}")
     refusals: dict[Rule, Decline] = {}
     while True:
         rule, rivals = _choose(store, name, algorithm, refusals)
@@ -33,14 +40,11 @@ def force(store: Store, name: str, algorithm: str, options: Mapping[str, Any]) -
                 store.adopt({fresh: scratch.values[fresh]}, scratch.sources[fresh])
 
 
-def _choose(store: Store, name: str, algorithm: str, refusals: dict[Rule, Decline]) -> tuple[Rule, set[Rule]]:
-    """The rule of this algorithm that is nearest to the target, and those that would replace it."""
+def _choices(
+    store: Store, name: str, algorithm: str, refusals: Container[Rule] = ()
+) -> list[tuple[int, float, int, Rule, set[Rule]]]:
+    """The rules of an algorithm that could run, each after its distance from the target and its cost."""
     book = store.book
-    if algorithm not in book.algorithms:
-        hint = (
-            suggestion(str(algorithm), book.algorithms) or f"; there are {', '.join(sorted(book.algorithms))}"
-        )
-        raise InputError(f"no algorithm is named {algorithm!r}{hint}")
     own = [rule for rule in book.rules.values() if rule.algorithm == algorithm]
     choices: list[tuple[int, float, int, Rule, set[Rule]]] = []
     for rule in own:
@@ -52,10 +56,29 @@ def _choose(store: Store, name: str, algorithm: str, refusals: dict[Rule, Declin
         twins = {r for r in book.rules.values() if r.algorithm and {r.gives} & {o.gives for o in own}}
         if plan := store.planner(rivals | twins).plan(*rule.inputs):
             choices.append((steps, plan.cost, len(choices), rule, rivals | twins))
-    if choices:
+    return choices
+
+
+def _choose(store: Store, name: str, algorithm: str, refusals: dict[Rule, Decline]) -> tuple[Rule, set[Rule]]:
+    """The rule of this algorithm that is nearest to the target, and those that would replace it."""
+    if choices := _choices(store, name, algorithm, refusals):
         return min(choices)[3:]
     if refusals:
         raise UndefinedError(store.why_not(name, refusals))
-    raise UndefinedError(
-        f"{algorithm} cannot give {name} for this {book.noun}{book.advisor.lacking(store.view())}"
-    )
+    book = store.book
+    advice = book.advisor.lacking(store.view()) or _alternatives(name, _usable_algorithms(store, name))
+    raise UndefinedError(f"{algorithm} cannot give {name} for this {book.noun}{advice}")
+
+
+def _usable_algorithms(store: Store, name: str) -> dict[str, int]:
+    """The algorithms that could lead to a property of this object, and how many more rules each needs."""
+    found = {algorithm: _choices(store, name, algorithm) for algorithm in store.book.algorithms}
+    return {algorithm: min(choices)[0] for algorithm, choices in found.items() if choices}
+
+
+def _alternatives(name: str, usable: Mapping[str, int]) -> str:
+    """The end of a message. It leaves out the algorithms that only prepare the input of others."""
+    if not usable:
+        return f"; {name} needs no choice of algorithm here"
+    nearest = sorted(algorithm for algorithm, steps in usable.items() if steps == min(usable.values()))
+    return f"; for {name} there {'is' if len(nearest) == 1 else 'are'} {', '.join(nearest)}"

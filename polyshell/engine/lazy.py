@@ -11,7 +11,7 @@ from polyshell.engine.forcing import force
 from polyshell.engine.reports import History, Known, Text, explain
 from polyshell.engine.storable import pickles
 from polyshell.engine.store import Store
-from polyshell.errors import InputError
+from polyshell.errors import InputError, excerpt
 
 if TYPE_CHECKING:
     # To an editor or a type checker, both are ordinary read-only properties.
@@ -43,6 +43,12 @@ __all__ = ["Lazy", "derived", "store_of", "uncached"]
 def store_of(lazy: "Lazy") -> Store:
     """All that an object holds, for the code that saves and restores it."""
     return lazy._store
+
+
+def _checked_name(name: Any) -> str:
+    if not isinstance(name, str):
+        raise InputError(f"name must be the name of one property, not {excerpt(name)}")
+    return name
 
 
 class Lazy:
@@ -149,7 +155,7 @@ class Lazy:
         >>> Polyhedron(vertices=[[0], [1]]).explain("ambient_dim")
         ambient_dim: known
         """
-        query, arguments = self._book.advisor.query_named(name, self, other)
+        query, arguments = self._book.advisor.query_named(_checked_name(name), self, other)
         if query is None:
             self._book.require_public(name)
         return explain(self._store, query or name, arguments)
@@ -160,7 +166,7 @@ class Lazy:
         >>> Polyhedron(vertices=[[0], [1]]).compute("n_facets", algorithm="double_description")
         2
         """
-        self._book.require_public(name)
+        self._book.require_public(_checked_name(name))
         if algorithm is not None:
             return force(self._store, name, algorithm, options)
         if options:

@@ -5,6 +5,8 @@ import warnings
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack, overload
 
+import numpy as np
+
 from polyshell.errors import InputError, as_integer, excerpt, suggestion
 from polyshell.formats.registry import FORMATS, format_of
 from polyshell.objects.polyhedron import Polyhedron
@@ -82,7 +84,7 @@ def _checked_columns(columns: Any) -> list[int | str] | None:
         return None
     if isinstance(columns, str):
         columns = [name.strip() for name in columns.split(",")]
-    listed = list(columns) if isinstance(columns, Iterable) and getattr(columns, "ndim", 1) else []
+    listed = list(columns) if np.iterable(columns) else []
     if not listed or any(not isinstance(c, str) and as_integer(c) is None for c in listed):
         raise InputError(f"columns must be a list of names or indices, not {excerpt(columns)}")
     return [str(column) if isinstance(column, str) else int(column) for column in listed]
@@ -99,7 +101,7 @@ def read(
 ) -> tuple[Any, list[str]]:
     """The object in a file, and the warnings about it."""
     for option, value, choices in (("rows", rows, ROWS), ("format", format, NAMES)):
-        if value is not None and value not in choices:
+        if value is not None and (not isinstance(value, str) or value not in choices):
             hint = suggestion(str(value), choices) or f"; it may be {', '.join(choices)}"
             raise InputError(f"{option} cannot be {excerpt(value)}{hint}")
     if not isinstance(header, bool | None):

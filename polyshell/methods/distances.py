@@ -8,7 +8,7 @@ import numpy as np
 from polyshell.algorithms.distances.point_location import FloatPoints
 from polyshell.errors import InputError, UndefinedError, excerpt
 from polyshell.objects.annotations import Point
-from polyshell.objects.arguments import point_row, point_table
+from polyshell.objects.arguments import point_row, point_table, truth_value
 from polyshell.objects.number_table import NumberTable, exact_entry
 from polyshell.objects.polyhedron import Polyhedron
 from polyshell.objects.rows import as_tuples
@@ -37,8 +37,7 @@ def _points_of_table(table: NumberTable) -> FloatPoints:
 
 def contains(P: Polyhedron, x: Any, tolerance: Any, interior: Any) -> Any:
     tolerance = exact_tolerance(tolerance)
-    if not isinstance(interior, bool | np.bool_):
-        raise InputError(f"interior must be True or False, not {excerpt(interior)}")
+    interior = truth_value(interior, "interior")
     if isinstance(x, Polyhedron):
         raise InputError("contains takes points; for a polyhedron Q, write Q <= P")
     table, is_single = point_table(x, P.ambient_dim, P.variables)

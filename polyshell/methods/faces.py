@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from polyshell.errors import InputError, UndefinedError, excerpt, one_of
+from polyshell.errors import UndefinedError, one_of
 from polyshell.exact.description import Description
 from polyshell.exact.matrix import from_fractions, product
 from polyshell.exact.numbers import public, ratio
-from polyshell.objects.arguments import natural, objective_vector
+from polyshell.objects.arguments import natural, objective_vector, truth_value
 from polyshell.objects.complex import PolyhedralComplex
 from polyshell.objects.face import Face, FaceByFacets
 from polyshell.objects.face_lattice import frozen_graph
@@ -57,8 +57,7 @@ def bounded_skeleton(P: Polyhedron, k: int, algorithm: str | None) -> Polyhedral
 
 
 def vertex_digraph(P: Polyhedron, f: Any, increasing: bool) -> Any:
-    if not isinstance(increasing, bool | np.bool_):
-        raise InputError(f"increasing must be True or False, not {excerpt(increasing)}")
+    increasing = truth_value(increasing, "increasing")
     # The leading 1 becomes the factor that clears the denominators.
     row = from_fractions([[1, *objective_vector(f, P.ambient_dim, P.variables)]], P.ambient_dim + 2)
     scale, form = row.tolist()[0][0], row[:, 1:].T

@@ -70,6 +70,6 @@ def prefer(*algorithms: str) -> AbstractContextManager[None]:
     """
     names = Polyhedron._book.algorithms
     for algorithm in algorithms:
-        if algorithm not in names:
+        if not isinstance(algorithm, str) or algorithm not in names:
             raise InputError(f"no algorithm is named {algorithm!r}{suggestion(str(algorithm), names)}")
     return preferring(algorithms)

@@ -107,7 +107,8 @@ class Approx(_Names):
 
     def compute(self, name: str, algorithm: str | None = None, **options: Any) -> Any:
         """The value of a property in floats. With `algorithm`, that algorithm first finds the exact value."""
-        if algorithm is not None or options or name not in self._polyhedron._book.public_names:
+        is_property = isinstance(name, str) and name in self._polyhedron._book.public_names
+        if algorithm is not None or options or not is_property:
             self._polyhedron.compute(name, algorithm, **options)
         return getattr(self, name)
 

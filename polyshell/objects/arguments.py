@@ -221,6 +221,13 @@ def natural(value: Any, name: str, least: int = 0) -> int:
     return number
 
 
+def truth_value(value: Any, name: str) -> bool:
+    """A user's switch."""
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{name} must be True or False, not {excerpt(value)}")
+    return bool(value)
+
+
 def index_among(value: Any, count: int, items: str) -> int:
     """A user's index into so many items, where a negative one counts from the end."""
     if (index := as_integer(value)) is None or not -count <= index < count:

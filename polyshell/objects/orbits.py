@@ -113,7 +113,9 @@ class Orbits(Sequence["Orbit"], Hinting):
         return tuple(Orbit(self, i) for i in chosen) if isinstance(chosen, range) else Orbit(self, chosen)
 
     def __eq__(self, other: object) -> bool:
-        return tuple(self) == tuple(other) if isinstance(other, Orbits | list | tuple) else NotImplemented
+        if not isinstance(other, Orbits | list | tuple):
+            return NotImplemented
+        return all(isinstance(orbit, Orbit) for orbit in other) and tuple(self) == tuple(other)
 
     def __hash__(self) -> int:
         return hash(tuple(self))

@@ -57,7 +57,7 @@ def row_limit(limit: Any) -> int | None:
     return number
 
 
-def _as_item(value: Any) -> Any:
+def as_row(value: Any) -> Any:
     """A list or an array stands for the row with its entries, as it does in a comparison of all rows."""
     entries = np.asarray(value).tolist() if getattr(value, "ndim", 0) else value
     return tuple(entries) if isinstance(entries, list) else entries
@@ -92,7 +92,7 @@ class _Packed(Sequence[Item]):
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, _Packed | list | tuple):
             return NotImplemented
-        items = (tuple(item) if isinstance(item, list) else item for item in other)
+        items = other if isinstance(other, _Packed) else map(as_row, other)
         return len(self) == len(other) and all(a == b for a, b in zip(self, items, strict=True))
 
     def __hash__(self) -> int:
@@ -106,7 +106,7 @@ class _Packed(Sequence[Item]):
         """
         if any(end is not None and as_integer(end) is None for end in (start, stop)):
             raise InputError(f"start and stop must be integers, not {excerpt((start, stop))}")
-        window, value = range(len(self))[start:stop], _as_item(value)
+        window, value = range(len(self))[start:stop], as_row(value)
         for position, item in zip(window, self[window.start : window.stop], strict=True):
             if item == value:
                 return position
@@ -118,10 +118,10 @@ class _Packed(Sequence[Item]):
         >>> polytopes.cube(2).vertices.count((1, 1))
         1
         """
-        return super().count(_as_item(value))
+        return super().count(as_row(value))
 
     def __contains__(self, value: object) -> bool:
-        return super().__contains__(_as_item(value))
+        return super().__contains__(as_row(value))
 
     def table(self, limit: int | None = None) -> str:
         """The rows as aligned text: all in full, or at most `limit` from the two ends, shortened.
@@ -276,6 +276,12 @@ class Rows(_Packed[Point]):
             frames = library("pandas")
         except ImportError:
             raise PolyshellError("to_pandas needs pandas; install it with `pip install pandas`") from None
+        try:
+            is_known = dtype is None or np.dtype(dtype).kind in "biufcOSU"
+        except (TypeError, ValueError):
+            is_known = False
+        if not is_known:
+            raise InputError(f"dtype must be None or a type such as float, not {excerpt(dtype)}")
         columns = [*([] if self._hidden else ["constant"]), *self._names()]
         return frames.DataFrame(np.asarray(self, dtype), columns=columns)
 

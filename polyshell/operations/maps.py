@@ -296,7 +296,7 @@ def affine_preimage(P: Polyhedron, A: Any, b: Any) -> Polyhedron:
 def _columns(P: Polyhedron, coordinates: Any) -> list[int]:
     d = P.ambient_dim
     names = variables_of(P) or default_names(d)
-    if isinstance(coordinates, Set | Mapping) or not isinstance(coordinates, Iterable):
+    if isinstance(coordinates, Set | Mapping) or not np.iterable(coordinates):
         raise InputError(
             f"the coordinates must be a sequence of indices or names, not {excerpt(coordinates)}"
         )

@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+import numpy as np
+
 from polyshell.errors import InputError, as_integer, excerpt
 from polyshell.objects.face import Face, FaceByFacets, Frame
 from polyshell.objects.face_arguments import named_face
@@ -31,7 +33,7 @@ def _is_index(value: Any) -> bool:
 def _listed(value: Any) -> list[Any]:
     if isinstance(value, Face | FaceByFacets | Polyhedron) or _is_index(value):
         return [value]
-    if isinstance(value, str) or not isinstance(value, Iterable) or not getattr(value, "ndim", 1):
+    if isinstance(value, str) or not np.iterable(value):
         raise InputError(f"highlight takes faces, or sets of indices of vertices, not {excerpt(value)}")
     return list(value)
 

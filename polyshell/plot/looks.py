@@ -82,7 +82,8 @@ def is_share(value: Any) -> bool:
 
 
 def is_rgb(value: Any) -> bool:
-    return isinstance(value, tuple | list | np.ndarray) and len(value) in (3, 4) and all(map(is_share, value))
+    is_listed = isinstance(value, tuple | list | np.ndarray) and np.iterable(value)
+    return is_listed and len(value) in (3, 4) and all(map(is_share, value))
 
 
 def _rgba(color: Any) -> list[float]:

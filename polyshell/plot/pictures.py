@@ -3,7 +3,7 @@
 import math
 import os
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -203,7 +203,7 @@ def _chosen_labels(scene: Scene, labels: Any) -> Mapping[int, Any]:
         for index in labels.keys() - range(count):
             raise InputError(f"labels names the vertex {excerpt(index)}, but the picture has {count}")
         return {int(index): text for index, text in labels.items()}
-    if not isinstance(labels, Iterable):
+    if not np.iterable(labels):
         raise InputError(f"labels must be True, False or a text for each vertex, not {excerpt(labels)}")
     texts = dict(enumerate(labels))
     if len(texts) != count:
@@ -264,7 +264,7 @@ def draw(
 ) -> Any:  # fmt: skip
     """Write the picture. Without a path, return its figure, or the axis that it was drawn into."""
     suffix = ".png" if path is None else picture_suffix(path)
-    if kind is not None and kind not in KINDS:
+    if kind is not None and (not isinstance(kind, str) or kind not in KINDS):
         hint = suggestion(str(kind), KINDS) or f"; it may be {', '.join(KINDS)}"
         raise InputError(f"kind cannot be {excerpt(kind)}{hint}")
     for item in items:

@@ -4,6 +4,8 @@ import os
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+import numpy as np
+
 from polyshell.errors import InputError, excerpt
 from polyshell.objects.arguments import exact_rows
 from polyshell.objects.face import Face
@@ -18,7 +20,7 @@ def _subject(value: Any, index: int) -> Any:
         return value
     if isinstance(value, Face):
         return value.as_polyhedron()
-    if isinstance(value, str | os.PathLike) or not isinstance(value, Iterable):
+    if isinstance(value, str | os.PathLike) or not np.iterable(value):
         raise InputError(
             f"objects[{index}] is no polyhedron, complex, face or list of points: {excerpt(value)}"
         )
@@ -27,7 +29,7 @@ def _subject(value: Any, index: int) -> Any:
 
 def _each(value: Any, name: str, count: int) -> list[Any]:
     """One value stands for all objects."""
-    if isinstance(value, str) or not isinstance(value, Iterable) or (name == "color" and is_rgb(value)):
+    if isinstance(value, str) or not np.iterable(value) or (name == "color" and is_rgb(value)):
         return [value] * count
     if len(values := list(value)) != count:
         raise InputError(f"{name} has {len(values)} entries, but there are {count} objects")
@@ -66,9 +68,7 @@ def plot_together(
         raise InputError("the objects go into one list, as in plot_together([P, Q])")
     if isinstance(objects, Mapping):
         objects, label = objects.values(), list(objects) if label is None else label
-    values = (
-        [objects] if isinstance(objects, Plottable | str) or not isinstance(objects, Iterable) else objects
-    )
+    values = [objects] if isinstance(objects, Plottable | str) or not np.iterable(objects) else objects
     subjects = [_subject(value, index) for index, value in enumerate(values)]
     if not (count := len(subjects)):
         raise InputError("there are no objects to draw")
@@ -79,9 +79,7 @@ def plot_together(
         _each(label, "label", count),
     )
     texts, with_points = _each(labels, "labels", count), _each(lattice_points, "lattice_points", count)
-    if not isinstance(lattice_points, Iterable) and any(
-        kinds := [isinstance(s, Polyhedron) for s in subjects]
-    ):
+    if not np.iterable(lattice_points) and any(kinds := [isinstance(s, Polyhedron) for s in subjects]):
         with_points = [lattice_points and is_polyhedron for is_polyhedron in kinds]
     items = list(map(Item, subjects, looks, texts, with_points))
     return draw(items, path, None, None, highlight, title, view, aspect, size, dpi, ax)

@@ -14,7 +14,7 @@ from itertools import chain, islice
 from queue import SimpleQueue
 from typing import Any, TypeVar
 
-from polyshell.errors import InputError, excerpt
+from polyshell.errors import InputError, as_integer, excerpt
 from polyshell.runtime import progress
 from polyshell.runtime.progress import Activity, check, is_brief, on_behalf
 from polyshell.runtime.threads import Task, spawn
@@ -35,9 +35,10 @@ def set_jobs(count: int | None) -> None:
     >>> set_jobs(None)
     """
     global _jobs
-    if count is not None and (not isinstance(count, int) or count < 1):
+    number = as_integer(count)
+    if count is not None and (number is None or number < 1):
         raise InputError(f"the number of jobs must be a positive integer, not {excerpt(count)}")
-    _jobs = count
+    _jobs = number
 
 
 def jobs() -> int:

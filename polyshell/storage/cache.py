@@ -226,6 +226,8 @@ def use_cache(
     if not isinstance(min_seconds, int | float) or not min_seconds >= 0:
         raise InputError(f"min_seconds must be a number of at least 0, not {excerpt(min_seconds)}")
     size = natural(max_bytes, "max_bytes")
+    if not isinstance(folder, bool | None):
+        folder = path_text(folder)
     if folder is False or folder == "off" or (folder in (None, True) and _is_switched_off()):
         engine.memo = None
     else:
