@@ -15,7 +15,7 @@ from contextlib import suppress
 from polyshell.storage import atomic
 
 _SUFFIX = ".polyshell-cache"
-_OURS = rf"[0-9a-f]{{64}}-\w+{re.escape(_SUFFIX)}|\.[0-9a-f]{{16}}{re.escape(atomic.UNFINISHED)}"
+_OURS = rf"[0-9a-f]{{64}}-\w+{re.escape(_SUFFIX)}|{atomic.DRAFT_NAME}"
 _ABANDONED_SECONDS = 3600
 
 

@@ -127,7 +127,8 @@ class Checkpoint:
             raise self._refusal(f"{self._part} is missing; remove the checkpoint to start again")
         try:
             with open(os.open(self._part, os.O_RDWR | os.O_CREAT, 0o666), "r+b") as file:
-                self._lock(file)
+                if not atomic.try_lock(file):
+                    raise InputError(f"another process is writing {self._part}")
                 if _crc(file, min(header, size), size, 0) != self.progress.crc or file.tell() != size:
                     raise self._refusal(f"{self._part} has changed; remove both to start again")
                 file.truncate()
@@ -140,13 +141,3 @@ class Checkpoint:
             raise
         except OSError as error:
             raise atomic.FileError(f"cannot write {self._part}: {error.strerror or error}") from None
-
-    def _lock(self, file: BinaryIO) -> None:
-        try:
-            import fcntl
-
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise InputError(f"another process is writing {self._part}") from None
-        except (ImportError, OSError):  # Not every system or file system has locks.
-            pass

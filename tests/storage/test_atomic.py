@@ -39,7 +39,30 @@ def test_kill_9_leaves_no_cache_entry(tmp_path):
     with python(_HALF_WRITTEN, tmp_path / "p.poly", tmp_path / "cache") as writer:
         assert writer.stdout.readline() == "writing\n"
         writer.send_signal(signal.SIGKILL)
-    assert [path.suffix for path in (tmp_path / "cache").iterdir()] == [atomic.UNFINISHED]
+    assert {path.suffix for path in (tmp_path / "cache").iterdir()} <= {atomic.UNFINISHED}
+
+
+def test_kill_9_leaves_nothing_where_a_file_needs_no_name(tmp_path):
+    if (file := atomic._nameless_file(tmp_path)) is None:
+        pytest.skip("this file system has no files without names")
+    file.close()
+    with python(_HALF_WRITTEN, tmp_path / "p.json", "off") as writer:
+        assert writer.stdout.readline() == "writing\n"
+        writer.send_signal(signal.SIGKILL)
+    assert not os.listdir(tmp_path)
+
+
+def test_a_save_removes_only_the_drafts_of_dead_writers(tmp_path, monkeypatch):
+    monkeypatch.setattr(atomic, "_nameless_file", lambda folder: None)
+    with atomic.writing(tmp_path / "slow.txt") as file:
+        for name in (f".{'0' * 16}", "mine"):
+            (tmp_path / (name + atomic.UNFINISHED)).write_text("half")
+        for path in tmp_path.iterdir():
+            os.utime(path, (0, 0))
+        atomic._remove_abandoned_drafts.cache_clear()
+        made("wedge").save(tmp_path / "p.ine")
+        file.write(b"whole")
+    assert sorted(os.listdir(tmp_path)) == ["mine" + atomic.UNFINISHED, "p.ine", "slow.txt"]
 
 
 _HINDERED = """
