@@ -57,7 +57,7 @@ FORMATS = (
     Format("cdd", "cdd", "", (".ine", ".ext")),
     Format("", "unread"),
     Format("off", "off", rf"(?i){_SIZES}|off"),
-    Format("palp", "palp", rf"(?i){_SIZES}|M:| of P"),
+    Format("palp", "palp", rf"(?i){_SIZES}|M:| of P|binary n|VPM|baricent|not reflexive"),
     Format("latte", "latte", _SIZES),
     Format("normaliz", "normaliz", r"(?i)amb_space|\A\s*(?:/\*|[0-9]+\s+[0-9]+\s)"),
     Format("polymake-plain", "polymake_plain", r"(?m)^[ \t]*+(?:_[a-zA-Z]++\s|[A-Z][A-Z_]++[ \t]*+$)"),

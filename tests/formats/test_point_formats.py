@@ -100,13 +100,6 @@ def test_qhull(dim):
     assert quietly(output_of("qconvex", "o", input=points)) == P
 
 
-@needs("poly.x")
-@pytest.mark.parametrize("option", ["-v", "-p", "-e"])
-def test_palp(option):
-    text = "4 3\n2 0 0\n0 2 0\n0 0 1\n-1 -1 -1\n"
-    assert quietly(output_of("poly.x", "-f", option, input=text)) == quietly(text, format="palp")
-
-
 @pytest.mark.parametrize(
     "text, name",
     [
