@@ -1,6 +1,7 @@
 """LP files in the format of CPLEX, which GLPK, Gurobi, HiGHS, SCIP, PuLP and Pyomo share.
 
 The file has an objective, then sections under keywords. Within a section a line end is a space.
+A keyword starts a line, or follows a finished statement.
 """
 
 import math
@@ -24,15 +25,16 @@ _START = re.compile(
     rf"(?i)(?>(?:[ \t]*+\n)*)([ \t]*+)"
     rf"(?:(m(?:ax|in))(?:imi[sz]e|imum)?(?::|(?!\S))|(?=(?:{_SUBJECT_TO})\s))"
 )
-KEYWORD = re.compile(
-    rf"""(?imx) ^([ \t]*+) (?:
+_SECTION_WORD = rf"""(?:
       (?P<constraints> (?:{_SUBJECT_TO}|lazy[ \t]constraints) (?:[ \t]*+:(?=[ \t]*+$))? )
     | (?P<cuts>user[ \t]cuts) | (?P<bounds>bounds?)
     | (?: (?P<other>semi-continuous|semis?|sos|general[ ]constraints?|gencons|pwlobj)
         | (?P<integers>generals?|gen|integers?|int) | (?P<binaries>binary|binaries|bin) | (?P<end>end) )
       (?![ \t]*+[+-]) )
     (?!\S) (?![ \t]*+(?:[:<>=]|free\b))"""
-)
+KEYWORD = re.compile(rf"(?imx) ^([ \t]*+) {_SECTION_WORD}")
+_IN_MID_LINE = re.compile(rf"(?imx) [ \t]*+ (?<=[ \t]) {_SECTION_WORD}")
+_SPELT_OUT = re.compile(r"(?i)\s(?:subject[ \t]++to|such[ \t]++that)\b")
 _LABEL = re.compile(r"\s*+([^\s:<>=]++)[ \t]*+:")
 _LIMIT = re.compile(rf"(?i)\s*+([+-]?+)\s*+({NUMBER}|inf(?>(?:inity)?)(?![^\s<>=]))")
 _RELATION = re.compile(rf"\s*+({RELATION})")
@@ -58,7 +60,7 @@ def recognises(source: Source) -> bool:
         return start is not None
     if not start[2] or _LABEL.match(head, start.end()):
         return bool(re.search("[+<>=]", head))
-    return bool(KEYWORD.search(source.text))
+    return bool(KEYWORD.search(source.text) or _SPELT_OUT.search(head))
 
 
 class _Reader:
@@ -102,6 +104,11 @@ class _Reader:
         self.stop = len(self.text)
         yield kind, word
 
+    def keyword_in_line(self) -> re.Match[str] | None:
+        """The keyword that follows a finished statement on its line, unless a variable has that name."""
+        keyword = _IN_MID_LINE.match(self.text, self.place, self.stop)
+        return keyword if keyword and keyword[0].strip() not in self.model.columns else None
+
     def sum(self, stop: int | None = None) -> Sum:
         total, self.place = self.sums.read(self.text, self.place, stop or self.stop)
         return total
@@ -128,8 +135,9 @@ class _Reader:
 
     def objective(self) -> None:
         label = self.take(_LABEL)
-        costs = self.sum()
-        if self.next_word() is not None:
+        subject_to = _SPELT_OUT.search(self.text, self.place, self.stop)
+        costs = self.sum(subject_to.start() if subject_to else None)
+        if self.next_word() is not None and not self.keyword_in_line():
             self.expected("a signed term or Subject To")
         if any(costs.values()) or not label or label[1] != NO_OBJECTIVE:
             self.model.costs = costs
@@ -146,7 +154,8 @@ class _Reader:
         limits = [leading] if leading else []
         if not leading or _RELATION.match(self.text, self.place, self.stop):
             limits.append((self.relation(), self.limit()))
-        if not self.take(_LINE_END) and not _LABEL.match(self.text, self.place, self.stop):
+        is_followed = _LABEL.match(self.text, self.place, self.stop) or self.keyword_in_line()
+        if not is_followed and not _LINE_END.match(self.text, self.place, self.stop):
             self.expected("the end of the constraint after one number")
         for relation, value in limits:
             low, high = -math.inf if relation == "<" else value, math.inf if relation == ">" else value
@@ -179,7 +188,9 @@ def _read_sections(reader: _Reader, source: Source) -> None:
         if kind == "objective" and start[2]:
             reader.objective()
         while kind != "cuts" and reader.next_word() is not None:
-            if kind == "constraints":
+            if keyword := reader.keyword_in_line():
+                kind, word, reader.place = str(keyword.lastgroup), keyword[0].strip(), keyword.end()
+            elif kind == "constraints":
                 reader.constraint()
             elif kind == "bounds":
                 reader.bound()

@@ -78,6 +78,7 @@ def _label(word: _Word) -> str:
 def _settings(block: Block, command: str) -> dict[str, str]:
     """The pairs `name=value` of a command, in lower case. A name alone means yes."""
     text = " ".join(word.text for word in block.get(command, [])[1:]).lower()
+    text = re.sub(r"(?<!= )\bno (diagonal|labels)\b", r"no\1", text)  # SplitsTree writes two words.
     pairs = re.findall(r"([^\s=]+)(?: = (\S+))?", text)
     return dict(_SWITCHES.get(name, (name, value or "yes")) for name, value in pairs)
 
