@@ -5,7 +5,7 @@ true row count, `rational`, `linearity` before `begin`, an explicit point, and n
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Literal
 
 import numpy as np
@@ -18,7 +18,7 @@ from polyshell.objects.polyhedron import Polyhedron, from_constraints, from_gene
 from polyshell.runtime.parallel import in_order
 from polyshell.text.limits import check_size, count_in, reserve_matrix
 from polyshell.text.printing import blocks, denominators_of, format_matrix
-from polyshell.text.source import LineError, Source, line_at
+from polyshell.text.source import LineError, Source, line_at, warn_on_saving
 
 Side = Literal["H", "V"]
 
@@ -27,6 +27,7 @@ _COMMENT = r"(?<!\S)(?:[*#%](?!\*+[ \t]+[0-9]+[ \t]+(?:integer|rational|real)\b)
 _BEGIN = r"begin(?<!\Sbegin)\s+([0-9]+|\*+)\s+([0-9]+)\s+(?:integer|rational|real)(?!\S)"
 _SIDE = r"([hv])[-_ \u2010-\u2014]?representation"
 _LINEARITY = r"(?<!\S)(?:linearity|equality|partial_enum)"
+_LONGEST_WORD = 999  # lrs reads a number into 1,000 bytes, and cddlib into 1,024.
 
 
 def recognises(source: Source) -> bool:
@@ -174,7 +175,8 @@ def _linearity(text: str, start: int, stop: int, count: int, finished: bool) -> 
             continue  # It is a word in a title.
         line = line_at(text, option.start())
         if not option[1]:
-            if not text[text.rfind("\n", 0, option.start()) + 1 : option.start()].strip():
+            is_first = not text[text.rfind("\n", 0, option.start()) + 1 : option.start()].strip()
+            if is_first and not option[0].startswith("equality"):  # cddlib passes over a bare `equality`.
                 raise LineError(line, "linearity needs a count, and then that many row numbers")
             continue
         # A matrix that lrs left unfinished may lack some of the rows.
@@ -217,6 +219,20 @@ def format_rows(rows: Matrix, side: Side) -> bytes:
     return b"".join(format_matrix(block, denominators_of(block)) for block in blocks(rows))
 
 
+def with_length_warning(pieces: Iterable[bytes]) -> Iterator[bytes]:
+    """The same pieces of a file, with one warning if a number in them is too long for lrs or cddlib."""
+    longest = 0
+    for piece in pieces:
+        if longest <= _LONGEST_WORD < len(piece):
+            spaces = np.flatnonzero(np.frombuffer(piece, np.uint8) <= ord(" "))
+            if (longest := int(np.diff(spaces, prepend=-1).max(initial=0)) - 1) > _LONGEST_WORD:
+                warn_on_saving(
+                    f"a number has {longest:,} characters, and lrs and cddlib may crash on more than "
+                    f"{_LONGEST_WORD}; polyshell reads the file, and `snap` gives shorter numbers"
+                )
+        yield piece
+
+
 def _require_rational(rows: Matrix) -> None:
     if not is_rational(rows):
         raise UndefinedError(
@@ -241,7 +257,7 @@ def chunks(polyhedron: Polyhedron, kind: str) -> Iterator[bytes]:
     def pieces() -> Iterator[bytes]:
         yield header(side, sum(map(len, parts)), linear.shape[1], len(linear))
         every_block = (block for part in parts for block in blocks(part))
-        yield from in_order(lambda block: format_rows(block, side), every_block)
+        yield from with_length_warning(in_order(lambda block: format_rows(block, side), every_block))
         yield FOOTER
 
     return pieces()

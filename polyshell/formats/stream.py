@@ -77,7 +77,7 @@ def write_stream(
     with activity(stream.method), output as file:
         if not progress.size:
             file.write(opening + _UNKNOWN_COUNT + after + cdd.format_rows(linear, side))
-        for piece in _body(stream, side, progress):
+        for piece in cdd.with_length_warning(_body(stream, side, progress)):
             file.write(piece)
             file.flush()
             if keeper:

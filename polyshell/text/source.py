@@ -5,6 +5,7 @@ import io
 import os
 import re
 import sys
+import warnings
 import zlib
 from collections.abc import Iterator, Sequence
 from functools import cached_property
@@ -62,7 +63,18 @@ class LineError(InputError):
 
 
 class FileWarning(UserWarning):
-    """A file was read, but it may mean something else. The message names the doubt and how to settle it."""
+    """A file that was read may mean something else, or another program will misread one that was saved.
+
+    The message names the cause and the remedy.
+    """
+
+
+def warn_on_saving(problem: str) -> None:
+    """Warn, at the user's own line, of a file that is right but that another program will misread."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("polyshell."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(problem, FileWarning, stacklevel=level)
 
 
 class Source:

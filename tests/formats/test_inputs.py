@@ -28,12 +28,15 @@ REFUSALS = {
     "lrs_maxdepth.out": "cut short by `maxdepth`",
     "lrs_maxoutput.out": "cut short by `maxoutput`",
     "lrs_voronoi.out": "it is a Voronoi diagram",
+    "palp_summary": "it is a summary of PALP",
+    "palp_two_polygons": "holds several polytopes",
 }
 
 
 @pytest.mark.parametrize("name", EXPECTED)
 def test_input(name):
     expected, path = EXPECTED[name], FOLDER / name
+    assert expected.keys() <= {"read", "labels", "refuse", "or_message"}
     if "refuse" in expected:
         with pytest.raises(InputError, match=REFUSALS[name]):
             load(path)

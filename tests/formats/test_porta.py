@@ -102,6 +102,7 @@ def test_refusals(text, message):
 
 @each_shape
 @pytest.mark.parametrize("name", ["p.poi", "p.ieq"])
+@pytest.mark.filterwarnings("ignore:PORTA")
 def test_round_trip(tmp_path, shape, name):
     made(shape).save(tmp_path / name)
     assert load(tmp_path / name) == made(shape)
