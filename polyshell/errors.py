@@ -93,7 +93,7 @@ def as_integer(value: Any) -> int | None:
     """A user's integer of any type as an `int`, or None. Truth values and arrays are not integers."""
     if type(value) is int:
         return value
-    if isinstance(value, bool) or getattr(value, "ndim", 0) or getattr(value, "dtype", None) == "bool":
+    if isinstance(value, bool) or getattr(value, "ndim", 0) != 0 or getattr(value, "dtype", None) == "bool":
         return None
     try:
         return operator.index(value)

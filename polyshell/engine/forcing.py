@@ -12,8 +12,7 @@ from polyshell.errors import Decline, InputError, UndefinedError, excerpt, sugge
 def force(store: Store, name: str, algorithm: str, options: Mapping[str, Any]) -> Any:
     """Run this algorithm, and derive the value of the property from its results."""
     if not isinstance(algorithm, str) or algorithm not in store.book.algorithms:
-        usable = _usable_algorithms(store, name)
-        hint = suggestion(str(algorithm), usable) or _alternatives(name, usable)
+        hint = suggestion(str(algorithm), store.book.algorithms) or _alternatives(store, name)
         raise InputError(f"no algorithm is named {excerpt(algorithm)}{hint}")
     for option, value in options.items():
         if getattr(value, "ndim", 0):
@@ -66,18 +65,14 @@ def _choose(store: Store, name: str, algorithm: str, refusals: dict[Rule, Declin
     if refusals:
         raise UndefinedError(store.why_not(name, refusals))
     book = store.book
-    advice = book.advisor.lacking(store.view()) or _alternatives(name, _usable_algorithms(store, name))
+    advice = book.advisor.lacking(store.view()) or _alternatives(store, name)
     raise UndefinedError(f"{algorithm} cannot give {name} for this {book.noun}{advice}")
 
 
-def _usable_algorithms(store: Store, name: str) -> dict[str, int]:
-    """The algorithms that could lead to a property of this object, and how many more rules each needs."""
+def _alternatives(store: Store, name: str) -> str:
+    """The end of a message: the algorithms that apply, without those that only prepare another's input."""
     found = {algorithm: _choices(store, name, algorithm) for algorithm in store.book.algorithms}
-    return {algorithm: min(choices)[0] for algorithm, choices in found.items() if choices}
-
-
-def _alternatives(name: str, usable: Mapping[str, int]) -> str:
-    """The end of a message. It leaves out the algorithms that only prepare the input of others."""
+    usable = {algorithm: min(choices)[0] for algorithm, choices in found.items() if choices}
     if not usable:
         return f"; {name} needs no choice of algorithm here"
     nearest = sorted(algorithm for algorithm, steps in usable.items() if steps == min(usable.values()))
