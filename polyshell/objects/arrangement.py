@@ -30,7 +30,7 @@ _BLOCK, _BYTES_OF_REGION = 1024, 4000
 
 
 class Arrangement(Lazy, Saveable, Summarised):
-    """The hyperplanes `b + a.x = 0`, given as rows `(b, a...)`. Repeats are fine.
+    """The hyperplanes `b + a.x = 0`, given as rows `(b, a...)`. A hyperplane may be given more than once.
 
     `ambient_dim` is needed where there are no rows. Two arrangements are equal if they have the
     same hyperplanes.
@@ -60,7 +60,7 @@ class Arrangement(Lazy, Saveable, Summarised):
 
     @derived
     def hyperplanes(self) -> Rows:
-        """The distinct hyperplanes as sorted, primitive rows whose first a is positive."""
+        """The distinct hyperplanes as sorted, primitive rows whose first non-zero coefficient is positive."""
 
     @derived
     def vertices(self) -> Rows:
@@ -71,7 +71,7 @@ class Arrangement(Lazy, Saveable, Summarised):
         """The number of vertices."""
 
     def iter_vertices(self) -> Iterator[Point]:
-        """Each row of `vertices` once, in no promised order, keeping none of them.
+        """Yield each vertex once, in an unspecified order, without storing the vertices.
 
         >>> sorted(Arrangement([[0, 1], [-3, 1]]).iter_vertices())
         [(0,), (3,)]
@@ -98,7 +98,7 @@ class Arrangement(Lazy, Saveable, Summarised):
         """
 
     def iter_regions(self) -> Iterator[Polyhedron]:
-        """Each of the `regions` once, in no promised order, keeping none of them.
+        """Yield each region once, in an unspecified order, without storing the regions.
 
         >>> sum(region.is_bounded for region in Arrangement([[0, 1], [-3, 1]]).iter_regions())
         1

@@ -1,4 +1,4 @@
-"""The one type of polyhedral complex, and the same with labelled points on it."""
+"""Polyhedral complexes, with and without labelled points."""
 
 from collections.abc import Hashable, Iterator, Mapping
 from functools import cached_property
@@ -206,7 +206,7 @@ class PolyhedralComplex(FacePoset):
 
 @storable("labelled_complex")
 class LabelledComplex(PolyhedralComplex):
-    """A complex that is spanned by labelled points. Each is one of its vertices, unless it lies at infinity.
+    """A complex that is spanned by labelled points. All but those at infinity are vertices of it.
 
     >>> T = tight_span([[0, 3], [3, 0]], labels=["cat", "dog"])
     >>> T.labels, T.vertices[T.vertex_of["dog"]]

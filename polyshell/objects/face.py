@@ -51,7 +51,7 @@ class Frame(NamedTuple):
 
 @storable("face_by_facets", in_files=False)
 class FaceByFacets(NamedTuple):
-    """A face as the facets that contain it, with nothing known of its vertices."""
+    """A face that is described by the facets that contain it. Its vertices are not computed."""
 
     dim: int
     facet_indices: tuple[int, ...]
@@ -93,7 +93,7 @@ class Face(Hinting):
 
     @property
     def dim(self) -> int:
-        """The dimension. That of the empty face is -1."""
+        """The dimension. The empty face has dimension -1."""
         return self._dim
 
     @property
@@ -139,7 +139,9 @@ class Face(Hinting):
 
     @property
     def normal_cone(self) -> Polyhedron:
-        """The cone of all objectives that are greatest on the whole face. Outer normals of facets span it.
+        """The cone of all objectives that are greatest on the whole face.
+
+        It is spanned by the outer normals of the facets that contain the face.
 
         >>> polytopes.cube(2).faces(0)[0].normal_cone.rays
         (-1,  0)

@@ -129,7 +129,7 @@ class FaceLattice(FacePoset):
 
 @storable("flag_vector")
 class FlagVector(Mapping[tuple[int, ...], int]):
-    """A read-only mapping from rising tuples of dimensions to numbers of chains."""
+    """A read-only mapping from increasing tuples of dimensions to numbers of chains."""
 
     def __init__(self, entries: tuple[tuple[tuple[int, ...], int], ...]) -> None:
         self._counts = dict(sorted(entries, key=lambda entry: (len(entry[0]), entry[0])))

@@ -145,9 +145,10 @@ class Orbits(Sequence["Orbit"], Hinting):
 
 @storable("orbit")
 class Orbit(Hinting):
-    """The vertices, rays or facets that symmetries take one of them to. Iterating streams them.
+    """The images of one vertex, ray or facet under a group of symmetries. Iterating yields them.
 
-    The members come in no promised order. Two orbits are equal if representatives and sizes are.
+    The order of the members is unspecified. Two orbits are equal if they have the same representative and
+    the same size.
 
     >>> (orbit,) = polytopes.cube(2).vertex_orbits
     >>> orbit

@@ -62,8 +62,8 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
       and `bounds` as in SciPy's `linprog`, except that the variables are free unless bounds are given.
     - `incidences`: for each facet, the indices on it. Those in `far_face` are rays.
 
-    `ambient_dim` is needed where no row tells it. `variables` names the coordinates, as do the
-    columns of a pandas frame.
+    `ambient_dim` is needed if there are no rows to infer it from. `variables` names the coordinates, as do
+    the columns of a pandas frame.
 
     >>> P = Polyhedron(inequalities=[[0, 1, 0], [0, 0, 1], [-1, 1, 1]])
     >>> P.vertices
@@ -140,7 +140,7 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
 
     @derived
     def ambient_dim(self) -> int:
-        """The dimension of the space around it.
+        """The dimension of the space in which the polyhedron lies.
 
         >>> Polyhedron(vertices=[[0, 0, 0], [1, 1, 1]]).ambient_dim
         3
@@ -158,8 +158,8 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
     def vertices(self) -> Rows:
         """The vertices, in lexicographic order.
 
-        With lines, there is one point for each minimal face: the one that is zero in the last
-        non-zero coordinate of each row of `lines`.
+        A polyhedron that contains lines has no true vertices, so each minimal face is represented by one
+        point. That point has a zero wherever a row of `lines` has its last non-zero entry.
 
         >>> Polyhedron(vertices=[[2], [1], [0]]).vertices
         (0)
@@ -170,7 +170,7 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
     def rays(self) -> Rows:
         """The extreme rays as primitive integer vectors, in lexicographic order.
 
-        With lines, they are reduced like `vertices`.
+        If there are lines, the rays are taken modulo these, in the same way as the `vertices`.
 
         >>> Polyhedron(rays=[[2, 0], [1, 1], [0, 3]]).rays
         (0, 1)
@@ -181,7 +181,8 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
     def lines(self) -> Rows:
         """A basis of the lineality space, as primitive integer vectors.
 
-        The last non-zero entry of each is positive, and the others are zero there.
+        The basis is in echelon form: the last non-zero entry of each vector is positive, and all other
+        vectors have a zero in that column.
 
         >>> Polyhedron(inequalities=[[0, 1, 1]]).lines
         (-1, 1)
@@ -191,8 +192,8 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
     def facets(self) -> Rows:
         """The facets as primitive integer rows (b, a...) for b + a.x >= 0, in lexicographic order.
 
-        The facet at infinity is never one, and a point has none. With equations, a facet is zero in
-        the last non-zero column of each.
+        The trivial inequality 1 >= 0 is never listed, and a single point has no facets. If there are
+        `equations`, each facet has a zero wherever an equation has its last non-zero entry.
 
         >>> list(Polyhedron(vertices=[[0, 0], [1, 0], [0, 1]]).facets)
         [(0, 0, 1), (0, 1, 0), (1, -1, -1)]
@@ -202,8 +203,8 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
     def equations(self) -> Rows:
         """A basis of the equations, as primitive integer rows (b, a...) for b + a.x = 0.
 
-        The last non-zero entry of each is positive, and the others are zero there. The empty set has
-        the one equation 1 = 0.
+        The basis is in echelon form: the last non-zero entry of each row is positive, and all other rows
+        have a zero in that column. The empty set has the one equation 1 = 0.
 
         >>> list(Polyhedron(vertices=[[1, 0], [0, 1]]).equations)
         [(-1, 1, 1)]
@@ -211,7 +212,10 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
 
     @derived
     def incidences(self) -> Sets:
-        """For each facet, the frozenset of indices into vertices-then-rays that lie on it.
+        """For each facet, the frozenset of the indices of the vertices and rays that lie on it.
+
+        The vertices are numbered first, from 0, and the rays follow. This numbering is called
+        vertices-then-rays.
 
         >>> Polyhedron(rays=[[1, 0], [0, 1]]).incidences
         {0, 2}
@@ -257,7 +261,7 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
     def redundant_rows(self) -> tuple[int, ...]:
         """The indices of the given inequalities, or vertices-then-rays, that can be dropped together.
 
-        No further row can then be dropped. Of rows that say the same, the first is kept. Equations and
+        No further row can then be dropped. If several rows are equivalent, the first is kept. Equations and
         lines are neither counted nor dropped.
 
         >>> Polyhedron(vertices=[[0], [1], [2], [0]]).redundant_rows
@@ -305,9 +309,11 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         """
 
     def iter_vertices(self) -> Iterator[Point]:
-        """Each row of `vertices` once, in no promised order. From inequalities, none of them is kept.
+        """Yield each vertex once, in an unspecified order.
 
-        A short trial chooses the search, unless `prefer` names one. Only `primal_dual` keeps its rows.
+        For a polyhedron that is given by inequalities, the vertices are found one by one and are not stored.
+        A short trial run chooses the algorithm, unless `prefer` names one. Only `primal_dual` has to store
+        the vertices that it has found.
 
         >>> next(polytopes.cube(40).iter_vertices()) in polytopes.cube(40)
         True
@@ -317,9 +323,10 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         return iter_vertices(self)
 
     def iter_facets(self) -> Iterator[Point]:
-        """Each row of `facets` once, in no promised order. From generators, none of them is kept.
+        """Yield each facet once, in an unspecified order.
 
-        The search is chosen as for `iter_vertices`.
+        For a polyhedron that is given by vertices and rays, the facets are found one by one and are not
+        stored. The algorithm is chosen as for `iter_vertices`.
 
         >>> sorted(Polyhedron(vertices=[[0], [1], [2]]).iter_facets())
         [(0, 1), (2, -1)]
@@ -329,9 +336,10 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         return iter_facets(self)
 
     def iter_edges(self) -> Iterator[tuple[Point, Point]]:
-        """Each edge of `graph` once, as its two vertices, the lesser first; in no promised order.
+        """Yield each bounded edge once, as a pair of vertices in lexicographic order.
 
-        From inequalities, nothing is kept. From generators, the facets are computed first.
+        The order of the edges is unspecified. For a polyhedron that is given by inequalities, nothing is
+        stored. For one that is given by vertices and rays, the facets are computed first.
 
         >>> sorted(Polyhedron(inequalities=[[0, 1, 0], [0, 0, 1], [1, -1, -1]]).iter_edges())
         [((0, 0), (0, 1)), ((0, 0), (1, 0)), ((0, 1), (1, 0))]
@@ -344,7 +352,7 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
 
     @derived
     def dim(self) -> int:
-        """The dimension. That of the empty set is -1.
+        """The dimension of the affine hull. The empty set has dimension -1.
 
         >>> Polyhedron(vertices=[[0, 0], [1, 0]], lines=[[0, 1]]).dim
         2
@@ -386,7 +394,8 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
     def interior_point(self) -> Point:
         """A point of the relative interior. It depends on the point set alone.
 
-        Each coordinate in turn is a short number near the middle of the range that is left to it.
+        The coordinates are fixed one after another. Each is a number with few digits near the middle of the
+        interval that the earlier coordinates leave for it.
 
         >>> Polyhedron(inequalities=[[0, 1, 0], [0, 0, 1], [4, -1, -1]]).interior_point
         (2, 1)
@@ -396,7 +405,7 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
     def recession_cone(self) -> Polyhedron:
         """The cone of the directions in which it is unbounded.
 
-        That of a polytope, even of an empty one, is the origin.
+        The recession cone of a polytope, and also that of the empty set, is the origin.
 
         >>> Polyhedron(inequalities=[[0, 1, 0], [1, -1, 0], [5, 0, 1]]).recession_cone.rays
         (0, 1)
@@ -406,7 +415,7 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
     def pointed_part(self) -> Polyhedron:
         """The polyhedron with the same `vertices` and `rays`, and no lines.
 
-        It is the slice on which the last non-zero coordinate of each row of `lines` is zero.
+        It consists of the points that have a zero wherever a row of `lines` has its last non-zero entry.
 
         >>> Polyhedron(inequalities=[[0, 1, 0], [1, -1, 0]]).pointed_part.vertices
         (0, 0)
@@ -419,8 +428,9 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         """Whether a point lies in the polyhedron: a bool for one point, and a bool array for rows of points.
 
         With a `tolerance`, a point counts if its Euclidean distance from the polyhedron is at most that.
-        `interior=True` asks for the relative interior. With both, a point must be within the tolerance of
-        the affine hull, and within the hull further than that from each facet. Every answer is exact.
+        `interior=True` asks for the relative interior. If both are given, a point must be within the
+        tolerance of the affine hull, and its projection onto that hull must be further than the tolerance
+        from each facet. Every answer is exact.
 
         >>> square = polytopes.cube(2)
         >>> square.contains([[0, 0], [1, 0], [1.001, 0]]).tolist()
@@ -456,8 +466,8 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
     def chebyshev_ball(self) -> Ball[Point, Number]:
         """The `center` and the `radius` of a largest ball inside, as rational numbers.
 
-        The ball is proved to lie inside, and its radius falls short of the largest by a share below 1e-12.
-        Below full dimension the radius is 0, and the centre is `interior_point`. It is undefined for the
+        The ball is proved to lie inside, and its radius has a relative error below 1e-12. If the polyhedron
+        is not full-dimensional, the radius is 0 and the centre is `interior_point`. It is undefined for the
         empty set, and for a polyhedron that holds balls of every radius.
 
         >>> Polyhedron(vertices=[[0, 0], [4, 0], [0, 3]]).chebyshev_ball
@@ -513,7 +523,7 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         """The greatest value of c.x, exactly: `status`, `value`, `point`, `face` and `certificate`.
 
         `c` is a vector, or text, a dict or a Series in the `variables`. `status` is "optimal", "unbounded"
-        or "infeasible". Of a bounded optimal face, `point` is the lexicographically least vertex.
+        or "infeasible". If the optimal face is bounded, `point` is its lexicographically least vertex.
 
         The default `pivot_rule` lets floats find the basis, and then proves it. "bland" and "criss_cross"
         make every pivot exactly. The rule changes the time and not the result.
@@ -524,9 +534,9 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         >>> best.certificate
         (Fraction(1, 2), 0, Fraction(3, 2))
 
-        `integer=True` allows only integer points. A list of names or indices asks that of those variables,
-        and an empty list gives the linear program. Branch and bound always pivots by the default rule, so
-        `pivot_rule` then applies only to the search for the ray of an unbounded program.
+        `integer=True` allows only integer points. A list of names or indices makes only those variables
+        integers, and an empty list gives the linear program. Branch and bound always pivots by the default
+        rule, so `pivot_rule` then applies only to the search for the ray of an unbounded program.
 
         >>> Polyhedron("2x + 2y <= 7", "x >= 0", "y >= 0").maximize("2x + y", integer=["x"])
         <optimal: 13/2 at (3, 1/2)>
@@ -571,7 +581,7 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
     def f_vector(self) -> tuple[int, ...]:
         """The numbers of faces of dimensions 0 to `dim - 1`, unbounded ones included.
 
-        A point and the empty set have `()`. With lines, the first entries are zero.
+        A point and the empty set have `()`. If there are k lines, the first k entries are zero.
 
         >>> polytopes.cube(3).f_vector
         (8, 12, 6)
@@ -581,7 +591,7 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
 
     @derived
     def h_vector(self) -> tuple[int, ...]:
-        """The numbers (h_0, ..., h_dim) of a simplicial polytope; for a simple one, those of its polar.
+        """The h-vector (h_0, ..., h_dim) of a simplicial polytope, or that of the polar of a simple one.
 
         >>> polytopes.cyclic(4, 7).h_vector
         (1, 3, 6, 3, 1)
@@ -599,8 +609,9 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
     def gale_transform(self) -> Rows:
         """For each of the n vertices of a polytope, a vector with `n - dim - 1` entries.
 
-        The columns are a basis of the affine dependencies among the vertices. Some vertices are those of
-        a proper face exactly if the origin is in the relative interior of the hull of the others' vectors.
+        The columns are a basis of the affine dependencies among the vertices. A set of vertices is the
+        vertex set of a proper face if and only if the origin lies in the relative interior of the convex
+        hull of the vectors of the remaining vertices.
 
         >>> list(polytopes.cube(2).gale_transform)
         [(1,), (-1,), (-1,), (1,)]
@@ -608,7 +619,10 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
 
     @derived
     def flag_vector(self) -> FlagVector:
-        """For each rising tuple of dimensions below `dim`, the number of a polytope's chains of such faces.
+        """The numbers of chains of faces of a polytope, indexed by the dimensions in the chain.
+
+        A key is an increasing tuple of dimensions below `dim`. So the entry for (0, 2) counts the pairs of a
+        vertex and a 2-dimensional face that contains it.
 
         >>> polytopes.cube(3).flag_vector[0, 2]
         24
@@ -630,8 +644,8 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
     def faces(self, k: int) -> FaceStream:
         """The faces of dimension k as a stream, in an order that depends on the point set alone.
 
-        It builds no lattice. Vertices and facets come in their own order. The stream also has a length,
-        and can be indexed.
+        The face lattice is not built. Faces of dimension 0 come in the order of `vertices`, and facets in
+        the order of `facets`. The stream also has a length, and can be indexed.
 
         >>> [face.vertex_indices for face in polytopes.simplex(2).faces(1)]
         [(0, 2), (0, 1), (1, 2)]
@@ -643,10 +657,10 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         return faces(self, k)
 
     def iter_faces(self) -> Iterator[FaceByFacets]:
-        """Each face but the empty one, with `dim`, `facet_indices` and `is_bounded`, by linear programming.
+        """Yield each non-empty face with its `dim`, `facet_indices` and `is_bounded`.
 
-        It needs no vertices, and little memory. The polyhedron itself comes first. Where the vertices
-        can be listed, `faces(k)` is much quicker.
+        The faces are found by linear programming, which needs no vertices and little memory. The polyhedron
+        itself comes first. Where the vertices can be listed, `faces(k)` is much quicker.
 
         >>> [face.facet_indices for face in Polyhedron(inequalities=[[0, 1, 0], [0, 0, 1]]).iter_faces()]
         [(), (0,), (0, 1), (1,)]
@@ -659,17 +673,18 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
     def graph(self) -> networkx.Graph:
         """The vertex indices and the bounded edges, as a frozen `networkx.Graph`.
 
-        With lines, it is the graph of the polyhedron modulo its lines.
+        If there are lines, it is the graph of the polyhedron modulo its lines.
 
         >>> list(Polyhedron(vertices=[[0, 0], [0, 1], [1, 0], [1, 1]]).graph.edges)
         [(0, 1), (0, 2), (1, 3), (2, 3)]
         """
 
     def vertex_digraph(self, f: Any, increasing: bool = True) -> networkx.DiGraph:
-        """`graph` with each edge directed toward the greater value of the objective `f`, or else the lesser.
+        """The `graph` with each edge directed toward the greater value of the objective `f`.
 
-        `f` is given as for `maximize`. An edge on which it is constant gets both arcs. The result is a
-        frozen `networkx.DiGraph`, whose nodes have the attribute `value`.
+        `f` is given as for `maximize`, and `increasing=False` reverses all arcs. An edge on which `f` is
+        constant gets both arcs. The result is a frozen `networkx.DiGraph`, whose nodes have the attribute
+        `value`.
 
         >>> list(polytopes.cube(2).vertex_digraph([2, -1]).edges)
         [(0, 2), (1, 0), (1, 3), (3, 2)]
@@ -730,7 +745,7 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
 
     @derived
     def neighborliness(self) -> int:
-        """The largest k for which any k vertices of a polytope are those of a face.
+        """The largest k such that every set of k vertices of a polytope is the vertex set of a face.
 
         For a simplex it is the number of vertices.
 
@@ -762,9 +777,10 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
 
     @uncached
     def automorphism_group(self) -> PermutationGroup:
-        """The permutations of vertices-then-rays that affine maps of the polyhedron onto itself induce.
+        """The group of affine symmetries, as permutations of the indices of the vertices and then the rays.
 
-        Such a map may stretch a ray. For a cone they are the linear maps.
+        A symmetry is an affine map of the polyhedron onto itself, and it may change the length of a ray. The
+        symmetries of a cone are linear maps.
 
         >>> Polyhedron(vertices=[[0, 0], [2, 0], [3, 1], [1, 1]]).automorphism_group.order()
         8
@@ -772,7 +788,7 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
 
     @uncached
     def facet_automorphism_group(self) -> PermutationGroup:
-        """The group of `automorphism_group` as it permutes the indices of `facets`. It needs no vertices.
+        """The group of affine symmetries, as permutations of the indices of `facets`. It needs no vertices.
 
         >>> polytopes.cube(3).facet_automorphism_group.degree
         6
@@ -780,7 +796,7 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
 
     @derived
     def n_automorphisms(self) -> int:
-        """The order of `automorphism_group`, from whichever representation is at hand.
+        """The order of `automorphism_group`, computed from the vertices or from the facets.
 
         >>> polytopes.cube(12).n_automorphisms
         1961990553600
@@ -800,7 +816,7 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
 
     @uncached
     def combinatorial_automorphism_group(self) -> PermutationGroup:
-        """The permutations of the vertices, and of the rays, that permute the sets of `incidences`.
+        """The group of the permutations of the vertices, and of the rays, that preserve `incidences`.
 
         >>> Polyhedron(vertices=[[0, 0], [1, 0], [0, 1], [2, 3]]).combinatorial_automorphism_group.order()
         8
@@ -808,7 +824,9 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
 
     @derived
     def canonical_form(self) -> tuple[Point, ...]:
-        """The sorted vertices of an affine copy of a polytope. Just the equivalent polytopes share it.
+        """The sorted vertices of a canonical affine image of a polytope.
+
+        Two polytopes have the same canonical form if and only if they are affinely equivalent.
 
         >>> Polyhedron(vertices=[[1, 1, 1], [2, 0, 5], [0, 7, 3]]).canonical_form
         ((0, 0), (0, 1), (1, 0))
@@ -816,14 +834,18 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
 
     @derived
     def combinatorial_canonical_form(self) -> tuple[tuple[int, ...], ...]:
-        """The `incidences` of a polytope under new indices. Just the isomorphic polytopes share it.
+        """The `incidences` of a polytope after a canonical renumbering of its vertices and facets.
+
+        Two polytopes have the same form if and only if their face lattices are isomorphic.
 
         >>> polytopes.simplex(2).combinatorial_canonical_form
         ((0, 1), (0, 2), (1, 2))
         """
 
     def is_affinely_equivalent(self, other: Polyhedron) -> bool:
-        """Whether an affine map takes one polytope one-to-one onto the other. Their spaces may differ.
+        """Whether an affine map takes one polytope one-to-one onto the other.
+
+        The two may lie in spaces of different dimensions.
 
         >>> polytopes.cube(2).is_affinely_equivalent(polytopes.cross_polytope(2))
         True
@@ -838,7 +860,8 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
     def vertex_orbits(self) -> Orbits:
         """The orbits of the vertices under `automorphism_group`, each with `representative` and `size`.
 
-        Iterating over an orbit streams its members. From inequalities, the vertices are not listed.
+        Iterating over an orbit yields its members. For a polyhedron that is given by inequalities, the
+        orbits can be found without listing all vertices.
 
         >>> polytopes.metric_polytope(5).vertex_orbits.sizes
         (16, 16)
@@ -856,14 +879,15 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
     def facet_orbits(self) -> Orbits:
         """The orbits of the facets under `automorphism_group`, each with `representative` and `size`.
 
-        Iterating over an orbit streams its members. From generators, the facets are not listed.
+        Iterating over an orbit yields its members. For a polyhedron that is given by vertices and rays, the
+        orbits can be found without listing all facets.
 
         >>> polytopes.cross_polytope(3).facet_orbits
         8 like x + y + z <= 1
         """
 
     def vertex_orbits_under(self, group: Any) -> Orbits:
-        """`vertex_orbits` under a subgroup, which is checked.
+        """The orbits of the vertices under a group of symmetries. Each generator is checked.
 
         `group` is a SymPy group on vertices-then-rays, or a list of generators. A generator is a permutation
         of vertices-then-rays, or a matrix like those of `automorphism_matrix`.
@@ -876,7 +900,7 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         return orbits_under(self, group, "vertices")
 
     def ray_orbits_under(self, group: Any) -> Orbits:
-        """`ray_orbits` under a subgroup, which is checked.
+        """The orbits of the rays under a group of symmetries. Each generator is checked.
 
         `group` is a SymPy group on vertices-then-rays, or a list of generators. A generator is a permutation
         of vertices-then-rays, or a matrix like those of `automorphism_matrix`.
@@ -889,7 +913,7 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         return orbits_under(self, group, "rays")
 
     def facet_orbits_under(self, group: Any) -> Orbits:
-        """`facet_orbits` under a subgroup, which is checked.
+        """The orbits of the facets under a group of symmetries. Each generator is checked.
 
         `group` is a SymPy group on vertices-then-rays, or a list of generators. A generator is a permutation
         of vertices-then-rays, or a matrix like those of `automorphism_matrix`.
@@ -905,10 +929,10 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
 
     @derived
     def projective_closure(self) -> Polyhedron:
-        """A polytope that is projectively equivalent to a pointed polyhedron; an equal one, if it is bounded.
+        """A polytope that is the closure of a projective image of a pointed polyhedron.
 
-        The closure of an unbounded polyhedron lies in the standard simplex, and `far_face` is where
-        its coordinates add up to 1. It depends on the point set alone.
+        A polytope is its own closure. The closure of an unbounded polyhedron lies in the standard simplex,
+        and `far_face` is where its coordinates add up to 1. It depends on the point set alone.
 
         >>> P = Polyhedron(inequalities=[[0, 1, 0], [0, 0, 1], [-1, 1, 1]])
         >>> P.projective_closure.f_vector
@@ -941,8 +965,8 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
     def bounded_subcomplex(self) -> PolyhedralComplex:
         """The bounded faces, as a sequence with a `hasse_diagram`.
 
-        It also has `f_vector` (top dimension included), `n_faces` (empty face included), `dim`,
-        `faces(k)`, `maximal_faces`, `graph` and `vertices`. With lines, only the empty face is bounded.
+        It also has `f_vector` (top dimension included), `n_faces` (empty face included), `dim`, `faces(k)`,
+        `maximal_faces`, `graph` and `vertices`. If there are lines, only the empty face is bounded.
 
         >>> B = Polyhedron(inequalities=[[0, 1, 0], [0, 0, 1], [-1, 1, 1]]).bounded_subcomplex
         >>> B.f_vector, B.n_faces
@@ -951,7 +975,9 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
 
     @derived
     def bounded_f_vector(self) -> tuple[int, ...]:
-        """The numbers of bounded faces from dimension 0 up, without listing them where a theorem allows.
+        """The numbers of bounded faces of each dimension, starting with the vertices.
+
+        For a simple polyhedron they can be counted without being listed.
 
         >>> Polyhedron(inequalities=[[0, 1, 0], [0, 0, 1], [-1, 1, 1]]).bounded_f_vector
         (2, 1)
@@ -1006,7 +1032,10 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
 
     @derived
     def volume(self) -> Number | float:
-        """The Euclidean volume: 0 below full dimension, and otherwise `math.inf` if unbounded.
+        """The Euclidean volume in the ambient space.
+
+        It is 0 if the polyhedron is not full-dimensional. A full-dimensional, unbounded polyhedron has the
+        volume `math.inf`.
 
         >>> polytopes.simplex(3).volume
         Fraction(1, 6)
@@ -1108,9 +1137,10 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
 
     @derived
     def hilbert_basis(self) -> Rows:
-        """The integer vectors of a pointed cone that are no sums of two others, in lexicographic order.
+        """The irreducible integer vectors of a pointed cone, in lexicographic order.
 
-        Each integer vector of the cone is a sum of these. The apex must be the origin.
+        A vector is irreducible if it is not zero and not a sum of two non-zero integer vectors of the cone.
+        Every integer vector of the cone is a sum of irreducible ones. The apex must be the origin.
 
         >>> list(Polyhedron(rays=[[1, 0], [2, 5]]).hilbert_basis)
         [(1, 0), (1, 1), (1, 2), (2, 5)]
@@ -1136,7 +1166,9 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
 
     @derived
     def is_reflexive(self) -> bool:
-        """Whether it and its polar are both lattice polytopes. The origin must be inside; nothing is moved.
+        """Whether it and its polar are both lattice polytopes.
+
+        The origin must be an interior point. The polytope is not translated to make it one.
 
         >>> polytopes.cube(3).is_reflexive, polytopes.simplex(3).is_reflexive
         (True, False)
@@ -1144,9 +1176,9 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
 
     @derived
     def is_normal(self) -> bool:
-        """Whether it is a lattice polytope P, and each lattice point of each k * P is a sum of k of P's.
+        """Whether it is a lattice polytope with the integer decomposition property.
 
-        This is also called the integer decomposition property.
+        This means that for every k, each lattice point of k * P is a sum of k lattice points of P.
 
         >>> Polyhedron(vertices=[[0, 0, 0], [1, 1, 0], [1, 0, 1], [0, 1, 1]]).is_normal
         False
@@ -1235,9 +1267,10 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         return affine_preimage(self, A, b)
 
     def projection(self, coordinates: Any) -> Polyhedron:
-        """The image on these coordinates, in this order: indices from 0, or names of variables.
+        """The projection onto the given coordinates, in the given order.
 
-        Where the vertices are too many to list, the other variables are eliminated instead.
+        The coordinates are indices from 0, or names of variables. If there are too many vertices to list,
+        the other variables are eliminated instead.
 
         >>> Polyhedron("x + y + z <= 1", "x >= 0", "y >= 0", "z >= 0").projection("x z").facets
             z >= 0
@@ -1253,7 +1286,8 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
     def affine_hull_projection(self) -> Polyhedron:
         """An affinely equivalent, full-dimensional polyhedron, on the first coordinates that are independent.
 
-        Lengths and the lattice are not kept. It computes `equations` at once. The empty set goes to R^0.
+        Lengths and the integer lattice are not preserved. The call computes `equations` at once. The empty
+        set is mapped into R^0.
 
         >>> polytopes.permutahedron(3).affine_hull_projection().ambient_dim
         2
@@ -1263,9 +1297,10 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         return affine_hull_projection(self)
 
     def polar(self) -> Polyhedron:
-        """The points y with x.y <= 1 for all x in the polyhedron. Nothing is recentred.
+        """The points y with x.y <= 1 for all x in the polyhedron. The polyhedron is not centred first.
 
-        It is bounded exactly if the origin is an interior point; `P - P.interior_point` moves it there.
+        The polar is bounded if and only if the origin is an interior point. To move the origin into the
+        interior, write `P - P.interior_point`.
 
         >>> polytopes.cube(3).polar() == polytopes.cross_polytope(3)
         True
@@ -1279,7 +1314,7 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
     # Operations on several polyhedra
 
     def intersection(self, *others: Any) -> Polyhedron:
-        """The points that all have in common; also `P & Q`.
+        """The intersection with one or more other polyhedra; also `P & Q`.
 
         An operand may also be a constraint as text, which is read in the variables of this polyhedron.
 
@@ -1291,7 +1326,7 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         return intersection(self, *others)
 
     def convex_hull(self, *others: Polyhedron) -> Polyhedron:
-        """The least polyhedron that contains all: the closure of the convex hull of their union.
+        """The closure of the convex hull of the union with one or more other polyhedra.
 
         >>> polytopes.cube(2).convex_hull(Polyhedron(vertices=[[0, 2]])).n_vertices
         5
@@ -1301,7 +1336,7 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         return convex_hull(self, *others)
 
     def minkowski_sum(self, other: Polyhedron) -> Polyhedron:
-        """The sums of a point of each; also `P + Q`.
+        """The set of all sums x + y with x in this polyhedron and y in the other; also `P + Q`.
 
         >>> (polytopes.cube(2) + polytopes.cross_polytope(2)).n_vertices
         8
@@ -1311,7 +1346,9 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         return minkowski_sum(self, other)
 
     def minkowski_difference(self, other: Polyhedron) -> Polyhedron:
-        """The points x for which `x + other` lies in the polyhedron; also `P - Q`. It undoes a bounded sum.
+        """The points x for which `x + other` lies in the polyhedron; also `P - Q`.
+
+        If Q is a non-empty polytope, then `(P + Q) - Q` equals P.
 
         >>> (3 * polytopes.cube(2) - polytopes.cross_polytope(2)).volume
         16
@@ -1387,8 +1424,8 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
     def truncation(self, cut_frac: Any = "1/3") -> Polyhedron:
         """Cut off every vertex: the convex hull of the points at `cut_frac` of each edge from each end.
 
-        0 < `cut_frac` <= 1/2. An unbounded edge is cut at that multiple of its row of `rays`. Rays and
-        lines stay, and so does a polyhedron without edges.
+        0 < `cut_frac` <= 1/2. An unbounded edge is cut at that multiple of its row of `rays`. The rays and
+        lines do not change, and a polyhedron without edges is returned unchanged.
 
         >>> polytopes.cube(3).truncation().f_vector
         (24, 36, 14)
@@ -1427,9 +1464,10 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         return vertex_figure(self, vertex)
 
     def wedge(self, face: Any) -> Polyhedron:
-        """The points (x, t) with x in the polyhedron and |t| at most the sum of the facets at a face.
+        """The wedge over a face: the points (x, t) with x in the polyhedron and |t| <= h(x).
 
-        `face` takes the same forms as in `face_truncation`.
+        Here h(x) is the sum of b + a.x over the facets that contain the face. `face` takes the same forms as
+        in `face_truncation`.
 
         >>> polytopes.cube(2).wedge(0).f_vector
         (6, 9, 5)

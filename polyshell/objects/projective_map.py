@@ -14,7 +14,7 @@ from polyshell.objects.rows import Rows, as_tuples
 
 @storable("projective_map")
 class ProjectiveMap(Hinting):
-    """A regular matrix that acts on homogeneous coordinates: (1, x) for a point, (0, r) for a ray.
+    """An invertible matrix that acts on homogeneous coordinates: (1, x) for a point, (0, r) for a ray.
 
     >>> to_closure = Polyhedron(rays=[[1]]).projective_map
     >>> to_closure([3]), to_closure.inverse(["3/4"])
@@ -49,7 +49,7 @@ class ProjectiveMap(Hinting):
         return as_tuples(image, "points")[0]
 
     def homogeneous(self, vector: Any) -> Point:
-        """The image of homogeneous coordinates, as a primitive vector. It takes rays and gives them.
+        """The image of homogeneous coordinates, as a primitive vector. This also applies to rays.
 
         >>> to_closure = Polyhedron(rays=[[1]]).projective_map
         >>> to_closure.homogeneous([0, 1]), to_closure.inverse.homogeneous([1, 1])

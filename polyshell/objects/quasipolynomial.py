@@ -48,7 +48,8 @@ def _through(values: list[int], first: int, step: int) -> list[Fraction]:
 class QuasiPolynomial(Hinting):
     """A function of an integer t that is a polynomial on each residue class modulo its `period`.
 
-    Calling it gives its value, and needs no constituent, so a long period does no harm.
+    Calling it gives its value. That does not compute the `constituents`, so it is quick even if the period
+    is long.
 
     >>> count = Polyhedron("0 <= 2x <= 1").ehrhart_quasipolynomial
     >>> count
@@ -75,7 +76,7 @@ class QuasiPolynomial(Hinting):
 
     @property
     def constituents(self) -> tuple[sympy.Expr, ...]:
-        """SymPy polynomials in `t`. The one at index r holds for the t that leave the remainder r.
+        """SymPy polynomials in `t`. Entry r gives the values at all t = r modulo the `period`.
 
         >>> Polyhedron("0 <= 2x <= 1").ehrhart_quasipolynomial.constituents
         (t/2 + 1, t/2 + 1/2)
@@ -93,7 +94,11 @@ class QuasiPolynomial(Hinting):
         return tuple(found)
 
     def __call__(self, t: SupportsIndex) -> int:
-        """The value at an integer. That at -t is (-1)^dim times the interior points of the t-th multiple."""
+        """The value at an integer.
+
+        By Ehrhart reciprocity, the value at -t is (-1)^dim times the number of interior lattice points of t
+        times the polytope.
+        """
         if (factor := as_integer(t)) is None:
             raise InputError(f"a quasi-polynomial takes an integer, not {excerpt(t)}")
         return self._series.term(factor)
