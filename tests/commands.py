@@ -46,7 +46,8 @@ def child(*arguments, stdin="", **changes):
 def command(*arguments, stdin=""):
     """The command in this process, which it leaves as it was."""
     given, out, err = (
-        io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8", write_through=True) for text in (stdin, "", "")
+        io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8", newline="\n", write_through=True)
+        for text in (stdin, "", "")
     )
     main = sys.modules["__main__"]
     with mock.patch.multiple(sys, stdin=given, path=sys.path[:]), redirect_stdout(out), redirect_stderr(err):
