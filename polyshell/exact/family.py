@@ -13,9 +13,10 @@ from numpy.typing import NDArray
 
 from polyshell.exact.bits import Bits, pack, unpack, words_for
 from polyshell.runtime.compiled import inline
+from polyshell.runtime.progress import check
 
 Indices = NDArray[np.int64]
-_BLOCK_WORDS = 1 << 17
+_BLOCK_WORDS, _BLOCK_MEMBERS = 1 << 17, 1 << 20
 # So few pairs of a set and an element are quicker to transpose as a table than to sort.
 _FEW_PAIRS = 4096
 
@@ -108,6 +109,19 @@ class Family:
         offsets = _offsets(sizes)
         places = np.repeat(self.offsets[chosen] - offsets[:-1], sizes) + np.arange(offsets[-1])
         return Family.from_lists(offsets, self.members[places], self.universe)
+
+    def unions(self, sets: "Family") -> "Family":
+        """For each set of this family, the union of the `sets` that its members name."""
+        step = max(1, _BLOCK_MEMBERS // int(self.sizes.max(initial=1) * sets.sizes.max(initial=1)))
+        parts = [np.zeros(0, np.int64)]
+        for start in range(0, self.count, step):
+            check()
+            block = self.take(np.arange(start, min(start + step, self.count)))
+            taken = sets.take(block.members)
+            pairs = np.sort(np.repeat(block.owners + start, taken.sizes) * sets.universe + taken.members)
+            parts.append(pairs[np.diff(pairs, prepend=-1) != 0])
+        owners, members = np.divmod(np.concatenate(parts), sets.universe)
+        return Family.from_lists(np.searchsorted(owners, np.arange(self.count + 1)), members, sets.universe)
 
     def extended(self, members: Iterable[int]) -> "Family":
         """The family with one more set at its end."""

@@ -22,8 +22,8 @@ from polyshell.runtime.progress import check
 Matrix = NDArray[Any]
 LIMIT = 1 << 62
 _MANY = 1000
-# Python sees Ctrl-C only between two calls of NumPy, so one call gets at most so many products.
-_MACHINE_PRODUCTS, _OBJECT_PRODUCTS = 1 << 25, 1 << 17
+# Python sees Ctrl-C only between two calls of NumPy, so one call gets at most so much work.
+_MACHINE_PRODUCTS, _OBJECT_PRODUCTS, _SORTED_AT_ONCE = 1 << 25, 1 << 17, 1 << 21
 # A call of NumPy's costs as much as a few dozen steps of Python's, so tiny matrices are treated as lists.
 _FEW_ENTRIES, _FEW_ROWS, _FEW_COLUMNS = 48, 48, 8
 
@@ -242,7 +242,7 @@ def order_by_keys(count: int, keys: Iterable[Callable[[Indices], Matrix]]) -> In
         values = key(order[places])
         if ((values[1:] < values[:-1]) & (groups[1:] == groups[:-1])).any():
             # Two quick sorts beat one stable one.
-            moves = np.argsort(values)
+            moves = _argsort(values)
             if groups[0] != groups[-1]:
                 moves = moves[np.sort(groups[moves] << 32 | np.arange(len(moves))) & 0xFFFFFFFF]
             order[places], values = order[places[moves]], values[moves]
@@ -252,6 +252,14 @@ def order_by_keys(count: int, keys: Iterable[Callable[[Indices], Matrix]]) -> In
         tied = np.append(same, False) | np.append(False, same)
         places, groups = places[tied], np.cumsum(np.append(True, ~same))[tied]
     return order
+
+
+def _argsort(values: Matrix) -> Indices:
+    if len(values) <= _SORTED_AT_ONCE:
+        return np.argsort(values)
+    check()
+    halves = np.split(np.argpartition(values, len(values) // 2), [len(values) // 2])
+    return np.concatenate([half[_argsort(values[half])] for half in halves])
 
 
 def point_order(points: Matrix) -> Indices:

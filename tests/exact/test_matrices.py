@@ -86,7 +86,8 @@ def test_rank_bases_and_inverses(matrix):
 
 
 @pytest.mark.parametrize("bits", [2, 40, 61, 62, 63, 130])
-def test_many_rows_are_sorted_stably(bits):
+def test_many_rows_are_sorted_stably(bits, monkeypatch):
+    monkeypatch.setattr("polyshell.exact.matrix._SORTED_AT_ONCE", 500)
     rng = random.Random(bits)
     values = [0, -1, 1 << bits, -1 << bits, (1 << bits) - 1, 1 - (1 << bits), rng.getrandbits(bits)]
     rows = [[rng.choice(values) for _ in range(3)] + [rng.randrange(9)] for _ in range(3000)]

@@ -204,17 +204,10 @@ def count_chains(dims: Indices, arcs: Indices) -> dict[tuple[int, ...], int]:
         chains: dict[tuple[int, ...], np.ndarray] = {(dim,): np.ones(sizes[dim], dtype)}
         inside = Family.from_lists(np.arange(sizes[dim] + 1), np.arange(sizes[dim]), sizes[dim])
         for lower in range(dim - 1, -1, -1):
-            inside = _composed(inside, facets[lower])
+            reserve(32 * int(facets[lower].sizes[inside.members].sum()), "the flag vector", _ADVICE)
+            inside = inside.unions(facets[lower])
             for key, counts in ending[lower].items():
                 report(dim, top)
                 chains[(*key, dim)] = np.add.reduceat(counts[inside.members], inside.offsets[:-1])
         ending.append(chains)
     return {(): 1} | {key: int(counts.sum()) for chains in ending for key, counts in chains.items()}
-
-
-def _composed(outer: Family, inner: Family) -> Family:
-    """For each outer set, the union of the inner sets that it names."""
-    reserve(32 * int(inner.sizes[outer.members].sum()), "the flag vector", _ADVICE)
-    steps = inner.take(outer.members)
-    keys = np.unique(np.repeat(outer.owners, steps.sizes) * inner.universe + steps.members)
-    return Family.from_pairs(*np.divmod(keys, inner.universe), len(outer), inner.universe)

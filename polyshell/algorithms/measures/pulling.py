@@ -21,7 +21,7 @@ from polyshell.runtime.progress import report
 
 Lists = tuple[Indices, Indices]
 
-_PATHS_AT_ONCE, _SORTED_AT_ONCE = 1 << 14, 1 << 18
+_PATHS_AT_ONCE = 1 << 14
 _MOST_TABLE_BITS = 1 << 30
 _ADVICE = "`volume` and `centroid` do not need the list"
 
@@ -234,25 +234,7 @@ def simplices(levels: list[PullingLevel]) -> Indices:
         rows[done : done + len(block)] = block
         done += len(block)
         report(done, len(rows))
-    return _sorted(rows)
-
-
-def _sorted(rows: Indices) -> Indices:
-    """Distinct rows in lexicographic order. Many rows are first parted by their leading columns."""
-    result, done = np.empty_like(rows), 0
-    waiting = [(np.arange(len(rows)), 0)]
-    while waiting:
-        report(done, len(rows))
-        chosen, column = waiting.pop()
-        if len(chosen) > _SORTED_AT_ONCE:
-            chosen = chosen[np.argsort(rows[chosen, column])]
-            parts = np.split(chosen, np.flatnonzero(np.diff(rows[chosen, column])) + 1)
-            waiting += [(part, column + 1) for part in reversed(parts)]
-        else:
-            block = rows[chosen]
-            result[done : done + len(block)] = block[lexicographic_order(block)]
-            done += len(block)
-    return result
+    return rows[lexicographic_order(rows)]
 
 
 def _finished_paths(levels: list[PullingLevel]) -> Iterator[Indices]:

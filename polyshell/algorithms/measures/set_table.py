@@ -7,7 +7,7 @@ import numpy as np
 from polyshell.exact.family import Family, Indices
 from polyshell.runtime.compiled import inline, kernel
 from polyshell.runtime.driver import complete, sweep
-from polyshell.runtime.memory import reserve
+from polyshell.runtime.memory import reserve, resized
 
 _ADVICE = "the polytope has too many faces for this method"
 
@@ -57,9 +57,7 @@ class SetTable:
 
 def _enlarged(array: Indices, size: int) -> Indices:
     reserve(8 * size, "the faces of one dimension", _ADVICE)
-    larger = np.empty(size, np.int64)
-    larger[: len(array)] = array
-    return larger
+    return resized(array, size)
 
 
 @inline

@@ -14,14 +14,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from polyshell.algorithms.faces.descent import ranks
 from polyshell.exact.bits import ONE, ZERO, Bits, lowest_bit, words_for
 from polyshell.exact.family import Family, Indices
 from polyshell.runtime.compiled import inline, kernel
 from polyshell.runtime.driver import sweep
 from polyshell.runtime.memory import reserve
-from polyshell.runtime.progress import report
 
-_BLOCK = 1 << 20
 _ADVICE = "bounded_skeleton(k) stops at dimension k"
 
 
@@ -84,8 +83,9 @@ def ascend(
             joins, below = joins[kept], below.take(kept)
         if not len(joins):
             break
-        vertices = _unions(below, levels[-1].vertices)
-        order = np.array(sorted(range(len(joins)), key=vertices.tolist().__getitem__))
+        reserve(40 * int(levels[-1].vertices.sizes[below.members].sum()), "the bounded faces", _ADVICE)
+        vertices = below.unions(levels[-1].vertices)
+        order = np.argsort(ranks(vertices))
         levels.append(FaceLevel(vertices.take(order), below.take(order)))
         keys = joins[order]
     return levels
@@ -102,23 +102,11 @@ def _distinct(keys: Bits) -> tuple[Bits, Indices]:
     return keys[first], places
 
 
-def _unions(choices: Family, sets: Family) -> Family:
-    """For each set of `choices`, the union of the `sets` that it names."""
-    step = max(1, _BLOCK // int(choices.sizes.max() * sets.sizes.max()))
-    parts = []
-    for start in range(0, len(choices), step):
-        report(start, len(choices))
-        block = choices.take(np.arange(start, min(start + step, len(choices))))
-        taken = sets.take(block.members)
-        pairs = np.sort(np.repeat(block.owners + start, taken.sizes) * sets.universe + taken.members)
-        parts.append(pairs[np.diff(pairs, prepend=-1) != 0])
-    reserve(80 * sum(map(len, parts)), "the bounded faces", _ADVICE)
-    owners, members = np.divmod(np.concatenate(parts), sets.universe)
-    return Family.from_lists(np.searchsorted(owners, np.arange(len(choices) + 1)), members, sets.universe)
-
-
 class _Joining(NamedTuple):
-    """Each face is joined with the neighbours of its anchor. `far` has the rays on each facet."""
+    """Each face is joined with the neighbours of its anchor, which is its vertex of least degree.
+
+    `far` has the rays on each facet.
+    """
 
     keys: Bits
     anchors: Indices
@@ -132,8 +120,8 @@ def _minimal_joins(
 ) -> tuple[Indices, Indices]:
     """Each minimal join that has no ray, as a face and a vertex to join it with."""
     count = len(neighbours)
-    ranks = neighbours.sizes[faces.members] * count + faces.members
-    degrees, anchors = np.divmod(np.minimum.reduceat(ranks, faces.offsets[:-1]), count)
+    by_degree = neighbours.sizes[faces.members] * count + faces.members
+    degrees, anchors = np.divmod(np.minimum.reduceat(by_degree, faces.offsets[:-1]), count)
     efforts = 4 * degrees * (degrees + 4 * keys.shape[1] + far.shape[1])
     reserve(16 * int(degrees.sum()), "the bounded faces", _ADVICE)
     state = _Joining(keys, anchors, neighbours.lists, corners, far)
