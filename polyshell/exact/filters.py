@@ -13,10 +13,15 @@ UNDERFLOW = 1e-290
 """More than all that underflow can cost in a short formula of numbers no larger than 1."""
 
 _MOST_SCALE_BITS = 900
+"""A larger factor could lift an entry that has underflowed to where it matters; see wide-numbers.md."""
+# Python sees Ctrl-C only between two calls of NumPy.
+_OBJECTS_AT_ONCE = 1 << 19
 
 
 def approximate(matrix: Matrix) -> Floats:
     """Each row over a power of two that brings it within [-1, 1], with a relative error below 2**-52."""
+    if matrix.dtype == object and matrix.size > _OBJECTS_AT_ONCE and len(matrix) > 1:
+        return np.concatenate([approximate(half) for half in np.array_split(matrix, 2)])
     if not is_rational(matrix):
         return np.array([_approximate_row(row) for row in matrix.tolist()]).reshape(matrix.shape)
     try:

@@ -4,7 +4,9 @@ FLINT does the large integer jobs. Small ones, where converting to FLINT's types
 work, and those over a number field use `_triangular`, in which every `//` is an exact division.
 """
 
+import math
 import sys
+from collections.abc import Callable
 from operator import mul
 from typing import Any
 
@@ -29,6 +31,7 @@ from polyshell.runtime.progress import check
 
 _FLINT_FROM = 200
 _STEPS_TO_IMPORT_FLINT = 100_000
+_LONGEST_CALL_SECONDS = 0.5
 _FEW_STEPS = 8
 _plain_steps = 0
 
@@ -46,17 +49,43 @@ def _suits_flint(matrix: Matrix) -> bool:
     return _plain_steps > _STEPS_TO_IMPORT_FLINT or "flint" in sys.modules
 
 
+def by_flint(job: Callable[[Matrix], Any], matrix: Matrix, share: float = 1.0) -> Any:
+    """Do a job of FLINT's that takes this `share` of the time of an echelon form.
+
+    FLINT does not look for Ctrl-C, so a job that may be long runs in another process.
+    """
+    most, bits = min(matrix.shape), height(matrix).bit_length()
+    # Hadamard's bound on the words of a minor, if all rows are equally sparse.
+    words = most * (max(0, bits - 1) + math.log2(1 + np.count_nonzero(matrix) / len(matrix)) / 2) / 64
+    seconds = 5e-9 * share * matrix.size * most * (1 + words) * (1 + bits / 512)
+    if seconds <= _LONGEST_CALL_SECONDS:
+        return job(matrix)
+    from polyshell.runtime.child import in_child
+
+    return in_child(job, matrix)
+
+
+def _flint_echelon(matrix: Matrix) -> Matrix:
+    from polyshell.exact.flint_types import fmpz_mat
+
+    form, _, rank = fmpz_mat(matrix.tolist()).rref()
+    entries = np.array(list(map(int, form.entries()[: rank * matrix.shape[1]])), object)
+    return narrow(entries.reshape(rank, matrix.shape[1]))
+
+
+def _flint_determinant(matrix: Matrix) -> int:
+    from polyshell.exact.flint_types import fmpz_mat
+
+    return int(fmpz_mat(matrix.tolist()).det())
+
+
 def _eliminate(matrix: Matrix) -> tuple[Matrix, list[int]]:
     """The non-zero rows of the reduced echelon form, times one positive number, and their pivot columns."""
     width = matrix.shape[1]
     if not _suits_flint(matrix):
         rows, pivots = bareiss(matrix.tolist())
         return from_entries(rows, width), pivots
-    from polyshell.exact.flint_types import fmpz_mat
-
-    form, _, rank = fmpz_mat(matrix.tolist()).rref()
-    entries = np.array(list(map(int, form.entries()[: rank * width])), object)
-    reduced = narrow(entries.reshape(rank, width))
+    reduced = by_flint(_flint_echelon, matrix)
     pivots = np.argmax(reduced != 0, axis=1).tolist() if len(reduced) else []
     return -reduced if pivots and reduced[0, pivots[0]] < 0 else reduced, pivots
 
@@ -115,9 +144,7 @@ def _first_independent(matrix: Matrix) -> list[int]:
 
 def determinant(matrix: Matrix) -> Any:
     if _suits_flint(matrix):
-        from polyshell.exact.flint_types import fmpz_mat
-
-        return int(fmpz_mat(matrix.tolist()).det())
+        return by_flint(_flint_determinant, matrix, 1 / 30)
     steps = _triangular(matrix.tolist())
     if len(steps) < len(matrix):
         return 0

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from polyshell.exact.linear import independent_columns, independent_rows, inverse
+from polyshell.exact.linear import by_flint, independent_columns, independent_rows, inverse
 from polyshell.exact.matrix import Matrix, from_entries, height, narrow, primitive, product
 
 _SAMPLE = 200
@@ -13,6 +13,12 @@ _SAMPLE = 200
 def _unpacked(matrix: Any) -> Matrix:
     rows = matrix.tolist()
     return from_entries([list(map(int, row)) for row in rows], len(rows[0]))
+
+
+def _hermite_form(matrix: Matrix) -> Matrix:
+    from polyshell.exact.flint_types import fmpz_mat
+
+    return _unpacked(fmpz_mat(matrix.tolist()).hnf())
 
 
 def integer_kernel(rows: Matrix) -> Matrix:
@@ -24,9 +30,7 @@ def integer_kernel(rows: Matrix) -> Matrix:
     units = np.eye(rows.shape[1], dtype=np.int64)
     if not len(rows):
         return units
-    from polyshell.exact.flint_types import fmpz_mat
-
-    form = _unpacked(fmpz_mat(np.hstack([rows.T, units]).tolist()).hnf())
+    form = by_flint(_hermite_form, np.hstack([rows.T, units]))
     return narrow(form[~(form[:, : len(rows)] != 0).any(axis=1), len(rows) :])
 
 
