@@ -49,7 +49,7 @@ def delaunay(points: Any) -> Subdivision:
 
 
 def voronoi_diagram(points: Any) -> VoronoiDiagram:
-    """The complex in which `cell(i)` is the set of all places that have no point nearer than `points[i]`.
+    """The complex in which `cell(i)` is the Voronoi cell of `points[i]`.
 
     >>> V = voronoi_diagram([[0, 0], [2, 0], [0, 2], [2, 2], [5, 1]])
     >>> V.f_vector, V.cells_containing([4, 1])

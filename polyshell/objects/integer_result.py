@@ -8,6 +8,7 @@ from polyshell.errors import UndefinedError
 from polyshell.exact.matrix import stack
 from polyshell.exact.numbers import format_number
 from polyshell.objects.annotations import Number, Point
+from polyshell.objects.hinting import Hinting
 from polyshell.objects.row_text import point_text
 from polyshell.objects.rows import Rows
 
@@ -24,7 +25,7 @@ class _Fields(NamedTuple):
 
 
 @storable("integer_result", in_files=False)
-class IntegerResult(_Fields):
+class IntegerResult(_Fields, Hinting):
     """The outcome of an integer program.
 
     | `status`     | `value`     | `point`                | `certificate`                             |

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Protocol, Self
 from polyshell.engine.storable import storable
 from polyshell.errors import UndefinedError
 from polyshell.exact.numbers import format_number
+from polyshell.objects.hinting import Hinting
 from polyshell.objects.row_text import point_text
 from polyshell.objects.rows import Rows
 
@@ -59,7 +60,7 @@ def _as_for_a_tuple(name: str) -> Callable[..., Any]:
 
 
 @storable("lp_result", in_files=False)
-class LPResult(tuple[Any, ...]):
+class LPResult(tuple[Any, ...], Hinting):
     """The outcome of a linear program, with a proof that plain arithmetic can check.
 
     | `status`     | `value`       | `point`    | `certificate`                                     |

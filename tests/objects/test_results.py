@@ -39,6 +39,8 @@ def test_all_results_have_the_same_attributes_and_pickle_them(integer, last):
     copy = pickle.loads(pickle.dumps(best))
     assert [getattr(copy, name) for name in ATTRIBUTES] == [getattr(best, name) for name in ATTRIBUTES]
     assert best.variables == ("x", "y") and len(best.constraints) == 3
+    with pytest.raises(AttributeError, match="here it is value"):
+        _ = best.fun
     assert best.face.is_empty == (best.status != "optimal")
 
 
