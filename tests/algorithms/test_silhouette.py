@@ -38,12 +38,26 @@ def test_corners_that_no_bound_proves_are_checked_exactly(monkeypatch):
     check_walk(generic(1, 18), 3)
 
 
-@given(tricky_programs())
-def test_the_walk_is_right_or_declines(case):
-    rows = np.concatenate(case[0])
-    if rows.shape[1] > 3:
-        with suppress(Decline):
-            check_walk(Polyhedron(inequalities=rows.tolist()), 2)
+def test_the_walk_is_right_or_declines_and_does_not_always_decline():
+    walked = []
+
+    @given(tricky_programs())
+    def check(case):
+        rows = np.concatenate(case[0])
+        if rows.shape[1] > 3:
+            with suppress(Decline):
+                check_walk(Polyhedron(inequalities=rows.tolist()), 2)
+                walked.append(case)
+
+    check()
+    assert walked
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_generic_polytopes_are_never_declined(seed):
+    P = generic(seed, 20, 3)
+    assert P.is_bounded
+    check_walk(P, 2)
 
 
 @pytest.mark.parametrize("P", [polytopes.cube(4), generic(1, 4)], ids=["parallel edges", "unbounded"])

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from polyshell import Polyhedron, load, polytopes
+from polyshell import Polyhedron, UndefinedError, load, polytopes
 from polyshell.storage.checkpoint import Checkpoint
 from tests.commands import (
     COMMAND,
@@ -59,9 +59,15 @@ def test_query_in_json_rounds_nothing():
 
 @pytest.mark.parametrize("form", ["table", "json", "csv"])
 def test_every_property_prints_in_every_format(form):
+    square = load("square.ine")
     for name in Polyhedron._book.public_names:
         status, out, err = command("query", "square.ine", "-p", name, "--format", form)
-        assert (status == 0 and name in out and " at 0x" not in out) or f"{name} " in err, name
+        try:
+            getattr(square, name)
+        except UndefinedError as error:
+            assert status == 1 and str(error) in err, name
+        else:
+            assert (status, err) == (0, "") and name in out and " at 0x" not in out, name
 
 
 def test_csv_cells_are_never_formulas():

@@ -14,7 +14,7 @@ from tests.reference import CASES, agrees
 def test_small_cases_in_shuffled_query_orders(part, both_modes):
     for number, case in list(enumerate(CASES))[part::4]:
         P = Polyhedron(**case["input"])
-        names = sorted(case["expect"].keys() & Polyhedron._book.properties.keys())
+        names = sorted(case["expect"])
         random.Random(number).shuffle(names)
         for name in names:
             assert agrees(getattr(P, name), case["expect"][name]), (number, name)
