@@ -58,7 +58,7 @@ def refusal(text, rows=None, **options):
     return str(caught.value)
 
 
-def doubted(text, rows=None, **options):
+def warned(text, rows=None, **options):
     """What a text is read as, and its one warning."""
     with pytest.warns(FileWarning) as caught:
         parsed = parse(text, rows, **options)

@@ -42,9 +42,9 @@ def subject(
     The note that is `expected` is left out.
     """
     table = {name: getattr(options, name) for name in ("header", "columns", "sheet")}
-    loaded, doubts = read(path, options.rows, options.source_format, **table)
-    for doubt in doubts:
-        tell(f"warning: {doubt}", "hint")
+    loaded, problems = read(path, options.rows, options.source_format, **table)
+    for problem in problems:
+        tell(f"warning: {problem}", "hint")
     if isinstance(loaded, Polyhedron) and "integer_variables" in loaded.known and loaded.integer_variables:
         from polyshell.formats.model import RELAXED
 

@@ -56,8 +56,8 @@ def read(source: Source) -> Polyhedron:
     above, below = text[: begins[0].start()], text[_end(text, begins[-1], None) :]
     side = _side(above, below)
     if not begins[0][1].startswith("*"):
-        for doubt in _disagreements(source, above, below, side):
-            source.warn(doubt)
+        for problem in _disagreements(source, above, below, side):
+            source.warn(problem)
     if side == "V" and begins[-1][1].startswith("*") and re.search("(?m)^no feasible solution", text):
         check_size(0, width := count_in(begins[-1][2]), line_at(text, begins[-1].start()))
         return from_generators(zeros(0, width), zeros(0, width))

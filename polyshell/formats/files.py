@@ -73,9 +73,9 @@ def load(
     >>> load("triangle.ext").n_facets
     3
     """
-    loaded, doubts = read(path, rows, format, header=header, columns=columns, sheet=sheet)
-    for doubt in doubts:
-        warnings.warn(doubt, FileWarning, stacklevel=2)
+    loaded, problems = read(path, rows, format, header=header, columns=columns, sheet=sheet)
+    for problem in problems:
+        warnings.warn(problem, FileWarning, stacklevel=2)
     return loaded
 
 
@@ -116,7 +116,7 @@ def read(
 
     try:
         source = Source(read_bytes(name), name, rows, header, columns, sheet)
-        return _object_in(source, format), list(map(placed, source.doubts))
+        return _object_in(source, format), list(map(placed, source.warnings))
     except atomic.FileError:
         raise
     except InputError as error:
@@ -129,8 +129,8 @@ def parse(
     """The object in the content of a file."""
     source = Source(text, "", rows, **options)
     parsed = _object_in(source, format)
-    for doubt in source.doubts:
-        warnings.warn(str(doubt), FileWarning, stacklevel=2)
+    for problem in source.warnings:
+        warnings.warn(str(problem), FileWarning, stacklevel=2)
     return parsed
 
 

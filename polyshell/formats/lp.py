@@ -11,7 +11,7 @@ from typing import Any, NoReturn
 
 from polyshell.errors import InputError, excerpt
 from polyshell.formats.model import Model, limit
-from polyshell.formats.sums import NUMBER, RELATION, Sum, Sums
+from polyshell.formats.sums import NUMBER, RELATION, Sum, SumReader
 from polyshell.objects.polyhedron import Polyhedron
 from polyshell.text.scanning import reserve_digits
 from polyshell.text.source import LineError, Source, line_at
@@ -63,14 +63,14 @@ def recognises(source: Source) -> bool:
     return bool(KEYWORD.search(source.text) or _SPELT_OUT.search(head))
 
 
-class _Reader:
+class _LPReader:
     """A cursor that stays within one section at a time."""
 
     def __init__(self, source: Source) -> None:
         self.text = _uncommented(source.text)
         self.place, self.stop = 0, len(self.text)
         self.model = Model(source)
-        self.sums = Sums(_NAME, self.model.column)
+        self.sums = SumReader(_NAME, self.model.column)
 
     def take(self, pattern: re.Pattern[str]) -> re.Match[str] | None:
         if found := pattern.match(self.text, self.place, self.stop):
@@ -176,7 +176,7 @@ class _Reader:
                 self.model.upper[column] = value
 
 
-def _read_sections(reader: _Reader, source: Source) -> None:
+def _read_sections(reader: _LPReader, source: Source) -> None:
     model = reader.model
     binaries: set[int] = set()
     start = reader.take(_START) or reader.expected("Minimize or Maximize")
@@ -212,7 +212,7 @@ def _read_sections(reader: _Reader, source: Source) -> None:
 def read(source: Source) -> Polyhedron:
     if _LP_SOLVE.match(source.head):
         raise InputError("it is in the LP format of lp_solve; save it as MPS, with lp_solve -parse -wfmps")
-    reader = _Reader(source)
+    reader = _LPReader(source)
     reserve_digits(reader.text)
     model = reader.model
     try:

@@ -66,11 +66,11 @@ class Model:
         """The columns whose only bound is a negative upper one."""
         return [column for column, high in self.upper.items() if high < 0 and column not in self.lower]
 
-    def warn_about(self, columns: list[int], doubt: str) -> None:
-        """One warning for all these columns, which the doubt follows."""
+    def warn_about(self, columns: list[int], problem: str) -> None:
+        """One warning for all these columns, whose names stand before the problem."""
         if columns:
             more = f" (and {len(columns) - 1:,} more)" if len(columns) > 1 else ""
-            self._source.warn(f"{excerpt(list(self.columns)[min(columns) - 1])}{more} {doubt}")
+            self._source.warn(f"{excerpt(list(self.columns)[min(columns) - 1])}{more} {problem}")
 
     def polyhedron(self) -> Polyhedron:
         """The solutions in real numbers. A column without a lower bound of its own is not negative."""

@@ -69,7 +69,7 @@ def _by_position(content: str) -> list[str]:
     return [field for part in _FIELDS if (field := content[part].strip())]
 
 
-class _Reader:
+class _MPSReader:
     """Each method named after a section takes the fields of one of its lines."""
 
     def __init__(self, source: Source) -> None:
@@ -229,8 +229,8 @@ class _Reader:
         model.warn_about(binary, "is an integer without bounds, so it is taken as 0 or 1; add UP or PL")
 
 
-def _attempt(source: Source, split: Callable[[str], list[str]]) -> _Reader:
-    reader = _Reader(source)
+def _attempt(source: Source, split: Callable[[str], list[str]]) -> _MPSReader:
+    reader = _MPSReader(source)
     if re.search(r"(?im)^\*\s*+SENSE:\s*+max", source.head):  # PuLP says it in a comment.
         reader.model.sense = "maximize"
     for line, section, fields in _records(source.text, split):

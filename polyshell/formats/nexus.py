@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from polyshell.catalogue.metrics import DistanceMatrix
 from polyshell.errors import InputError, excerpt
-from polyshell.formats.tables.triangles import FULL, OFF_DIAGONAL, SHAPES, Record, Shape, square
+from polyshell.formats.tables.triangles import FULL, OFF_DIAGONAL, SHAPES, DistanceRow, Shape, square
 from polyshell.text.limits import count_in, reserve_matrix
 from polyshell.text.scanning import reserve_digits
 from polyshell.text.source import LineError, Source
@@ -99,7 +99,7 @@ def _shape(settings: dict[str, str]) -> Shape:
     return SHAPES[settings["triangle"], has_diagonal]
 
 
-def _in_sequence(matrix: list[_Word], size: int, shape: Shape, is_labelled: bool) -> list[Record]:
+def _in_sequence(matrix: list[_Word], size: int, shape: Shape, is_labelled: bool) -> list[DistanceRow]:
     """The rows of a matrix in which line ends mean nothing."""
     records, start = [], 1
     for row in range(size):
@@ -108,18 +108,18 @@ def _in_sequence(matrix: list[_Word], size: int, shape: Shape, is_labelled: bool
             raise LineError(matrix[-1].line, f"the matrix ends in row {row + 1} of {size}")
         label = _label(words[0]) if is_labelled else None
         line = (words or matrix)[0].line
-        records.append(Record(line, label, [word.text for word in words[is_labelled:]]))
+        records.append(DistanceRow(line, label, [word.text for word in words[is_labelled:]]))
     if start < len(matrix):
         extra = matrix[start]
         raise LineError(extra.line, f"{excerpt(extra.text)} follows the last of {size} rows of this format")
     return records
 
 
-def _interleaved(matrix: list[_Word]) -> list[Record]:
+def _interleaved(matrix: list[_Word]) -> list[DistanceRow]:
     """The rows of a matrix in which each line goes on with the row that it names."""
-    records: dict[str, Record] = {}
+    records: dict[str, DistanceRow] = {}
     for line, (first, *words) in groupby(matrix[1:], lambda word: word.line):
-        record = records.setdefault(_label(first), Record(line, _label(first), []))
+        record = records.setdefault(_label(first), DistanceRow(line, _label(first), []))
         record.words.extend(word.text for word in words)
     return list(records.values())
 

@@ -12,7 +12,14 @@ import numpy as np
 
 from polyshell.errors import InputError, excerpt, suggestion
 from polyshell.exact.matrix import Matrix, narrow, stack, zeros
-from polyshell.formats.normaliz_items import Item, bracketed, constraints, items_in, matrix_entries, vector
+from polyshell.formats.normaliz_items import (
+    InputItem,
+    bracketed,
+    constraints,
+    items_in,
+    matrix_entries,
+    vector,
+)
 from polyshell.formats.sums import as_matrix, system
 from polyshell.objects.polyhedron import Polyhedron, from_constraints, from_generators
 from polyshell.text.limits import check_size, count_in, reserve_matrix
@@ -83,7 +90,7 @@ def recognises(source: Source) -> bool:
     return bool(re.search(r"(?i)(?<![^\s/])amb_space\s", source.head)) or _is_old(source)
 
 
-def _changes_nothing(item: Item) -> bool:
+def _changes_nothing(item: InputItem) -> bool:
     """Goals such as HilbertBasis and numerical parameters say what to compute. A slip is no goal."""
     if item.name in _PARAMETERS:
         return True
@@ -92,7 +99,7 @@ def _changes_nothing(item: Item) -> bool:
     return not get_close_matches(item.name, ["nonnegative"], cutoff=0.8)
 
 
-def _check_types(items: list[Item]) -> None:
+def _check_types(items: list[InputItem]) -> None:
     for name, line, body in items:
         if name in _REFUSED:
             raise LineError(line, f"the input type {name!r} of Normaliz is not read: {_REFUSED[name]}")
@@ -103,7 +110,7 @@ def _check_types(items: list[Item]) -> None:
             raise LineError(line, f"{name} takes no numbers, but {excerpt(body.strip())} follows")
 
 
-def _space(space: Item, items: list[Item]) -> int:
+def _space(space: InputItem, items: list[InputItem]) -> int:
     declared = space.body.strip()
     if declared == "auto":
         first = next((item for item in items if "[" in item.body and item.body.strip("[] \n")), items[0])
@@ -117,7 +124,7 @@ def _space(space: Item, items: list[Item]) -> int:
     return count_in(declared)
 
 
-def _parts(item: Item, space: int) -> Iterator[tuple[str, Matrix]]:
+def _parts(item: InputItem, space: int) -> Iterator[tuple[str, Matrix]]:
     """What an item adds, by kind. A row has its constant first, then the coordinates of the whole space."""
     if item.name in _MATRICES:
         kind, extra = _MATRICES[item.name]

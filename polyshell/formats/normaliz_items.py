@@ -7,16 +7,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from polyshell.errors import InputError, excerpt
-from polyshell.formats.sums import NUMBER, RELATION, Sum, Sums, compared, on_line
+from polyshell.formats.sums import NUMBER, RELATION, Sum, SumReader, compared, on_line
 from polyshell.text.limits import check_size, count_in, reserve_matrix
-from polyshell.text.scanning import Numbers, number_at, scan
+from polyshell.text.scanning import ScannedNumbers, number_at, scan
 from polyshell.text.source import LineError, line_at
 
 _WORD = re.compile(r"[a-z](?<![\w.][a-z])\w*+")
 _MODIFIERS = ("auto", "transpose", "sparse", "unit_matrix", "unit_vector", "symbolic", "x")
 
 
-class Item(NamedTuple):
+class InputItem(NamedTuple):
     """A keyword, its line, and the text up to the next one."""
 
     name: str
@@ -24,7 +24,7 @@ class Item(NamedTuple):
     body: str
 
 
-def items_in(text: str) -> Iterator[Item]:
+def items_in(text: str) -> Iterator[InputItem]:
     text = re.sub(r"(?s)/\*.*?(?:\*/|\Z)", _blanked, text.lower())
     start = re.search(r"(?<!\S)amb_space\s", text)
     if start is None:
@@ -33,7 +33,7 @@ def items_in(text: str) -> Iterator[Item]:
     line = line_at(text, start.start())
     for word, following in zip(words, [*words[1:], None], strict=True):
         body = text[word.end() : following.start() if following else None]
-        yield Item(word[0], line, body)
+        yield InputItem(word[0], line, body)
         line += body.count("\n")
 
 
@@ -43,7 +43,7 @@ def _blanked(comment: re.Match[str]) -> str:
     return " " + "\n" * comment[0].count("\n")
 
 
-def bracketed(item: Item) -> list[str] | None:
+def bracketed(item: InputItem) -> list[str] | None:
     """The rows of a matrix written as [[1, 2], [3, 4]]."""
     body = item.body.replace("transpose", "").strip()
     if not body.startswith("["):
@@ -57,7 +57,7 @@ def bracketed(item: Item) -> list[str] | None:
     return rows
 
 
-def _dense(item: Item, sparse: str, count: int, length: int) -> str:
+def _dense(item: InputItem, sparse: str, count: int, length: int) -> str:
     """Rows written as `column:value ... ;` in full."""
     *rows, rest = sparse.split(";")
     if len(rows) != count or rest.strip():
@@ -80,12 +80,12 @@ def _dense(item: Item, sparse: str, count: int, length: int) -> str:
     return " ".join(lines)
 
 
-def matrix_entries(item: Item, width: int) -> Numbers:
+def matrix_entries(item: InputItem, width: int) -> ScannedNumbers:
     """The entries of an item's matrix, row after row."""
     transposed = "transpose" in item.body
     if item.body.strip() == "unit_matrix":
         reserve_matrix(width, width)
-        return Numbers(np.eye(width, dtype=np.int64).ravel())
+        return ScannedNumbers(np.eye(width, dtype=np.int64).ravel())
     if (rows := bracketed(item)) is not None:
         text, line = " ".join(rows), item.line
         count = len(rows[0].split()) if rows and transposed else len(rows)
@@ -105,11 +105,11 @@ def matrix_entries(item: Item, width: int) -> Numbers:
         raise LineError(item.line, f"{item.name} declares {count} rows of {width} numbers, but {there}")
     if transposed:
         order = np.arange(count * width).reshape(width, count).T.ravel()
-        return Numbers._make(None if part is None else part[order] for part in numbers)
+        return ScannedNumbers._make(None if part is None else part[order] for part in numbers)
     return numbers
 
 
-def vector(item: Item, length: int) -> list[Any]:
+def vector(item: InputItem, length: int) -> list[Any]:
     """The entries of an item's vector."""
     text = item.body
     if unit := re.fullmatch(r"\s*unit_vector\s+([0-9]+)\s*", text):
@@ -124,7 +124,7 @@ def vector(item: Item, length: int) -> list[Any]:
     return entries
 
 
-def constraints(item: Item, length: int) -> list[tuple[Sum, bool]]:
+def constraints(item: InputItem, length: int) -> list[tuple[Sum, bool]]:
     """The tabular or symbolic constraints on so many coordinates, each with whether it is an equation."""
     head = re.match(r"\s*([0-9]+)(?!\S)(\s+symbolic)?", item.body)
     if head is None:
@@ -140,7 +140,7 @@ def constraints(item: Item, length: int) -> list[tuple[Sum, bool]]:
             raise InputError(f"{excerpt(name)} is not among x[1] to x[{length}]")
         return index
 
-    sums = Sums(r"x\s*+\[\s*+[0-9]++\s*+\]", column)
+    sums = SumReader(r"x\s*+\[\s*+[0-9]++\s*+\]", column)
     pattern = re.compile(
         r"\s*+([^;]*+);" if head[2] else rf"\s*+([^<>=]*+)({RELATION})\s*+([+-]?{NUMBER})(?!\w);?"
     )

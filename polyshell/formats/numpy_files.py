@@ -10,8 +10,8 @@ from numpy.lib import format as npy
 
 from polyshell.errors import InputError, PolyshellError, excerpt
 from polyshell.formats.archives import chosen, opened
+from polyshell.formats.tables.ambiguities import warn_of_columns
 from polyshell.formats.tables.cells import SAMPLE, Row
-from polyshell.formats.tables.doubts import doubt_columns
 from polyshell.formats.tables.layout import Layout, chosen_columns, names_labels
 from polyshell.formats.tables.rows import variables_of
 from polyshell.objects.polyhedron import Polyhedron
@@ -100,7 +100,7 @@ def _from_table(source: Source, array: Any) -> Any:
         return DistanceMatrix(matrix, variables)
     if not source.columns:
         cells = [list(map(str, row)) for row in array[:SAMPLE].tolist()]
-        doubt_columns(source, Layout(1, [], names, columns), [Row(1, row, width) for row in cells])
+        warn_of_columns(source, Layout(1, [], names, columns), [Row(1, row, width) for row in cells])
     if source.rows == "inequalities":
         return Polyhedron(inequalities=matrix, variables=variables and variables[1:])
     return Polyhedron(vertices=matrix, variables=variables)

@@ -16,7 +16,7 @@ from polyshell.formats.sized import declared_numbers, hull_of
 from polyshell.formats.tables.cells import without_comments
 from polyshell.objects.polyhedron import Polyhedron, from_constraints
 from polyshell.text.limits import check_size, count_in
-from polyshell.text.scanning import Numbers
+from polyshell.text.scanning import ScannedNumbers
 from polyshell.text.source import LineError, Source
 
 # What a matrix lists, by the start of its remark. Of a polytope's matrices, the first in this order is read.
@@ -137,7 +137,7 @@ def _polytope(source: Source, record: list[_SizedMatrix]) -> Polyhedron:
     if count > width:
         return hull_of(numbers, width)
     columns = (None if part is None else part.reshape(count, width).T.ravel() for part in numbers)
-    return hull_of(Numbers._make(columns), count)
+    return hull_of(ScannedNumbers._make(columns), count)
 
 
 def read(source: Source) -> Polyhedron:

@@ -11,7 +11,7 @@ from contextlib import suppress
 from polyshell.catalogue.metrics import DistanceMatrix
 from polyshell.errors import InputError
 from polyshell.formats.tables.cells import is_missing, is_number, without_comments
-from polyshell.formats.tables.triangles import SHAPES, Record, misfits, square
+from polyshell.formats.tables.triangles import SHAPES, DistanceRow, misfits, square
 from polyshell.text.limits import check_size, count_in
 from polyshell.text.scanning import reserve_digits
 from polyshell.text.source import LineError, Source
@@ -114,7 +114,7 @@ def _rows(text: str) -> list[_Lines]:
     return rows
 
 
-def _readings(text: str) -> Iterator[list[Record]]:
+def _readings(text: str) -> Iterator[list[DistanceRow]]:
     rows = _rows(without_comments(text))
     openings = [row[0][1] for row in rows]
     readings: list[_Reading] = [_no_name, _up_to_numbers, _first_word, _up_to_gap]
@@ -127,18 +127,18 @@ def _readings(text: str) -> Iterator[list[Record]]:
     if any(line.lstrip()[0] in "'\"" for line in openings):
         readings.insert(1, _first_word)
     for reading in readings:
-        records = [Record(row[0][0], *reading(row[0][1])) for row in rows]
+        records = [DistanceRow(row[0][0], *reading(row[0][1])) for row in rows]
         for record, row in zip(records, rows, strict=True):
             record.words.extend(word for _, line in row[1:] for word in line.split())
         yield records
 
 
-def _faults(records: list[Record]) -> int:
+def _faults(records: list[DistanceRow]) -> int:
     """How many rows have the wrong length, at the least."""
     return min(len(misfits(records, shape)) for shape in SHAPES.values())
 
 
-def _fits(records: list[Record]) -> bool:
+def _fits(records: list[DistanceRow]) -> bool:
     """Whether the names differ, and the rows make a square or a triangle with zeros on its diagonal."""
     size = len(records)
     if records[0].label is not None and len({record.label for record in records}) < size:

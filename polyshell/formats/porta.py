@@ -17,7 +17,7 @@ from polyshell.formats.sums import (
     NUMBER,
     PLAIN_NUMBER,
     Sum,
-    Sums,
+    SumReader,
     as_matrix,
     compared,
     on_line,
@@ -116,7 +116,7 @@ class _Space:
             self._find_names([section for section in sections if section.kind in _CONSTRAINTS])
         self._columns = {name: column for column, name in enumerate(self.names or (), 1)}
         has_e = any(name[0] in "eE" for name in self._columns)
-        self.sums = Sums(_NAME, self._column, PLAIN_NUMBER if has_e else NUMBER)
+        self.sums = SumReader(_NAME, self._column, PLAIN_NUMBER if has_e else NUMBER)
 
     def _find_names(self, sections: list[_Section]) -> None:
         words = re.compile(rf"{NUMBER}|({_NAME})")

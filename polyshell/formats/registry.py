@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 from polyshell.text.source import Source
 
 
-class Format(NamedTuple):
+class FileFormat(NamedTuple):
     """`name`, if there is one, is what `load(format=)` takes. `save` writes `suffixes` in this format.
 
     `clue` is a pattern that the start of every such file has. It spares the import of most modules.
@@ -49,31 +49,31 @@ _ARRAY = r"(?:array|tensor|[Mm]atrix)\(\s*\[|=\s*+(?:[\[({]\s*+[\[({][-+.0-9/e\s
 _SIZES = r"\A(?>(?:\s*+(?:#|%|//).*+)*)\s*+[0-9]+\s"
 
 FORMATS = (
-    Format("numpy", "numpy_files", rb"\x93NUMPY|PK\x03\x04", options=("columns", "sheet")),
-    Format("xlsx", "xlsx", rb"PK\x03\x04", options=("columns", "sheet")),
-    Format("polyshell", "saved", _JSON, (".json",)),
-    Format("polymake", "polymake_reader", _JSON, (".poly",), "polymake_writer"),
-    Format("nexus", "nexus", r"(?i)#nexus|begin\s+(?:taxa|distances)"),
-    Format("cdd", "cdd", "", (".ine", ".ext")),
-    Format("", "unread"),
-    Format("off", "off", rf"(?i){_SIZES}|off"),
-    Format("palp", "palp", rf"(?i){_SIZES}|M:| of P|binary n|VPM|baricent|not reflexive"),
-    Format("latte", "latte", _SIZES),
-    Format("normaliz", "normaliz", r"(?i)amb_space|\A\s*(?:/\*|[0-9]+\s+[0-9]+\s)"),
-    Format("polymake-plain", "polymake_plain", r"(?m)^[ \t]*+(?:_[a-zA-Z]++\s|[A-Z][A-Z_]++[ \t]*+$)"),
-    Format("porta", "porta", r"(?i)\bDIM\s*=|_SECTION", (".poi", ".ieq"), "porta_writer"),
-    Format("mps", "mps", r"(?im)^[ \t]*(?:ROWS|COLUMNS|ENDATA)\b"),
-    Format("lp", "lp", r"(?i)(?<![a-z])(?:max|min|subject\s|such\s|s\.?t\b)", (".lp",), "lp_writer"),
-    Format("panda", "porta", r"(?i)vertices|rays|inequalities|equations|_hull"),
-    Format("", "tables.rows", _ARRAY, options=("columns",)),
-    Format("constraints", "constraints", "[<>=≤≥⩽⩾]"),
-    Format("qhull", "qhull", _SIZES),
-    Format("phylip", "phylip", _COUNT),
-    Format("", "bare_matrix", _SIZES),
-    Format("table", "tables.rows", "", (".csv",), "tables.csv_writer", ("columns",)),
+    FileFormat("numpy", "numpy_files", rb"\x93NUMPY|PK\x03\x04", options=("columns", "sheet")),
+    FileFormat("xlsx", "xlsx", rb"PK\x03\x04", options=("columns", "sheet")),
+    FileFormat("polyshell", "saved", _JSON, (".json",)),
+    FileFormat("polymake", "polymake_reader", _JSON, (".poly",), "polymake_writer"),
+    FileFormat("nexus", "nexus", r"(?i)#nexus|begin\s+(?:taxa|distances)"),
+    FileFormat("cdd", "cdd", "", (".ine", ".ext")),
+    FileFormat("", "unread"),
+    FileFormat("off", "off", rf"(?i){_SIZES}|off"),
+    FileFormat("palp", "palp", rf"(?i){_SIZES}|M:| of P|binary n|VPM|baricent|not reflexive"),
+    FileFormat("latte", "latte", _SIZES),
+    FileFormat("normaliz", "normaliz", r"(?i)amb_space|\A\s*(?:/\*|[0-9]+\s+[0-9]+\s)"),
+    FileFormat("polymake-plain", "polymake_plain", r"(?m)^[ \t]*+(?:_[a-zA-Z]++\s|[A-Z][A-Z_]++[ \t]*+$)"),
+    FileFormat("porta", "porta", r"(?i)\bDIM\s*=|_SECTION", (".poi", ".ieq"), "porta_writer"),
+    FileFormat("mps", "mps", r"(?im)^[ \t]*(?:ROWS|COLUMNS|ENDATA)\b"),
+    FileFormat("lp", "lp", r"(?i)(?<![a-z])(?:max|min|subject\s|such\s|s\.?t\b)", (".lp",), "lp_writer"),
+    FileFormat("panda", "porta", r"(?i)vertices|rays|inequalities|equations|_hull"),
+    FileFormat("", "tables.rows", _ARRAY, options=("columns",)),
+    FileFormat("constraints", "constraints", "[<>=≤≥⩽⩾]"),
+    FileFormat("qhull", "qhull", _SIZES),
+    FileFormat("phylip", "phylip", _COUNT),
+    FileFormat("", "bare_matrix", _SIZES),
+    FileFormat("table", "tables.rows", "", (".csv",), "tables.csv_writer", ("columns",)),
 )
 
 
-def format_of(source: Source) -> Format:
+def format_of(source: Source) -> FileFormat:
     """The first format that recognises the file. Whatever no other format claims is a table."""
     return next(entry for entry in FORMATS if entry.recognises(source))

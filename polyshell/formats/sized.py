@@ -5,11 +5,11 @@ import numpy as np
 from polyshell.exact.matrix import zeros
 from polyshell.objects.polyhedron import Polyhedron, from_generators
 from polyshell.text.limits import check_size
-from polyshell.text.scanning import Numbers, scan
+from polyshell.text.scanning import ScannedNumbers, scan
 from polyshell.text.source import LineError
 
 
-def declared_numbers(body: str, line: int, count: int | None, width: int) -> Numbers:
+def declared_numbers(body: str, line: int, count: int | None, width: int) -> ScannedNumbers:
     """The numbers of `count` rows, or of any number of rows. The body starts on the line of the sizes."""
     check_size(count or 0, width, line)
     numbers, lines, lengths = scan(body, line)
@@ -42,7 +42,7 @@ def listed_rows(listed: list[int], count: int, line: int, option: str, noun: str
     return [row - 1 for row in rows]
 
 
-def hull_of(numbers: Numbers, dim: int) -> Polyhedron:
+def hull_of(numbers: ScannedNumbers, dim: int) -> Polyhedron:
     """The convex hull of the points whose coordinates these are, point after point."""
     check_size(0, dim + 1)
     return from_generators(numbers.matrix(dim, 1), zeros(0, dim + 1))

@@ -39,7 +39,7 @@ def on_line(line: int) -> Iterator[None]:
         raise LineError(line, str(error)) from None
 
 
-class Sums:
+class SumReader:
     """Reads the sums of one file. `name` is the pattern of a variable, and `column` gives its place."""
 
     def __init__(self, name: str, column: Callable[[str], int], number: str = NUMBER) -> None:

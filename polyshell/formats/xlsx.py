@@ -8,8 +8,8 @@ from typing import Any
 
 from polyshell.errors import InputError, PolyshellError, excerpt
 from polyshell.formats.archives import chosen, opened
-from polyshell.formats.tables.cells import Sheet, is_number
-from polyshell.formats.tables.rows import read_sheet
+from polyshell.formats.tables.cells import Table, is_number
+from polyshell.formats.tables.rows import object_in_table
 from polyshell.runtime.memory import reserve
 from polyshell.text.source import LineError, Source, plain_text
 
@@ -36,11 +36,11 @@ def read(source: Source) -> Any:
         raise InputError("it is no Excel workbook, or a damaged one") from None
     # A CSV file that was opened with the wrong separator has all of a row in its first cell.
     if not any(len(cells) > 1 for cells in lines):
-        return read_sheet(source, Sheet(plain_text("\n".join(map("".join, lines)))))
+        return object_in_table(source, Table(plain_text("\n".join(map("".join, lines)))))
     width = max(map(len, lines))
     reserve(3 * width * len(lines), "reading the sheet", "delete the cells far from the table")
     text = "\n".join("\t".join(map(_quoted, cells)) + "\t" * (width - len(cells)) for cells in lines)
-    return read_sheet(source, Sheet(plain_text(text), "\t"))
+    return object_in_table(source, Table(plain_text(text), "\t"))
 
 
 def _quoted(cell: str) -> str:

@@ -27,7 +27,7 @@ _SPACE = re.compile("[ \t\n]")
 _ADVICE = f"look for a wrong exponent; the limit for one number is {MAX_EXPONENT:,}"
 
 
-class Numbers(NamedTuple):
+class ScannedNumbers(NamedTuple):
     """Number i is `numerators[i] / denominators[i] * 10 ** powers[i]`. None stands for no such part."""
 
     numerators: Matrix
@@ -76,14 +76,14 @@ def _powers_of_ten(exponents: Indices) -> Matrix:
 class Scan(NamedTuple):
     """The numbers in a text; the file's number for each line that has some, and how many it has."""
 
-    numbers: Numbers
+    numbers: ScannedNumbers
     lines: Indices
     lengths: Indices
 
 
 def scan(text: str, line: int = 1) -> Scan:
     """Read numbers between white space. The text starts on this line of its file."""
-    parts: list[Numbers] = []
+    parts: list[ScannedNumbers] = []
     before = [np.zeros(1, np.int64)]
     start = count = newlines = 0
     while start < len(text):
@@ -98,13 +98,17 @@ def scan(text: str, line: int = 1) -> Scan:
     return Scan(_joined(parts), used + line, lengths[used])
 
 
-def _joined(parts: list[Numbers]) -> Numbers:
+def _joined(parts: list[ScannedNumbers]) -> ScannedNumbers:
     def column(index: int, default: int) -> Any:
         if all(part[index] is None for part in parts):
             return None
         return np.concatenate([np.full(len(p[0]), default) if p[index] is None else p[index] for p in parts])
 
-    return Numbers(column(0, 0), column(1, 1), column(2, 0)) if parts else Numbers(np.zeros(0, np.int64))
+    return (
+        ScannedNumbers(column(0, 0), column(1, 1), column(2, 0))
+        if parts
+        else ScannedNumbers(np.zeros(0, np.int64))
+    )
 
 
 class _Words:
@@ -122,12 +126,12 @@ class _Words:
     def __len__(self) -> int:
         return len(self.starts)
 
-    def numbers(self) -> Numbers:
+    def numbers(self) -> ScannedNumbers:
         """Every word as a number."""
         if not len(self):
-            return Numbers(np.zeros(0, np.int64))
+            return ScannedNumbers(np.zeros(0, np.int64))
         if self._are_integers():
-            return Numbers(_integers(self.data))
+            return ScannedNumbers(_integers(self.data))
         if re.fullmatch(_PLAIN_NUMBERS, self.data):
             return self._in_parts()
         return self._one_by_one()
@@ -145,7 +149,7 @@ class _Words:
         places = np.flatnonzero(marks)
         return places, np.searchsorted(self.starts, places, "right") - 1
 
-    def _in_parts(self) -> Numbers:
+    def _in_parts(self) -> ScannedNumbers:
         """Each word as its digits, then its exponent or its denominator where it has one."""
         codes = self.codes
         parts = _integers(self.data.translate(_SPLIT_PARTS, b"."))
@@ -166,9 +170,9 @@ class _Words:
             powers = np.zeros(len(self), np.int64)
             powers[scientific] = parts[first[scientific] + 1]
             powers[decimals] -= ends[decimals] - dots - 1
-        return Numbers(parts[first], denominators, powers)
+        return ScannedNumbers(parts[first], denominators, powers)
 
-    def _one_by_one(self) -> Numbers:
+    def _one_by_one(self) -> ScannedNumbers:
         """The way for very long numbers and rare spellings, and the one that finds the fault."""
         reserve_digits(self.text)
         values = [
@@ -177,7 +181,9 @@ class _Words:
             for word in re.findall(r"[^\0- ]+", content)
         ]
         numerators = np.array([value.numerator for value in values], object)
-        return Numbers(narrow(numerators), narrow(np.array([value.denominator for value in values], object)))
+        return ScannedNumbers(
+            narrow(numerators), narrow(np.array([value.denominator for value in values], object))
+        )
 
 
 def reserve_digits(text: str) -> None:

@@ -80,7 +80,7 @@ def warn_on_saving(problem: str) -> None:
 class Source:
     """A file as its reader gets it: the content, and what the user said about it.
 
-    `rows`, `header`, `columns` and `sheet` are the arguments of `load`. `doubts` collects the warnings.
+    `rows`, `header`, `columns` and `sheet` are the arguments of `load`. The reader fills `warnings`.
     """
 
     def __init__(
@@ -94,7 +94,7 @@ class Source:
     ) -> None:
         self._content = _unpacked(content) if isinstance(content, bytes) else content
         self.name, self.rows, self.header, self.columns, self.sheet = name, rows, header, columns, sheet
-        self.doubts: list[InputError] = []
+        self.warnings: list[InputError] = []
 
     @property
     def suffix(self) -> str:
@@ -128,8 +128,8 @@ class Source:
         return data
 
     def warn(self, problem: str, line: int | None = None) -> None:
-        """Note a doubt, with its remedy. The user hears of it only if the file is read to the end."""
-        self.doubts.append(InputError(problem) if line is None else LineError(line, problem))
+        """Note a warning, with its remedy. The user hears of it only if the file is read to the end."""
+        self.warnings.append(InputError(problem) if line is None else LineError(line, problem))
 
 
 def line_at(text: str, position: int) -> int:

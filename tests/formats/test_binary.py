@@ -16,7 +16,7 @@ from hypothesis.extra.numpy import array_shapes, arrays
 from polyshell import InputError, Polyhedron
 from polyshell.formats.files import parse
 from polyshell.text import source
-from tests.files import doubted, made, quietly, refusal
+from tests.files import made, quietly, refusal, warned
 
 POINTS = [[0, 0], [0, -2.5], [0.1, 1]]
 TRIANGLE = Polyhedron(vertices=POINTS)
@@ -57,11 +57,11 @@ def test_arrays_round_trip(array, save, order):
 
 def test_options_on_arrays():
     data = gzip.compress(saved(np.save, [[1.0, *POINTS[0]], [2, *POINTS[1]], [3, *POINTS[2]]]))
-    assert "counts the rows" in doubted(data)[1]
+    assert "counts the rows" in warned(data)[1]
     assert quietly(data, columns=[1, 2]) == TRIANGLE
     assert quietly(saved(np.save, [[0, 1, 0], [0, 0, 1], [-1, 1, 1]]), "inequalities") == made("wedge")
     assert list(quietly(saved(np.save, [[0, 2], [2, 0]]), "distances")) == [(0, 2), (2, 0)]
-    assert "one axis" in doubted(saved(np.save, [1, 5]))[1]
+    assert "one axis" in warned(saved(np.save, [1, 5]))[1]
 
 
 def test_the_fields_of_an_array_are_columns():
@@ -126,7 +126,7 @@ def test_a_sheet_is_read_as_a_table():
 
 def test_several_sheets():
     data = workbook(one=POINTS, two=[[5]])
-    P, message = doubted(data)
+    P, message = warned(data)
     assert P == TRIANGLE and "'two' with --sheet" in message
     assert quietly(data, sheet="two").vertices == [(5,)]
     assert "no sheet 'three'" in refusal(data, sheet="three")

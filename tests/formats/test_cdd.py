@@ -6,7 +6,7 @@ import pytest
 
 from polyshell import Polyhedron, load
 from polyshell.formats.files import parse
-from tests.files import doubted, each_shape, made, needs, output_of, quietly, refusal
+from tests.files import each_shape, made, needs, output_of, quietly, refusal, warned
 from tests.reference import PUBLIC, agrees, needs_public
 
 TRIANGLE = Polyhedron(vertices=[[0, 0], [1, 0], [0, 1]])
@@ -145,7 +145,7 @@ def test_the_totals_of_lrs():
     assert "line 8: the totals of lrs count 4 vertices, but the file has 3" in refusal(printed.format(4, 0))
     assert "2 vertices" in refusal(printed.format(2, 0))
     assert "1 rays" in refusal(printed.format(3, 1))
-    edited, message = doubted(printed.format(4, 0).replace("*****", "3"))
+    edited, message = warned(printed.format(4, 0).replace("*****", "3"))
     assert edited == TRIANGLE and "totals" in message
 
 
@@ -165,7 +165,7 @@ def test_the_totals_of_lrs():
     ],
 )
 def test_where_cdd_and_lrs_disagree(above, below, n_vertices, cause):
-    P, message = doubted(f"{above}\n{CUBE}{below}\n")
+    P, message = warned(f"{above}\n{CUBE}{below}\n")
     assert cause in message and P.n_vertices == n_vertices
     assert ((-1, -1, -1) in P) == (n_vertices != 6 and above != "nonnegative")
 

@@ -12,7 +12,7 @@ FOLDER = ROOT / "tests" / "data" / "inputs"
 EXPECTED = json.loads((FOLDER / "expected.json").read_text())
 
 # The files that get a warning: a part of it, and the arguments that then give the right values.
-DOUBTS = {
+WARNINGS = {
     "pandas_0_1_header_2d.csv": ("may be a header", {"header": True}),
     "pandas_0_1_2_header_ints.csv": ("may be a header", {"header": True}),
     "size_line_2d.txt": ("may be the size", {"header": True}),
@@ -41,7 +41,7 @@ def test_input(name):
         with pytest.raises(InputError, match=REFUSALS[name]):
             load(path)
         return
-    message, remedy = DOUBTS.get(name, (None, {}))
+    message, remedy = WARNINGS.get(name, (None, {}))
     if message:
         assert "or_message" in expected
         with pytest.warns(UserWarning, match=message):

@@ -3,7 +3,7 @@
 import pytest
 
 from polyshell import Polyhedron
-from tests.files import doubted, needs, output_of, quietly, refusal
+from tests.files import needs, output_of, quietly, refusal, warned
 
 REFLEXIVE = [[1, 0], [0, 1], [-1, -1]]
 OTHER = [[2, 0, 0], [0, 2, 0], [0, 0, 1], [-1, -1, -1]]
@@ -42,7 +42,7 @@ def test_normal_forms(option):
 @with_palp
 @pytest.mark.parametrize("option", ["-d", "-P", "-V"])
 def test_the_points_of_the_dual(option):
-    dual, message = doubted(printed(option, REFLEXIVE))
+    dual, message = warned(printed(option, REFLEXIVE))
     assert "the dual is read" in message and -1 * dual.polar() == Polyhedron(vertices=REFLEXIVE)
 
 

@@ -3,7 +3,7 @@
 import pytest
 
 from polyshell import Polyhedron, load, polytopes
-from tests.files import doubted, needs, output_of, quietly, refusal
+from tests.files import needs, output_of, quietly, refusal, warned
 
 TRIANGLE = Polyhedron(vertices=[[0, 0], [1, 0], [0, 1]])
 SIMPLEX = Polyhedron(vertices=[[0, 0, 0], [1, 0, 0], [0, 1, 0], [0, 0, 1]])
@@ -58,7 +58,7 @@ def test_faults_are_named(text, message):
 
 
 def test_a_mesh_that_is_not_convex():
-    P, message = doubted(f"OFF\n5 2 0\n{CORNERS}.2 .2 .2\n3 0 1 2\n3 1 2 4\n")
+    P, message = warned(f"OFF\n5 2 0\n{CORNERS}.2 .2 .2\n3 0 1 2\n3 1 2 4\n")
     assert P == SIMPLEX and message.startswith("line 9: the mesh is not convex")
 
 
@@ -69,7 +69,7 @@ def test_our_own_off_files(tmp_path):
 
 def test_latte():
     rows = "3 3\n1 -1 -1\n0 1 0\n0 0 1\n"
-    P, message = doubted(rows)
+    P, message = warned(rows)
     assert "LattE's inequalities" in message
     assert P == quietly(rows, format="latte") == quietly(rows, "inequalities") == TRIANGLE
     assert quietly(rows + "linearity 1 1\n").vertices == [(0, 1), (1, 0)]
@@ -84,7 +84,7 @@ def test_the_name_of_a_file_settles_a_bare_matrix(tmp_path):
 
 
 def test_points_below_their_size():
-    P, message = doubted(f"4 3\n{CORNERS}")
+    P, message = warned(f"4 3\n{CORNERS}")
     assert "read as points" in message
     assert P == quietly(f"4 3\n{CORNERS}", "points") == quietly(f"4 3\n{CORNERS}", header=True) == SIMPLEX
 

@@ -7,7 +7,7 @@ import pytest
 
 from polyshell import Polyhedron, UndefinedError, load
 from polyshell.formats.files import parse
-from tests.files import doubted, made, quietly, refusal
+from tests.files import made, quietly, refusal, warned
 
 POINTS = [(0, 0), (0, Fraction(-5, 2)), (Fraction(3, 2), 1)]
 SPELLINGS = [
@@ -196,7 +196,7 @@ CORNERS = ["0.5,0.5", "4.5,0.5", "4.5,3.5", "0.5,3.5"]
 )
 def test_a_first_row_in_doubt(first, separator, cause):
     text = "A title\n" + "\n".join([first, *CORNERS]).replace(",", separator)
-    P, message = doubted(text)
+    P, message = warned(text)
     assert message.startswith("line 2") and f"may be {cause}" in message and "--header" in message
     assert quietly(text, header=False) == P and tuple(map(int, first.split(","))) in P
     assert quietly(text, header=True) == BOX
@@ -216,7 +216,7 @@ def test_a_first_row_in_doubt(first, separator, cause):
 )
 def test_a_column_that_counts_the_rows(header, numbers):
     text = header + "\n".join(map(",".join, zip(numbers.split(), CORNERS, strict=True)))
-    P, message = doubted(text)
+    P, message = warned(text)
     assert "counts the rows" in message and "--columns 2,3 (columns=[1, 2]" in message
     assert quietly(text, columns=[0, 1, 2]) == P and quietly(text, columns=[1, 2]) == BOX
 
@@ -224,14 +224,14 @@ def test_a_column_that_counts_the_rows(header, numbers):
 @pytest.mark.parametrize("above", ["# inequalities", "The H-representation of P", "rhs,a1,a2"])
 def test_words_that_speak_against_points(above):
     text = f"{above}\n0,1,0\n0,0,1\n-1,1,1\n"
-    P, message = doubted(text)
+    P, message = warned(text)
     assert "--rows" in message and quietly(text, "points") == P
     assert quietly(text, "inequalities") == made("wedge")
 
 
 def test_a_square_that_may_hold_distances():
     text = "0 2 3\n2 0 4\n3 4 0\n"
-    P, message = doubted(text)
+    P, message = warned(text)
     assert "distance matrix" in message and quietly(text, "points") == P
 
 
@@ -257,7 +257,7 @@ def test_the_promise_of_a_header_costs_no_row():
     rows = "\n".join(CORNERS).replace(",", " ")
     for header in ("Width height", "# width height"):
         assert quietly(f"{header}\n{rows}", header=True) == BOX
-    P, message = doubted(f"x [mm] y [mm]\n{rows}", header=True)
+    P, message = warned(f"x [mm] y [mm]\n{rows}", header=True)
     assert P == BOX and "line 1: this line is taken for the header" in message
     printed = "   0  1\n0  0  0\n1  4  0\n2  4  3\n"
     assert quietly(printed, header=True).vertices == [(0, 0), (4, 0), (4, 3)]

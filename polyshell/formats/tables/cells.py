@@ -113,7 +113,7 @@ def _separator(lines: list[str]) -> str:
     return max(_SEPARATORS, key=merit)
 
 
-class Sheet:
+class Table:
     """A table's `text` without comments, its `separator`, and the `sample` of its first rows."""
 
     def __init__(self, text: str, separator: str | None = None) -> None:

@@ -6,7 +6,7 @@ from itertools import product
 
 from polyshell.errors import InputError, UndefinedError
 from polyshell.exact.matrix import Matrix, is_rational
-from polyshell.formats.tables.cells import SAMPLE, Sheet, is_name
+from polyshell.formats.tables.cells import SAMPLE, Table, is_name
 from polyshell.formats.tables.rows import checked_layout
 from polyshell.objects.polyhedron import Polyhedron
 from polyshell.text.printing import blocks, format_matrix
@@ -28,10 +28,10 @@ def _lines(points: Matrix) -> bytes:
 def _reads_back(start: bytes, dim: int, is_named: bool) -> bool:
     source = Source(start)
     try:
-        layout = checked_layout(source, Sheet(source.text))
+        layout = checked_layout(source, Table(source.text))
     except InputError:
         return False
-    return len(layout.columns) == dim and bool(layout.names) == is_named and not source.doubts
+    return len(layout.columns) == dim and bool(layout.names) == is_named and not source.warnings
 
 
 def _start(points: Matrix, names: tuple[str, ...] | None) -> bytes:

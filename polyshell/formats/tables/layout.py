@@ -13,7 +13,7 @@ from typing import NamedTuple
 from polyshell.errors import InputError, excerpt, suggestion
 from polyshell.formats.tables.cells import (
     Row,
-    Sheet,
+    Table,
     is_missing,
     is_name,
     is_number,
@@ -94,13 +94,13 @@ def _may_number_rows(data: list[Row], column: int) -> bool:
     return None not in map(whole_number, column_of(data, column))
 
 
-def gives_size(sheet: Sheet, row: Row, width: int) -> bool:
+def gives_size(table: Table, row: Row, width: int) -> bool:
     """Whether the row is the number of rows below it and their width, in either order."""
     if len(row.cells) != 2 or not all(map(str.isdecimal, row.cells)) or str(width) not in row.cells:
         return False
     count = count_in(row.cells[row.cells[1] != str(width)])
-    below = (other for other in sheet.rows() if other.line > row.line)
-    return count <= sheet.text.count("\n") and sum(1 for _ in islice(below, count + 1)) == count
+    below = (other for other in table.rows() if other.line > row.line)
+    return count <= table.text.count("\n") and sum(1 for _ in islice(below, count + 1)) == count
 
 
 def _is_sentence(words: list[str]) -> bool:
@@ -110,37 +110,37 @@ def _is_sentence(words: list[str]) -> bool:
     )
 
 
-def _short_header(sheet: Sheet, row: Row, data: list[Row]) -> list[str] | None:
+def _short_header(table: Table, row: Row, data: list[Row]) -> list[str] | None:
     """The names in a line of another length than the rows. R leaves out the one above its row names."""
     names, first = row.filled, data[0].filled
     like_header = all(map(_COORDINATE.fullmatch, names)) or bool(_LABEL.fullmatch(names[0]))
     if len(names) == len(first) - 1 and not any(map(is_number, names)):
-        quoted = re.match(r'\s*"[0-9]+"[\s,;]+[^"\s]', sheet.from_line(data[0].line))
+        quoted = re.match(r'\s*"[0-9]+"[\s,;]+[^"\s]', table.from_line(data[0].line))
         like_names = like_header or (len(names) > 1 and not _is_sentence(names))
         # R counts from 1. A count from 0 must be longer to be more than chance.
         counted = like_names and len(data) > 1 + (first[0] == "0") and are_counting(column_of(data, 0))
         if quoted or counted or is_name(first[0]):
             return ["", *names] if len(data[0].cells) == len(first) else None
-    if len(names) > 1 and (like_header or (sheet.separator != " " and all(map(str.isidentifier, names)))):
+    if len(names) > 1 and (like_header or (table.separator != " " and all(map(str.isidentifier, names)))):
         raise LineError(
             row.line, f"the header has {len(names)} names, but line {data[0].line} has {len(first)} cells"
         )
     return None
 
 
-def _comment_above(sheet: Sheet, data: list[Row]) -> list[str]:
+def _comment_above(table: Table, data: list[Row]) -> list[str]:
     """The cells of a comment just above the data, where `numpy.savetxt` writes its header."""
-    above = "".join(sheet.original.split("\n", data[0].line - 1)[-2:-1])
-    return split(above[1:], sheet.separator) if above.startswith("#") else []
+    above = "".join(table.original.split("\n", data[0].line - 1)[-2:-1])
+    return split(above[1:], table.separator) if above.startswith("#") else []
 
 
-def _commented_header(sheet: Sheet, data: list[Row]) -> list[str] | None:
-    names = _comment_above(sheet, data)
+def _commented_header(table: Table, data: list[Row]) -> list[str] | None:
+    names = _comment_above(table, data)
     plain = all(_COORDINATE.fullmatch(name) or _LABEL.fullmatch(name) for name in names)
     return names if plain and len(names) == len(data[0].cells) else None
 
 
-def _headers(sheet: Sheet, above: list[Row], data: list[Row]) -> list[int]:
+def _headers(table: Table, above: list[Row], data: list[Row]) -> list[int]:
     """The places of the rows that may name the columns. Between spaces, a short title has that shape too."""
 
     def is_phrase(cells: list[str]) -> bool:
@@ -148,13 +148,13 @@ def _headers(sheet: Sheet, above: list[Row], data: list[Row]) -> list[int]:
         return is_worded and not _LABEL.fullmatch(cells[0]) and all(map(is_number, data[0].cells))
 
     headers = [index for index, row in enumerate(above) if _is_header(row, data)]
-    return [index for index in headers if sheet.separator != " " or not is_phrase(above[index].cells)]
+    return [index for index in headers if table.separator != " " or not is_phrase(above[index].cells)]
 
 
-def _header(source: Source, sheet: Sheet, above: list[Row], data: list[Row]) -> list[str] | None:
+def _header(source: Source, table: Table, above: list[Row], data: list[Row]) -> list[str] | None:
     """The names of the columns. It checks that nothing above the data is data."""
     width, labelled = len(data[0].filled), not all(map(is_number, data[0].filled))
-    headers = [] if source.header is False else _headers(sheet, above, data)
+    headers = [] if source.header is False else _headers(table, above, data)
     if headers:
         index = headers[-1]
         suspects = [r for r in above[:index] if len(r.filled) > 1 and all(map(is_number, r.filled))]
@@ -169,8 +169,8 @@ def _header(source: Source, sheet: Sheet, above: list[Row], data: list[Row]) -> 
         suspects = [row for row in above if not is_title(row, width, labelled)]
         names = None
         if source.header is not False and not suspects:
-            short = _short_header(sheet, above[-1], data) if above else None
-            names = short or _commented_header(sheet, data)
+            short = _short_header(table, above[-1], data) if above else None
+            names = short or _commented_header(table, data)
     for row in suspects:
         if len(row.cells) <= 2 and len(row.cells) != width and all(map(str.isdigit, row.cells)):
             advice = "if the line is a header or the size of the table, pass --header (header=True in Python)"
@@ -231,24 +231,24 @@ def _first_data(sample: list[Row]) -> int:
     return first
 
 
-def _parts(source: Source, sheet: Sheet) -> tuple[list[str] | None, list[Row]]:
+def _parts(source: Source, table: Table) -> tuple[list[str] | None, list[Row]]:
     """The names of the columns, and the first rows of data."""
-    first = _first_data(sheet.sample)
-    above, data = sheet.sample[:first], sheet.sample[first:]
-    if above and source.header is not False and gives_size(sheet, above[-1], len(data[0].cells)):
-        return _header(source, sheet, above[:-1], data), data
-    if not source.header or _headers(sheet, above, data):
-        return _header(source, sheet, above, data), data
-    return _promised_header(source, sheet, above, data)
+    first = _first_data(table.sample)
+    above, data = table.sample[:first], table.sample[first:]
+    if above and source.header is not False and gives_size(table, above[-1], len(data[0].cells)):
+        return _header(source, table, above[:-1], data), data
+    if not source.header or _headers(table, above, data):
+        return _header(source, table, above, data), data
+    return _promised_header(source, table, above, data)
 
 
 def _promised_header(
-    source: Source, sheet: Sheet, above: list[Row], data: list[Row]
+    source: Source, table: Table, above: list[Row], data: list[Row]
 ) -> tuple[list[str] | None, list[Row]]:
     """The same where the user says that there is a header, though no line looks like one."""
     cells = data[0].cells
-    is_numbering = are_counting(cells) or are_years(cells) or gives_size(sheet, data[0], len(cells))
-    if not above and not is_numbering and len(commented := _comment_above(sheet, data)) == len(cells):
+    is_numbering = are_counting(cells) or are_years(cells) or gives_size(table, data[0], len(cells))
+    if not above and not is_numbering and len(commented := _comment_above(table, data)) == len(cells):
         return commented, data
     if above and not (is_numbering and is_title(above[-1], len(cells) + 1, False)):
         *above, header = above
@@ -256,7 +256,7 @@ def _promised_header(
         header, *data = data
     if not data:
         raise LineError(header.line, "there is no row below the header")
-    _header(source, sheet, above, data)
+    _header(source, table, above, data)
     names, width = header.cells, len(data[0].cells)
     has_row_names = is_name(data[0].cells[0]) or (len(data) > 1 and are_counting(column_of(data, 0)))
     if len(names) == width - 1 > 1 and has_row_names:
@@ -291,8 +291,8 @@ def chosen_columns(wanted: Sequence[int | str], names: list[str] | None, width: 
     return columns
 
 
-def layout_of(source: Source, sheet: Sheet) -> Layout:
-    names, data = _parts(source, sheet)
+def layout_of(source: Source, table: Table) -> Layout:
+    names, data = _parts(source, table)
     alike = (len(row.cells) for row in data if _pattern(row) == _pattern(data[0]))
     width = len(names) if names else min(data[0].width, max(alike))
     if source.columns:
@@ -302,7 +302,7 @@ def layout_of(source: Source, sheet: Sheet) -> Layout:
         )
     corner = next(index for index, cell in enumerate(data[0].cells) if cell)
     # Between spaces, a title such as "Point cloud" looks like a header.
-    may_count = sheet.separator != " " or all(map(_COORDINATE.fullmatch, (names or [])[1:]))
+    may_count = table.separator != " " or all(map(_COORDINATE.fullmatch, (names or [])[1:]))
     roles = [
         _role(
             [row.cells[column] for row in data if column < len(row.cells)],

@@ -25,7 +25,7 @@ SHAPES: dict[tuple[str, bool], Shape] = {
 """By the triangle, and by whether the diagonal is there."""
 
 
-class Record(NamedTuple):
+class DistanceRow(NamedTuple):
     """A row of the matrix, with the line on which it starts."""
 
     line: int
@@ -33,12 +33,12 @@ class Record(NamedTuple):
     words: list[str]
 
 
-def misfits(records: list[Record], shape: Shape) -> list[int]:
+def misfits(records: list[DistanceRow], shape: Shape) -> list[int]:
     """The rows whose length is wrong for this shape."""
     return [i for i, record in enumerate(records) if len(shape(i, len(records))) != len(record.words)]
 
 
-def _values(records: list[Record], separator: str, missing: str | None) -> list[list[Any]]:
+def _values(records: list[DistanceRow], separator: str, missing: str | None) -> list[list[Any]]:
     """The numbers of each row, with None for a missing one."""
     for record in records:
         for word in record.words:
@@ -55,7 +55,7 @@ def _values(records: list[Record], separator: str, missing: str | None) -> list[
 
 
 def square(
-    records: list[Record], separator: str, shape: Shape | None = None, missing: str | None = None
+    records: list[DistanceRow], separator: str, shape: Shape | None = None, missing: str | None = None
 ) -> list[list[Any]]:
     """The whole matrix. Without a `shape`, the lengths of the rows tell it."""
     size = len(records)

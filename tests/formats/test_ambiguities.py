@@ -7,7 +7,7 @@ import pytest
 
 from polyshell import FileWarning, Polyhedron, load
 from tests.commands import command
-from tests.files import doubted, needs, output_of, quietly, refusal
+from tests.files import needs, output_of, quietly, refusal, warned
 
 TRIANGLE = "5 5\n9 5\n5 8\n"
 OCTAVE = "# name: {}\n# type: matrix\n# rows: 3\n# columns: 2\n" + TRIANGLE + "\n\n"
@@ -28,7 +28,7 @@ OCTAVE = "# name: {}\n# type: matrix\n# rows: 3\n# columns: 2\n" + TRIANGLE + "\
     ],
 )
 def test_rows_of_another_kind_get_a_warning(text, rows, message):
-    assert message in doubted(text, rows)[1]
+    assert message in warned(text, rows)[1]
 
 
 @pytest.mark.parametrize(

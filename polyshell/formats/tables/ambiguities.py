@@ -4,7 +4,7 @@ import re
 from itertools import takewhile
 
 from polyshell.errors import excerpt
-from polyshell.formats.tables.cells import SAMPLE, Row, Sheet, is_name, is_number, is_year, whole_number
+from polyshell.formats.tables.cells import SAMPLE, Row, Table, is_name, is_number, is_year, whole_number
 from polyshell.formats.tables.layout import Layout, are_counting, are_years, column_of, gives_size
 from polyshell.text.source import LineError, Source, line_at
 
@@ -23,7 +23,7 @@ _AXIS = re.compile(r"(?i)[xyz]|[a-z]_?[0-9]+")
 _LIKE_LABEL = re.compile(r"(?i).*(?:id|idx|index|no|nr|num|number|key|code)\.?")
 
 
-def doubt_first_row(source: Source, sheet: Sheet, data: list[Row]) -> None:
+def warn_of_first_row(source: Source, table: Table, data: list[Row]) -> None:
     """In a table without a header, the first row may number the columns or give the size."""
     (line, first, _), others = data[0], data[1:]
     if not others or any(row.cells == first for row in others):
@@ -34,8 +34,8 @@ def doubt_first_row(source: Source, sheet: Sheet, data: list[Row]) -> None:
     if (numbered and stands_out and min(len(first), len(others)) > 2) or (dated and not is_number(first[0])):
         raise LineError(line, f"this row may be a header with the numbers of the columns; {_SAY_HEADER}")
     dated = are_years(first) and not any(is_year(cell) for row in others for cell in row.cells)
-    may_be_size = len(first) == 2 and len(others) > 1 and (sheet.separator in " \t" or first[1] == "2")
-    if may_be_size and gives_size(sheet, data[0], 2):
+    may_be_size = len(first) == 2 and len(others) > 1 and (table.separator in " \t" or first[1] == "2")
+    if may_be_size and gives_size(table, data[0], 2):
         source.warn(f"the first row is read as data, but may be the size of the table; {_SAY_HEADER}", line)
     elif dated or (numbered and len(first) > 1) or (stands_out and are_counting(first)):
         source.warn(f"the first row is read as data, but may be a header; {_SAY_HEADER}", line)
@@ -47,9 +47,9 @@ def doubt_first_row(source: Source, sheet: Sheet, data: list[Row]) -> None:
         source.warn(f"the first row is read as data, but may be the size of the table; {advice}", line)
 
 
-def doubt_meaning(source: Source, sheet: Sheet, line: int) -> None:
+def warn_of_meaning(source: Source, table: Table, line: int) -> None:
     """The titles, comments and names above the data, which starts on this line, may speak of other rows."""
-    for number, text in enumerate(sheet.original[:100_000].split("\n")[: line - 1], 1):
+    for number, text in enumerate(table.original[:100_000].split("\n")[: line - 1], 1):
         if (word := _NO_POINTS.search(text)) and not re.search("(?i)point|vert", text):
             advice = "say what they are with --rows (rows= in Python)"
             source.warn(
@@ -58,31 +58,31 @@ def doubt_meaning(source: Source, sheet: Sheet, line: int) -> None:
             return
 
 
-def doubt_homogeneous(source: Source, sheet: Sheet, line: int) -> None:
+def warn_of_homogeneous(source: Source, table: Table, line: int) -> None:
     """Above the data, which starts on this line, a title or polymake's prompt may tell of a leading 1."""
-    above = "\n".join(sheet.original[:100_000].split("\n")[: line - 1])
+    above = "\n".join(table.original[:100_000].split("\n")[: line - 1])
     if word := _HOMOGENEOUS.search(above):
-        doubt = f"every column is read as a plain coordinate, but this line says {excerpt(word[0])}"
+        problem = f"every column is read as a plain coordinate, but this line says {excerpt(word[0])}"
         advice = "say what to take with --columns or --rows (columns= or rows= in Python)"
-        source.warn(f"{doubt}; {advice}", line_at(above, word.start()))
+        source.warn(f"{problem}; {advice}", line_at(above, word.start()))
 
 
-def doubt_kinds(source: Source, sheet: Sheet, layout: Layout, data: list[Row]) -> None:
+def warn_of_kinds(source: Source, table: Table, layout: Layout, data: list[Row]) -> None:
     """A comment between the rows, or a column of words, may mark some rows as rays or equations."""
-    doubt = f"all rows are read as {source.rows or 'points'}"
+    problem = f"all rows are read as {source.rows or 'points'}"
     advice = "a table holds one kind of row, so put the others in a file of their own"
-    text = "\n" + sheet.original
+    text = "\n" + table.original
     for section in _SECTION.finditer(text):
         line, kind = line_at(text, section.start()), (section["kind"] or "").lower()
         is_as_read = source.rows == "inequalities" and kind in ("inequalities", "facets")
         if not is_as_read and line > layout.line:
-            source.warn(f"{doubt}, but this comment starts a section; {advice}", line)
+            source.warn(f"{problem}, but this comment starts a section; {advice}", line)
             return
     words = [column for column, role in enumerate(layout.roles) if role == "text"]
     for row in data:
         for cell in (row.cells[column] for column in words if column < len(row.cells)):
             if _OTHER_ROWS.fullmatch(cell):
-                source.warn(f"{doubt}, but this one is marked {excerpt(cell)}; {advice}", row.line)
+                source.warn(f"{problem}, but this one is marked {excerpt(cell)}; {advice}", row.line)
                 return
 
 
@@ -90,10 +90,10 @@ def _is_decimal(cell: str) -> bool:
     return "." in cell or "," in cell
 
 
-def doubt_split_labels(sheet: Sheet, data: list[Row]) -> None:
+def check_split_labels(table: Table, data: list[Row]) -> None:
     """Between spaces, `Point 1` is a label or a label and a number."""
     first = data[0].cells[0]
-    is_one_word = sheet.separator == " " and len(data) > 1 and all(row.cells[0] == first for row in data)
+    is_one_word = table.separator == " " and len(data) > 1 and all(row.cells[0] == first for row in data)
     if is_one_word and is_name(first) and are_counting(column_of(data, 1)):
         advice = "quote the labels, or choose the coordinates with --columns"
         raise LineError(data[0].line, f"column 2 may be numbers or part of the labels; {advice}")
@@ -125,7 +125,7 @@ def _counts_rows(layout: Layout, data: list[Row], column: int) -> bool:
     return (in_order and len(data) > 3) or (stands_out and (is_shuffled or column == layout.columns[0]))
 
 
-def doubt_columns(source: Source, layout: Layout, data: list[Row]) -> None:
+def warn_of_columns(source: Source, layout: Layout, data: list[Row]) -> None:
     """A column may number the rows, and a square of numbers may be a distance matrix."""
     for column in layout.columns if len(layout.columns) > 1 else ():
         if _counts_rows(layout, data, column):
@@ -135,8 +135,8 @@ def doubt_columns(source: Source, layout: Layout, data: list[Row]) -> None:
                 example = "--columns (columns= in Python)"
             else:
                 example = f"--columns {','.join(str(c + 1) for c in others)} (columns={others} in Python)"
-            doubt = f"column {column + 1}{name} is read as data, but it looks as if it counts the rows"
-            source.warn(f"{doubt}; say which columns to take, as in {example}")
+            problem = f"column {column + 1}{name} is read as data, but it looks as if it counts the rows"
+            source.warn(f"{problem}; say which columns to take, as in {example}")
             return
     if source.rows is None and 2 < len(data) == len(layout.columns) < SAMPLE:
         columns = [column_of(data, column) for column in layout.columns]
