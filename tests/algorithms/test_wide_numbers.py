@@ -6,13 +6,14 @@ from math import comb
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from polyshell.algorithms.hull import estimates, implicit
 from polyshell.algorithms.hull.cone import PointedCone
 from polyshell.algorithms.hull.double_description import method, wide
 from polyshell.algorithms.hull.double_description.method import double_description
+from polyshell.algorithms.hull.incremental import MAX_BITS
 from polyshell.algorithms.hull.incremental.method import incremental
 from polyshell.errors import Decline
 from polyshell.exact.description import Description
@@ -98,21 +99,33 @@ def by_objects(rows, monkeypatch):
 @pytest.mark.parametrize("widest", [0, 12], ids=["words", "floats"])
 @given(rows=treacherous_rows())
 def test_the_double_description_agrees_with_the_plain_path(both_modes, monkeypatch, widest, rows):
-    if is_feasible(rows):
-        with_words(monkeypatch, True)
-        monkeypatch.setattr(method, "_WIDEST_TO_SOLVE", widest)
-        assert outcome(double_description(rows), rows) == by_objects(rows, monkeypatch)
+    assume(is_feasible(rows))
+    with_words(monkeypatch, True)
+    monkeypatch.setattr(method, "_WIDEST_TO_SOLVE", widest)
+    assert outcome(double_description(rows), rows) == by_objects(rows, monkeypatch)
 
 
 @given(rows=treacherous_rows())
 def test_the_incremental_method_agrees_with_the_plain_path(both_modes, monkeypatch, rows):
     with_words(monkeypatch, True)
     monkeypatch.setattr(driver._Pace, "steps", 7)
+    assume(is_feasible(rows))
     try:
-        found = incremental(rows) if is_feasible(rows) else None
+        found = incremental(rows)
     except Decline:
-        return
-    assert found is None or outcome(found, rows) == by_objects(rows, monkeypatch)
+        # Only the stated limits excuse it. Other cones are reduced first, which changes their sizes.
+        is_plain = (rows[:, 0] > 0).all() and rows.shape[1] >= 3
+        assert not is_plain or height(rows).bit_length() > MAX_BITS
+    else:
+        assert outcome(found, rows) == by_objects(rows, monkeypatch)
+
+
+def test_generic_rays_get_estimates(both_modes):
+    """The next test checks only the estimates that are made."""
+    rows = cone_rows([[Fraction(x) for x in row] for row in np.random.default_rng(0).normal(size=(5, 3))])
+    family = Family.from_sets(list(combinations(range(5), 2)), 5)
+    found = estimates.locate_all.run(0, balanced(rows)[0], np.arange(5), family.lists, 0, 10)
+    assert found[:, :-1].any(axis=1).all() and (found[:, -1] < 1e-9).all()
 
 
 @given(rows=treacherous_rows())
