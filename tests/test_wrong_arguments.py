@@ -198,3 +198,12 @@ def test_a_table_of_no_lines_still_tells_how_many_there_are():
     assert square.vertex_orbits.table(0).startswith("... 1 more of 1;")
     assert square.facets.table(0).startswith("... 4 more of 4;")
     assert square.ray_orbits.table(0) == "(none)"
+
+
+@pytest.mark.parametrize(
+    "wrong", [{"gives": None}, {"gives": [1]}, {"when": 3}, {"cost": "low"}, {"algorithm": ["mine"]}]
+)
+def test_a_wrong_rule_is_refused_before_it_is_declared(wrong):
+    with pytest.raises(polyshell.InputError, match=next(iter(wrong))):
+        polyshell.rule(**{"gives": "brand_new"} | wrong)(lambda dim: dim)
+    assert "brand_new" not in dir(polytopes.cube(2))

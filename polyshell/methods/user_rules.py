@@ -1,18 +1,27 @@
 """The user's handles on the engine: new properties and rules, and preferred algorithms."""
 
+import inspect
 from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager
+from numbers import Real
 from typing import Any, TypeVar
+
+import numpy as np
 
 from polyshell.engine.declarations import TRIVIAL, Rule
 from polyshell.engine.preferences import preferring
-from polyshell.errors import InputError, suggestion
+from polyshell.errors import InputError, excerpt, suggestion
 from polyshell.objects.polyhedron import Polyhedron
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 USER_PREFIX = "user:"
 """Starts the name of every rule of a user, so that none replaces ours and caches can tell."""
+
+
+def _require_function(value: Any, name: str) -> None:
+    if not hasattr(inspect.unwrap(value), "__code__"):
+        raise InputError(f"{name} must be a function whose parameters name properties, not {excerpt(value)}")
 
 
 def rule(
@@ -39,11 +48,28 @@ def rule(
     """
     if callable(gives):
         raise InputError('name what the rule gives, as in @rule("my_property")')
+    names = [gives] if isinstance(gives, str) else list(gives) if np.iterable(gives) else []
+    if not names or not all(isinstance(name, str) for name in names):
+        raise InputError(f"gives must be the names of one or more properties, not {excerpt(gives)}")
+    if when is not None:
+        _require_function(when, "when")
+    if not callable(cost) and not isinstance(cost, Real):
+        raise InputError(f"cost must be a number of seconds or a function of the sizes, not {excerpt(cost)}")
+    if not isinstance(algorithm, str | None):
+        raise InputError(f"algorithm must be a name, not {excerpt(algorithm)}")
     book = Polyhedron._book
 
     def register(function: F) -> F:
+        _require_function(function, "a rule")
         name = USER_PREFIX + function.__name__
-        declared = Rule(function, gives, when=when, cost=cost, algorithm=algorithm, name=name)
+        declared = Rule(
+            function,
+            gives if isinstance(gives, str) else names,
+            when=when,
+            cost=cost,
+            algorithm=algorithm,
+            name=name,
+        )
         book.load()
         for needed in declared.inputs:
             book.require_public(needed)
