@@ -36,7 +36,7 @@ def named_face(P: Polyhedron, value: Any, index_of: Literal["facet", "vertex"] =
     if isinstance(value, Polyhedron):
         return _equal_to(P, frame, value)
     if as_integer(value) is None:
-        return _with_members(frame, value, index_of)
+        return _listed(frame, value, index_of)
     if index_of == "vertex":
         return Face._spanned(frame, np.array([index_among(value, frame.n_vertices, "vertices")]))
     return Face._spanned(frame, frame.incidences[index_among(value, len(frame.incidences), "facets")])
@@ -65,24 +65,44 @@ def _equal_to(P: Polyhedron, frame: Frame, part: Polyhedron) -> Face:
     raise InputError("the polyhedron that was given as a face is not a face of this one")
 
 
-def _with_members(frame: Frame, value: Any, index_of: str) -> Face:
-    is_listed = isinstance(value, Set | Sequence) or getattr(value, "ndim", 0) == 1
-    indices = list(map(as_integer, value)) if is_listed and not isinstance(value, str | bytes) else [None]
-    if None in indices:
+def _with_members(frame: Frame, entries: list[Any]) -> Face | None:
+    """The face whose vertices and rays have exactly these indices, if there is one."""
+    indices = set(map(as_integer, entries))
+    if len(indices) < len(entries) or not indices <= set(range(frame.n_generators)):
+        return None
+    members = np.sort(np.array(entries, np.int64))
+    face = Face._spanned(frame, members)
+    return face if not entries or (face.dim >= 0 and len(frame.closure(members)) == len(members)) else None
+
+
+def _with_row(frame: Frame, entries: list[Any]) -> Face | None:
+    """The vertex with these coordinates, or the facet with this row."""
+    row = tuple(entries)
+    if any(map(np.iterable, row)):
+        return None
+    if frame.vertices is not None and row in frame.vertices:
+        return Face._spanned(frame, np.array([frame.vertices.index(row)]))
+    if frame.facets is not None and row in frame.facets:
+        return Face._spanned(frame, frame.incidences[frame.facets.index(row)])
+    return None
+
+
+def _listed(frame: Frame, value: Any, index_of: str) -> Face:
+    """A set holds indices. A sequence may also be a row, so it is refused if it could mean two faces."""
+    is_listed = isinstance(value, Set | Sequence) or (isinstance(value, np.ndarray) and value.ndim == 1)
+    if not is_listed or isinstance(value, str | bytes):
         raise InputError(
-            f"expected a face from faces(k), the set of the indices of its vertices and rays, "
+            "expected a face from faces(k), the set of the indices of its vertices and rays, "
             f"or the index of a {index_of}, not {excerpt(value)}"
         )
-    # A row of small integers could be read in either way, and a wrong guess would pass unnoticed.
-    if not isinstance(value, Set):
-        for name, rows in (("vertices", frame.vertices), ("facets", frame.facets)):
-            if rows is not None and len(indices) == rows.shape[1] and tuple(indices) in rows:
-                raise InputError(
-                    f"{excerpt(value)} is a row of {name}; name a face by a set of indices, in braces, "
-                    "or take it from faces(k)"
-                )
-    members = np.unique([index_among(index, frame.n_generators, "vertices and rays") for index in indices])
-    face = Face._spanned(frame, members.astype(np.int64))
-    if len(members) and (face.dim < 0 or len(frame.closure(members)) > len(members)):
-        raise InputError(f"no face has exactly the vertices and rays {excerpt(value)}")
-    return face
+    by_row = None if isinstance(value, Set) else _with_row(frame, list(value))
+    faces = {face for face in (_with_members(frame, list(value)), by_row) if face is not None}
+    if len(faces) > 1:
+        raise InputError(
+            f"{excerpt(value)} names one face as a row and another as a list of indices; "
+            "write the indices as a set, or take the face from faces(k)"
+        )
+    if not faces:
+        rows = "" if isinstance(value, Set) else ", and it is no row of vertices or facets"
+        raise InputError(f"no face has exactly the vertices and rays {excerpt(value)}{rows}")
+    return faces.pop()

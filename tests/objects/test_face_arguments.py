@@ -19,14 +19,16 @@ def forms(P, face):
 @pytest.mark.parametrize("method", ["face_truncation", "wedge", "stack"])
 def test_an_operation_at_a_face_takes_every_form(P, method):
     operation, facet, edge = getattr(P, method), P.faces(2)[1], P.faces(1)[0]
-    for face, more in ((facet, [1, np.int8(1), 1 - P.n_facets, P.incidences[1]]), (edge, [])):
+    for face, more in ((facet, [1, np.int8(1), 1 - P.n_facets, P.incidences[1], P.facets[1]]), (edge, [])):
         assert all(operation(form) == operation(face) for form in forms(P, face) + more)
 
 
 def test_a_vertex_figure_takes_every_form():
     vertex = PYRAMID.faces(0)[2]
     expected = PYRAMID.vertex_figure(vertex)
-    assert all(PYRAMID.vertex_figure(form) == expected for form in [2, *forms(PYRAMID, vertex)])
+    assert all(
+        PYRAMID.vertex_figure(form) == expected for form in [2, PYRAMID.vertices[2], *forms(PYRAMID, vertex)]
+    )
     with pytest.raises(InputError, match="needs a vertex"):
         PYRAMID.vertex_figure(PYRAMID.faces(1)[0])
 
@@ -45,8 +47,8 @@ def test_a_picture_takes_every_form(option, tmp_path):
     ("form", "message"),
     [
         ({0, 3}, "no face has exactly"),
-        ({0, 9}, "no index 9"),
-        ((0, 1), "is a row of vertices"),
+        ({0, 9}, "no face has exactly"),
+        ((0, 1), "one face as a row and another"),
         (set(), "must not be empty"),
         (Polyhedron(vertices=[[0, 0], [1, 1]]), "not a face"),
         (polytopes.cube(2).normal_fan[1], "another polyhedron"),
