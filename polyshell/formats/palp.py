@@ -43,7 +43,7 @@ class _SizedMatrix(NamedTuple):
     """`body` is the text of the numbers, which starts at the end of the `line` with the sizes."""
 
     line: int
-    count: int
+    n_rows: int
     width: int
     content: str | None
     body: str
