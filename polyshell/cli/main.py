@@ -14,7 +14,7 @@ BAD_INPUT, WRONG_USAGE, INTERRUPTED = 1, 2, 130
 
 
 def _prepare_streams() -> None:
-    """Any name and any number can be printed, whatever the locale."""
+    """Set up the standard streams so that any name and any number can be printed in any locale."""
     sys.set_int_max_str_digits(0)
     for name in ("stdin", "stdout", "stderr"):
         if getattr(sys, name) is None:

@@ -60,7 +60,7 @@ def _serve(connection: Any, options: Namespace) -> None:
 
 
 class _Worker:
-    """It sends None when it is ready, text if it cannot start, a bool as its pulse, and answers."""
+    """A process that sends None when ready, text if it cannot start, a bool as a heartbeat, and answers."""
 
     def __init__(self, options: Namespace) -> None:
         context = multiprocessing.get_context("spawn")

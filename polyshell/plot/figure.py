@@ -35,7 +35,7 @@ class Picture(Figure):
 
 
 def encoded(picture: Figure, format_name: str, dpi: float) -> bytes:
-    """The same picture always gives the same bytes. One with a layout has a size to keep."""
+    """The file's bytes, which depend on the picture alone. A picture with a layout keeps its size."""
     file = io.BytesIO()
     with matplotlib.rc_context({"svg.hashsalt": "polyshell"}):
         metadata = _UNDATED.get(format_name)

@@ -130,7 +130,10 @@ def _natural_kind(subject: Any, facet: int | None) -> str:
 
 
 def _is_too_high(subject: Any) -> bool:
-    """A bounded complex can still be laid out by its distances, and another drawn modulo its lines."""
+    """Whether the dimension is too high to draw.
+
+    A bounded complex can still be laid out by its distances, and an unbounded one is drawn modulo its lines.
+    """
     if isinstance(subject, list) or subject.dim <= 3:
         return False
     return isinstance(subject, Polyhedron) or (len(subject.rays) > 0 and subject.dim - len(subject.lines) > 3)

@@ -16,7 +16,7 @@ from polyshell.plot.scene import Part, Points, Roles, Scene, cycle, neighbours_o
 
 
 def _outer_normal(corners: Points) -> Points:
-    """That of a facet of a polytope around the origin."""
+    """The outer normal of a facet of a polytope that has the origin in its interior."""
     centre = corners.mean(axis=0)
     normal = np.linalg.svd(corners - centre, full_matrices=False)[2][-1]
     return normal if normal @ centre > 0 else -normal

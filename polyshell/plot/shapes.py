@@ -123,7 +123,7 @@ class _Shape:
                 )
 
     def add_lattice_points(self, chart: Chart) -> None:
-        """Of an unbounded polyhedron, only those as far as its picture reaches."""
+        """Add the lattice points. For an unbounded polyhedron, add only those within the picture."""
         scene, polyhedron = self.scene, self.body.subject
         low, high = scene.points.min(axis=0), scene.points.max(axis=0)
         if not polyhedron.is_bounded:

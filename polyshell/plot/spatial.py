@@ -37,7 +37,7 @@ def _add(axes: Any, scene: Scene, points: Points) -> None:
 
 
 def draw_in_space(axes: Any, drawing: Drawing, turns: bool) -> None:
-    """With `turns`, the axis takes the drawing's view."""
+    """Draw into a three-dimensional axis. If `turns` is set, the axis is turned to the drawing's view."""
     first, had_data = drawing.first, axes.has_data()
     lift = np.eye(first.dim, 3) / drawing.factors[:, None]
     if len(points := drawing.points @ lift):

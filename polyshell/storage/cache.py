@@ -80,12 +80,12 @@ def _operand_sources(store: Store, seen: set[Store]) -> Sources:
 
 
 def _own(value: Any) -> Any:
-    """A lazy value goes on learning, so no two holders share one."""
+    """A lazy value changes as its properties are computed, so each holder gets a copy of its own."""
     return copy.copy(value) if isinstance(value, Lazy) else value
 
 
 class Cache:
-    """The engine's `Memo`. What a small query would not need is imported when it is."""
+    """The engine's `Memo`. It imports its parts at first need, so that a small query starts quickly."""
 
     def __init__(self, folder: Folder, min_seconds: float) -> None:
         self.folder = folder

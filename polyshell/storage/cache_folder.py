@@ -26,7 +26,7 @@ def _seal(name: str, content: bytes) -> bytes:
 
 
 class Folder:
-    """Bytes under names that start with a key. No failure of the disk gets out of here."""
+    """Bytes under names that start with a key. An error of the disk is treated as a missing entry."""
 
     def __init__(self, path: str, max_bytes: int) -> None:
         self.path = path
@@ -84,7 +84,7 @@ class Folder:
         return sum(path.endswith(_SUFFIX) for *_, path in files), sum(size for _, size, _ in files)
 
     def clear(self) -> None:
-        """Remove our files, and no others. This alone reports a failure."""
+        """Remove our files, and no others. Unlike the other methods, this one raises on failure."""
         for *_, path in list(self._files()):
             try:
                 os.unlink(path)

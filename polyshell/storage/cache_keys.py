@@ -20,7 +20,7 @@ _SCHEME = b"polyshell cache 2"
 
 
 def key_of(store: Store) -> str | None:
-    """None if something that defines the object cannot be written down."""
+    """The object's key, or None if one of the values that define it cannot be encoded."""
     digest = hashlib.sha256(_SCHEME)
     try:
         for piece in _store_pieces(store):

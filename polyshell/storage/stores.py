@@ -41,7 +41,7 @@ class Contents(NamedTuple):
 
 
 def is_saved(book: Rulebook, name: str) -> bool:
-    """A public property always is, even one that the cache leaves out as quick to make again."""
+    """Whether the property is saved. Every public one is, even if the cache leaves it out as cheap."""
     declared = book.properties.get(name)
     return declared is not None and (declared.saved or declared.public)
 
