@@ -91,7 +91,7 @@ def _ridge_numbers(simplices: Family, rank: int) -> np.ndarray | None:
 
 
 def _unpaired(simplices: Family, rank: int) -> Indices:
-    """The simplices with a ridge that is not in exactly one other. Sorting quickly shows that none is."""
+    """The simplices with a ridge that is not in exactly one other. A sort tells first whether any is so."""
     if (ridges := _ridge_numbers(simplices, rank)) is not None and ridges.size % 2 == 0:
         first, second = np.sort(ridges, axis=None).reshape(-1, 2).T
         if (first == second).all() and (first[1:] != first[:-1]).all():

@@ -52,12 +52,15 @@ class FaceTree(NamedTuple):
     listing: bool
 
 
-Piece = tuple[tuple[int, ...], int]
+Subtree = tuple[tuple[int, ...], int]
 """The rows that lead to a node and its first child still to do; and where the root's children end."""
 
 
 class _Path(NamedTuple):
-    """The rows `at` which the walk stands, where the rows of each level end, and what it has found."""
+    """The rows `at` which the walk stands, where the rows of each level end, and what it has found.
+
+    The walk stays below the node at depth `floor`.
+    """
 
     floor: int
     at: Indices
@@ -100,7 +103,7 @@ def moebius_number(sets: Family, levels: int) -> int:
 def list_level(sets: Family, kind: int, rank: int, level: int, roots: range) -> Iterator[list[int]]:
     """Those `level` steps below the top, in the tree's order, each as sets whose intersection it is."""
     tree = _tree(sets, kind, rank, level, True)
-    backlog: list[Piece] = [((roots.start,), roots.stop)]
+    backlog: list[Subtree] = [((roots.start,), roots.stop)]
     while backlog:
         found, rest = _step(tree, backlog.pop())
         backlog += reversed(rest)
@@ -108,7 +111,7 @@ def list_level(sets: Family, kind: int, rank: int, level: int, roots: range) -> 
         yield from found.tolist()
 
 
-def _step(tree: FaceTree, piece: Piece) -> tuple[Indices, list[Piece]]:
+def _step(tree: FaceTree, piece: Subtree) -> tuple[Indices, list[Subtree]]:
     """Walk for one slice. The result is the faces found, or rows (depth, width, number) of intervals."""
     path, stop = piece
     floor = len(path) - 1
@@ -119,7 +122,7 @@ def _step(tree: FaceTree, piece: Piece) -> tuple[Indices, list[Piece]]:
     table = np.empty(tree.room, np.uint64)
     state = _Path(floor, at, ends, table, tally, found)
     _, depth, count = run_slice(_walk, tree, state, work=len(tree.sets[1]) * tree.levels)
-    rest: list[Piece] = []
+    rest: list[Subtree] = []
     for level in range(depth, floor - 1, -1):
         first, end = int(at[level]) + (level < depth), int(ends[level])
         if level == 0 and end - first > 1:

@@ -1,3 +1,3 @@
-"""Integer points by way of cones and of linear programs. Listing them by fibres is in `measures`."""
+"""Integer points: listing and counting them, Ehrhart series, Hilbert bases and integer programs."""
 
 __all__: list[str] = []

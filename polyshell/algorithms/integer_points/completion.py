@@ -127,7 +127,7 @@ def _cut(rows: Matrix, earlier: list[int], cut: int) -> Matrix:
 
 
 def hilbert_basis(frame: Matrix, facets: Matrix) -> Matrix:
-    """That of a pointed cone in the lattice with the basis `frame`. The `facets` are in that basis."""
+    """The Hilbert basis of a pointed cone in the lattice of `frame`. The `facets` are in that basis."""
     dim = len(frame)
     order = np.argsort(np.abs(facets).sum(axis=1), kind="stable")
     earlier = order[independent_rows(facets[order])].tolist()

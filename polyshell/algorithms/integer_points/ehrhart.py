@@ -55,7 +55,7 @@ def n_points(chain: ProjectionChain) -> int:
 
 
 def coefficients(h_star: Sequence[int], dim: int) -> list[Fraction]:
-    """Those of the Ehrhart polynomial, from the constant one up."""
+    """The coefficients of the Ehrhart polynomial, from the constant one up."""
     totals = [0] * (dim + 1)
     for i, h in enumerate(h_star):
         term = [h]

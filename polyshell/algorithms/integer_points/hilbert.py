@@ -201,7 +201,7 @@ def hilbert_basis(cone: LatticeCone, incidences: Family) -> Matrix:
     reducers = _Reducers(cone.facets, grading, cone.generators)
 
     def sift(found: Matrix) -> Matrix:
-        """By the latest reducers. Which those are changes the time alone."""
+        """Sift by the latest reducers. The choice of reducers affects the time, and not the result."""
         return reducers.sift(found)
 
     for points in _sifted(cone, descend(incidences, len(grading) - 1), sift):

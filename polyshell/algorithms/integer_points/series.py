@@ -88,7 +88,7 @@ def _denominator(poles: Iterable[tuple[int, int]]) -> Any:
 
 
 def _poles(degrees: Iterable[int]) -> Counter[int]:
-    """Those of the product of 1 - x^degree."""
+    """The cyclotomic factors of the product of 1 - x^degree, as in `Series.poles`."""
     poles: Counter[int] = Counter()
     for degree, power in Counter(degrees).items():
         small = [n for n in range(1, math.isqrt(degree) + 1) if degree % n == 0]

@@ -17,7 +17,7 @@ def _range(leads: Matrix, values: Matrix) -> Fraction:
 
 
 def lattice_width(vertices: Matrix, facets: Matrix) -> Fraction:
-    """That of a full-dimensional polytope. A reduced basis gives a bound, and integer programs improve it.
+    """The width of a full-dimensional polytope. A reduced basis gives a bound, which programs then improve.
 
     Program k is for the forms f whose last coefficient in that basis is number k, and positive. Its
     variables are those coefficients, and the least and the greatest value of f.

@@ -1,3 +1,3 @@
-"""Triangulations, volumes and lattice points."""
+"""Triangulations and volumes."""
 
 __all__: list[str] = []

@@ -79,7 +79,7 @@ def _small_multiple(numbers: list[int]) -> int | None:
 
 
 def blocks(count: int) -> Iterator[slice]:
-    """Slices that each take a moment, though a fraction may have one word or a million."""
+    """Slices of a range, each sized by the time of the last, since fractions differ vastly in length."""
     start, step = 0, 1
     while start < count:
         report(start, count)
@@ -90,7 +90,7 @@ def blocks(count: int) -> Iterator[slice]:
 
 
 def balanced_sum(terms: Matrix) -> Any:
-    """The sum along the first axis, in pairs: fractions then grow late."""
+    """The sum along the first axis. Adding in pairs keeps the fractions short until the last steps."""
     while len(terms) > 1:
         half = len(terms) // 2
         left, right = terms[0 : 2 * half : 2], terms[1 : 2 * half : 2]

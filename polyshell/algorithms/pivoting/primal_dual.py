@@ -209,7 +209,7 @@ class PrimalDual:
         return root
 
     def begin(self, task: WalkTask) -> None:
-        """Stand where the task says. The objective is best at the root alone."""
+        """Pivot to the basis of the task, and set an objective whose only optimum is the root."""
         if task.facets:
             self.facets = from_entries(task.facets, self.points.shape[1])
             dictionary = Dictionary.at_origin(self.facets)

@@ -48,7 +48,10 @@ def ray_tree(cone: Description, rule: int = LEXICOGRAPHIC) -> SearchTree | None:
 
 
 def _likely_bases(tree: SearchTree, breadth: int) -> float:
-    """Few paths mostly miss the large subtrees, above all in a degenerate tree, which is deep and uneven."""
+    """An estimate of the number of bases, raised to make up for its bias.
+
+    A sample of few paths mostly misses the large subtrees, above all in a degenerate tree, which is uneven.
+    """
     bases, stalled = count_bases(tree.table, tree.cobasis, tree.rows, breadth)
     return (1 + 16 / breadth + 10 * stalled) * bases
 

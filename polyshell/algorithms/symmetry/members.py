@@ -112,7 +112,7 @@ class DualAction:
         return self._levels[column]
 
     def _fixing(self, weights: Matrix, group: Group) -> _CoordinateOrbit | None:
-        """The level of the coordinate that is this combination of the basis; None if it has many images."""
+        """The orbit of the coordinate that is this combination of the basis, or None if that is large."""
         used = np.flatnonzero(weights != 0)
 
         def keys(elements: Permutations) -> list[Any]:

@@ -1,7 +1,7 @@
 """A double description pair: the rows used so far, and the extreme rays of their cone.
 
 Each ray carries the set of used rows that vanish on it. A row that cuts nothing off is never
-used, so it costs no bit. Runs of small cuts stay inside one kernel; a large cut, or one that
+used, so it needs no bit. Runs of small cuts stay inside one kernel; a large cut, or one that
 needs long integers, comes out to Python, where its work is shared among all cores.
 """
 
