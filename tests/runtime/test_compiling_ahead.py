@@ -62,14 +62,13 @@ def test_every_kernel_is_listed(request):
     )
 
 
-@pytest.mark.parametrize("mode", ["always", pytest.param("never", marks=pytest.mark.slow)])
-def test_every_signature_of_the_workload_is_listed(mode, request, monkeypatch):
-    monkeypatch.setattr(compiled, "mode", mode)
+def test_every_signature_of_the_workload_is_listed(request, monkeypatch):
+    monkeypatch.setattr(compiled, "mode", "always")
     with recording() as met:
         workload.run()
     assert len(met) > 20
     missing = [] if request.config.getoption("--list-kernels") else sorted(met - set(listing.lines()))
-    assert not missing, "run `scripts/test --list-kernels -m '' tests/runtime/test_compiling_ahead.py`"
+    assert not missing, "run `scripts/test --list-kernels tests/runtime/test_compiling_ahead.py`"
 
 
 def test_a_line_gives_back_its_signature():

@@ -36,7 +36,7 @@ def _samples():
 
 
 def _compute(make, name, algorithm):
-    make().compute(name, algorithm)
+    return make().compute(name, algorithm)
 
 
 _QUESTIONS = [
@@ -54,7 +54,7 @@ _QUESTIONS = [
 
 def _convert(points, algorithm, **options):
     facets = Polyhedron(vertices=points).compute("facets", algorithm, **options)
-    Polyhedron(inequalities=list(facets)).compute("vertices", algorithm, **options)
+    return [*facets, *Polyhedron(inequalities=list(facets)).compute("vertices", algorithm, **options)]
 
 
 def _conversions():
@@ -68,35 +68,56 @@ def _conversions():
     yield partial(_convert, list(polytopes.cube(3).vertices), "double_description", pairs="fathers")
 
 
+def _larger_jobs():
+    """What no small polyhedron reaches."""
+    random = np.random.default_rng(1)
+    curve = [[t**k for k in range(1, 7)] for t in range(10**3, 10**3 + 18)]
+    yield partial(_compute, partial(Polyhedron, vertices=curve), "facets", "double_description")
+    for points in (random.integers(-9, 10, (40, 7)), random.integers(-(10**9), 10**9, (300, 4))):
+        yield partial(_compute, partial(Polyhedron, vertices=points), "facets", "double_description")
+    for size in (3, 2**27):
+        points = random.integers(-size, size, (13, 7))
+        yield partial(_compute, partial(Polyhedron, vertices=points), "volume", "triangulation")
+    yield lambda: list(cdd.chunks(Polyhedron(vertices=random.normal(size=(200, 4))), "H"))
+    yield lambda: list(cdd.chunks(Polyhedron(A=random.normal(size=(200, 4)), b=np.ones(200)), "V"))
+    cone = partial(Polyhedron, inequalities=np.eye(6, dtype=int)[1:], equations=[[0, 3, 5, 7, -4, -11]])
+    for rule in Polyhedron._book.givers("hilbert_basis"):
+        yield partial(_compute, cone, "hilbert_basis", rule.algorithm)
+
+
 def tasks():
+    """Pairs of a name and a function."""
     book = Polyhedron._book
-    named = {rule: name for name in book.public_names for rule in book.givers(name) if rule.algorithm}
-    for make in _samples():
-        for name in book.public_names:
-            yield partial(_compute, make, name, None)
-        for rule, name in named.items():
-            yield partial(_compute, make, name, rule.algorithm)
-        for question in _QUESTIONS:
-            yield lambda make=make, question=question: question(make())
-    yield from _conversions()
+    once = {rule: name for name in book.public_names for rule in book.givers(name) if rule.algorithm}
+    named = [(name, None) for name in book.public_names] + [(n, rule.algorithm) for rule, n in once.items()]
+    for place, make in enumerate(_samples()):
+        for name, algorithm in named:
+            yield f"{name} of sample {place} by {algorithm}", partial(_compute, make, name, algorithm)
+        for number, question in enumerate(_QUESTIONS):
+            yield f"question {number} on sample {place}", lambda make=make, ask=question: ask(make())
+    for number, task in enumerate([*_conversions(), *_larger_jobs()]):
+        yield f"job {number}", task
 
 
 class _Enough(BaseException):
     """Ends a task. No rule may catch it and try another way."""
 
 
-def _attempt(task):
+def _attempt(task, seconds):
     """A property may be undefined for a sample, or far too hard: counting lattice points on floats, say."""
-    deadline = time.process_time() + _TASK_SECONDS
+    deadline = time.process_time() + seconds
 
     def watch(_):
-        if time.process_time() > deadline:
+        # The first clock leaves out other programs, and the second the compiler.
+        if time.process_time() > deadline and running.seconds > seconds:
             raise _Enough
 
-    with suppress(PolyshellError, _Enough), activity("a sample", watch):
-        task()
+    with suppress(PolyshellError, _Enough), activity("a sample", watch) as running:
+        return task()
 
 
-def run():
-    for task in tasks():
-        _attempt(task)
+def run(only=None):
+    """The answers of the tasks that end soon, or of the tasks that are named, however long they take."""
+    chosen = [(name, task) for name, task in tasks() if only is None or name in only]
+    answers = {name: _attempt(task, _TASK_SECONDS if only is None else np.inf) for name, task in chosen}
+    return {name: answer for name, answer in answers.items() if answer is not None}
