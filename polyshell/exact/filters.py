@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from polyshell.exact.matrix import Matrix, is_rational, object_product
+from polyshell.exact.matrix import Matrix, in_blocks, is_rational, object_product
 
 Floats = NDArray[np.float64]
 
@@ -14,14 +14,12 @@ UNDERFLOW = 1e-290
 
 _MOST_SCALE_BITS = 900
 """A larger factor could lift an entry that has underflowed to where it matters; see wide-numbers.md."""
-# Python sees Ctrl-C only between two calls of NumPy.
-_OBJECTS_AT_ONCE = 1 << 19
 
 
 def approximate(matrix: Matrix) -> Floats:
     """Each row over a power of two that brings it within [-1, 1], with a relative error below 2**-52."""
-    if matrix.dtype == object and matrix.size > _OBJECTS_AT_ONCE and len(matrix) > 1:
-        return np.concatenate([approximate(half) for half in np.array_split(matrix, 2)])
+    if matrix.dtype == object and len(blocks := in_blocks(matrix)) > 1:
+        return np.concatenate([approximate(block) for block in blocks])
     if not is_rational(matrix):
         return np.array([_approximate_row(row) for row in matrix.tolist()]).reshape(matrix.shape)
     try:

@@ -23,7 +23,7 @@ Matrix = NDArray[Any]
 LIMIT = 1 << 62
 _MANY = 1000
 # Python sees Ctrl-C only between two calls of NumPy, so one call gets at most so much work.
-_MACHINE_PRODUCTS, _OBJECT_PRODUCTS, _SORTED_AT_ONCE = 1 << 25, 1 << 17, 1 << 21
+_MACHINE_PRODUCTS, _OBJECT_PRODUCTS, _SORTED_AT_ONCE, _ENTRIES_AT_ONCE = 1 << 25, 1 << 17, 1 << 21, 1 << 19
 # A call of NumPy's costs as much as a few dozen steps of Python's, so tiny matrices are treated as lists.
 _FEW_ENTRIES, _FEW_ROWS, _FEW_COLUMNS = 48, 48, 8
 
@@ -44,16 +44,39 @@ def is_tiny(matrix: Matrix) -> bool:
     return len(matrix) <= _FEW_ROWS and matrix.shape[1] <= _FEW_COLUMNS
 
 
+def in_blocks(array: Matrix) -> list[Matrix]:
+    """The rows in consecutive blocks, each short enough for one call of NumPy's, even on Python objects."""
+    if array.size <= _ENTRIES_AT_ONCE:
+        return [array]
+    return np.array_split(array, min(len(array), 1 + array.size // _ENTRIES_AT_ONCE))
+
+
+def rows_at(array: Matrix, chosen: Indices) -> Matrix:
+    """`array[chosen]`, made in blocks if it is large."""
+    step = 1 + _ENTRIES_AT_ONCE // max(1, array[:1].size)
+    if len(chosen) <= step:
+        return array[chosen]
+    rows = np.empty((len(chosen), *array.shape[1:]), array.dtype)
+    for start in range(0, len(chosen), step):
+        rows[start : start + step] = array[chosen[start : start + step]]
+    return rows
+
+
 def is_rational(matrix: Matrix) -> bool:
     """Whether no entry belongs to a number field."""
-    return matrix.dtype != object or set(map(type, matrix.flat)) <= {int}
+    if matrix.dtype != object:
+        return True
+    for block in in_blocks(matrix):  # noqa: SIM110 (a loop is quicker than a generator)
+        if not set(map(type, block.flat)) <= {int}:
+            return False
+    return True
 
 
 def height(matrix: Matrix) -> int:
     """The largest size of an entry of an integer matrix."""
     if matrix.size <= _FEW_ENTRIES:
         return int(max(map(abs, matrix.ravel().tolist()))) if matrix.size else 0
-    return max(int(matrix.max()), -int(matrix.min()))
+    return max([max(int(block.max()), -int(block.min())) for block in in_blocks(matrix)])
 
 
 def _fit(entries: list[Any]) -> bool:
@@ -285,7 +308,7 @@ def distinct(matrix: Matrix) -> Indices:
         first = {tuple(row): index for index, row in reversed(list(enumerate(matrix.tolist()))) if any(row)}
         return np.array([first[row] for row in sorted(first)], np.int64)
     order = lexicographic_order(matrix)
-    rows = matrix[order]
+    rows = rows_at(matrix, order)
     keep = nonzero_rows(rows)
     keep[1:] &= (rows[1:] != rows[:-1]).any(axis=1)
     return order[keep]

@@ -11,11 +11,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from polyshell.exact import linear
+from polyshell.exact.filters import approximate
 from polyshell.exact.matrix import (
     LIMIT,
     distinct,
     from_entries,
     height,
+    is_rational,
     lexicographic_order,
     point_order,
     primitive,
@@ -105,3 +107,14 @@ def test_products_in_blocks(bits, monkeypatch):
     )
     expected = [[sum(x * y for x, y in zip(a, b, strict=True)) for b in right] for a in left]
     assert product(from_entries(left, 60), from_entries(right, 60).T).tolist() == expected
+
+
+def test_large_matrices_are_read_and_copied_in_blocks(monkeypatch):
+    monkeypatch.setattr("polyshell.exact.matrix._ENTRIES_AT_ONCE", 20)
+    rows = [[i % 7, -(i % 5) << 70, 1] for i in range(100)] + [[0, -1 << 90, 0]]
+    matrix = from_entries(rows, 3)
+    assert height(matrix) == 1 << 90 and is_rational(matrix)
+    assert matrix[distinct(matrix)].tolist() == sorted(map(list, set(map(tuple, rows))))
+    assert (approximate(matrix) == np.vstack([approximate(row[None]) for row in matrix])).all()
+    matrix[-1, 0] = Fraction(1, 2)
+    assert not is_rational(matrix)

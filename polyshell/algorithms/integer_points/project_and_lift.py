@@ -20,6 +20,7 @@ from polyshell.exact.matrix import (
     point_order,
     primitive,
     product,
+    rows_at,
     stack,
 )
 from polyshell.runtime.driver import complete, sweep
@@ -278,4 +279,4 @@ def points(chain: ProjectionChain) -> Matrix:
         report(found=total)
     rows = stack(*blocks)
     blocks.clear()
-    return rows[lexicographic_order(rows)]
+    return rows_at(rows, lexicographic_order(rows))

@@ -13,7 +13,7 @@ import numpy as np
 from polyshell.algorithms.measures.set_table import SetTable
 from polyshell.exact.bits import ONE, ZERO, Bits, bit, lowest_bit
 from polyshell.exact.family import Family, Indices
-from polyshell.exact.matrix import lexicographic_order
+from polyshell.exact.matrix import lexicographic_order, rows_at
 from polyshell.runtime.compiled import kernel
 from polyshell.runtime.driver import sweep
 from polyshell.runtime.memory import reserve
@@ -234,7 +234,7 @@ def simplices(levels: list[PullingLevel]) -> Indices:
         rows[done : done + len(block)] = block
         done += len(block)
         report(done, len(rows))
-    return rows[lexicographic_order(rows)]
+    return rows_at(rows, lexicographic_order(rows))
 
 
 def _finished_paths(levels: list[PullingLevel]) -> Iterator[Indices]:
