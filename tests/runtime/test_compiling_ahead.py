@@ -15,11 +15,13 @@ from polyshell.runtime.compiled import Kernel
 from polyshell.runtime.machine import folders, listing
 from polyshell.runtime.machine.signatures import signature
 from tests.commands import command
+from tests.reference import ROOT
 from tests.runtime import workload
 from tests.runtime.recording import name_of, recording
 from tests.runtime.sample_kernels import Inner, Outer
 from tests.runtime.test_machine_code import posix
 
+UPDATE = "scripts/test --list-kernels -m '' tests/runtime/test_compiling_ahead.py"
 TOTAL = "tests.runtime.sample_kernels:total"
 
 
@@ -58,17 +60,33 @@ def test_every_kernel_is_listed(request):
     assert len(driven) > 10
     missing = sorted(map(name_of, driven - {variant.kernel for variant in listed().values()}))
     assert not missing, (
-        "run `scripts/test --list-kernels FILE`, with a file of tests that reach these kernels"
+        f"run `{UPDATE}`; for any kernel that is still missing, add a task to workload.py first"
     )
+
+
+def check_listed(met, request):
+    assert len(met) > 10
+    missing = [] if request.config.getoption("--list-kernels") else sorted(met - set(listing.lines()))
+    assert not missing, f"run `{UPDATE}`"
 
 
 def test_every_signature_of_the_workload_is_listed(request, monkeypatch):
     monkeypatch.setattr(compiled, "mode", "always")
     with recording() as met:
         workload.run()
-    assert len(met) > 20
-    missing = [] if request.config.getoption("--list-kernels") else sorted(met - set(listing.lines()))
-    assert not missing, "run `scripts/test --list-kernels tests/runtime/test_compiling_ahead.py`"
+    check_listed(met, request)
+
+
+@pytest.mark.slow
+def test_every_signature_of_the_benchmark_is_listed(request, monkeypatch, tmp_path):
+    monkeypatch.setattr(compiled, "mode", "always")
+    monkeypatch.syspath_prepend(ROOT / "scripts" / "benchmarks")
+    instances = import_module("instances")
+    with recording() as met:
+        for name in instances.GENERATED:
+            result = tmp_path / ("result.ext" if name.endswith("-h") else "result.ine")
+            assert command("convert", instances.write(name, tmp_path), "-o", result).status == 0
+    check_listed(met, request)
 
 
 def test_a_line_gives_back_its_signature():

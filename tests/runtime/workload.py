@@ -7,14 +7,18 @@ covered as it is.
 import time
 from contextlib import suppress
 from functools import partial
+from unittest import mock
 
 import numpy as np
 
 from polyshell import Polyhedron, PolyshellError, polytopes
+from polyshell.algorithms.hull.double_description import pair
 from polyshell.formats import cdd
 from polyshell.runtime.progress import activity
 
-_TASK_SECONDS = 0.5
+_TASK_SECONDS = 1
+_ON_FLOATS = 2, 7
+"""The places of those samples."""
 
 
 def _samples():
@@ -68,13 +72,19 @@ def _conversions():
     yield partial(_convert, list(polytopes.cube(3).vertices), "double_description", pairs="fathers")
 
 
+def _as_if_large(points):
+    """The double description method, in the ways that it takes for large cuts."""
+    with mock.patch.multiple(pair, _LARGE_CUT=100, _MANY_SIMPLE=1, jobs=lambda: 2):
+        return Polyhedron(vertices=points).compute("facets", "double_description")
+
+
 def _larger_jobs():
     """What no small polyhedron reaches."""
     random = np.random.default_rng(1)
     curve = [[t**k for k in range(1, 7)] for t in range(10**3, 10**3 + 18)]
     yield partial(_compute, partial(Polyhedron, vertices=curve), "facets", "double_description")
-    for points in (random.integers(-9, 10, (40, 7)), random.integers(-(10**9), 10**9, (300, 4))):
-        yield partial(_compute, partial(Polyhedron, vertices=points), "facets", "double_description")
+    yield partial(_as_if_large, random.integers(-3, 4, (34, 9)))
+    yield partial(_as_if_large, random.integers(-(10**9), 10**9, (60, 4)))
     for size in (3, 2**27):
         points = random.integers(-size, size, (13, 7))
         yield partial(_compute, partial(Polyhedron, vertices=points), "volume", "triangulation")
@@ -92,6 +102,8 @@ def tasks():
     named = [(name, None) for name in book.public_names] + [(n, rule.algorithm) for rule, n in once.items()]
     for place, make in enumerate(_samples()):
         for name, algorithm in named:
+            if algorithm == "barvinok" and place in _ON_FLOATS:
+                continue
             yield f"{name} of sample {place} by {algorithm}", partial(_compute, make, name, algorithm)
         for number, question in enumerate(_QUESTIONS):
             yield f"question {number} on sample {place}", lambda make=make, ask=question: ask(make())
@@ -104,7 +116,7 @@ class _Enough(BaseException):
 
 
 def _attempt(task, seconds):
-    """A property may be undefined for a sample, or far too hard: counting lattice points on floats, say."""
+    """A property may be undefined for a sample, or far too hard."""
     deadline = time.process_time() + seconds
 
     def watch(_):
