@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from polyshell.engine.declarations import LAST_RESORT
 from polyshell.exact.linear import null_space
 from polyshell.exact.matrix import Matrix, height
 
@@ -96,5 +97,5 @@ class Sizes:
 
 
 def once_known(name: str) -> Callable[[Sizes], float]:
-    """The cost of a rule that only refuses. Until its condition can be tested, no plan should count on it."""
-    return lambda size: 0.0 if name in size.known else 1e20
+    """The penalty of a rule that only refuses: no plan counts on it before its condition can be tested."""
+    return lambda size: 0.0 if name in size.known else LAST_RESORT

@@ -13,17 +13,23 @@ from polyshell.exact.matrix import Matrix
 from polyshell.objects.polyhedron import rule
 from polyshell.objects.rows import Rows
 from polyshell.objects.sizes import Sizes
+from polyshell.objects.unit_costs import MACHINE_STEP, PYTHON_OBJECT, QUESTION
 from polyshell.rules.representations import canonical_generators, constraint_cone, generator_matrix
 
 Vector = tuple[int, ...]
 
+_PROGRAM = 2 * QUESTION
+"""The seconds of one small linear program with an exact answer."""
+_PENALTY = 1.0
+"""Backtracking pays only where a conversion is hopeless."""
+
 
 def _over_constraints(size: Sizes) -> float:
-    return 1 + 1e-3 * size.faces * size.facets
+    return size.faces * size.facets * _PROGRAM
 
 
 def _over_generators(size: Sizes) -> float:
-    return 1 + 1e-3 * size.faces * size.generators
+    return size.faces * size.generators * _PROGRAM
 
 
 def _counted(faces: Iterable[tuple[int, Any, bool]]) -> tuple[Vector, Vector]:
@@ -35,7 +41,7 @@ def _counted(faces: Iterable[tuple[int, Any, bool]]) -> tuple[Vector, Vector]:
     )
 
 
-@rule("f_vector bounded_f_vector", algorithm="lp_backtracking", cost=_over_constraints)
+@rule("f_vector bounded_f_vector", algorithm="lp_backtracking", cost=_over_constraints, penalty=_PENALTY)
 def count_faces_by_lp(h_description: Description) -> tuple[Vector, Vector]:
     """Visit every face by making inequalities tight (Fukuda, Liebling and Margot)."""
     from polyshell.algorithms.unbounded.backtracking import faces_by_lp
@@ -43,7 +49,7 @@ def count_faces_by_lp(h_description: Description) -> tuple[Vector, Vector]:
     return _counted(faces_by_lp(h_description))
 
 
-@rule("f_vector bounded_f_vector", algorithm="lp_backtracking", cost=_over_generators)
+@rule("f_vector bounded_f_vector", algorithm="lp_backtracking", cost=_over_generators, penalty=_PENALTY)
 def count_dual_faces_by_lp(vertices: Rows, rays: Rows, lines: Rows) -> tuple[Vector, Vector]:
     """Visit every face of the dual cone, whose inequalities are the vertices and rays."""
     from polyshell.algorithms.unbounded.backtracking import faces_of_generators
@@ -69,7 +75,7 @@ def _by_dimension(faces: Iterable[tuple[int, np.ndarray, bool]]) -> list[list[fr
     return [found[dim] for dim in sorted(found)]
 
 
-@rule("bounded_subcomplex", algorithm="lp_backtracking", cost=_over_constraints)
+@rule("bounded_subcomplex", algorithm="lp_backtracking", cost=_over_constraints, penalty=_PENALTY)
 def bounded_faces_of_constraints(h_description: Description, variables: Any) -> Any:
     """Visit every face of the closure, and drop those that have a vertex at infinity."""
     from polyshell.algorithms.hull.cone import PointedCone
@@ -85,7 +91,7 @@ def bounded_faces_of_constraints(h_description: Description, variables: Any) -> 
     return _complex(_by_dimension(flagged), vertices, rays, lines)
 
 
-@rule("bounded_subcomplex", algorithm="lp_backtracking", cost=_over_generators)
+@rule("bounded_subcomplex", algorithm="lp_backtracking", cost=_over_generators, penalty=_PENALTY)
 def bounded_faces_of_generators(vertices: Rows, rays: Rows, lines: Rows) -> Any:
     """Visit every face of the dual cone, and keep the faces that have no ray."""
     from polyshell.algorithms.unbounded.backtracking import faces_of_generators
@@ -98,7 +104,7 @@ def _spanning_seconds(size: Sizes, top: int) -> float:
     """There is a batch of programs for each face below the top dimension."""
     count = int(size.generators)
     faces = sum(min(comb(count, k), count * size.dim ** (k - 1) * 2**k) for k in range(1, min(top, 40) + 1))
-    return faces * (1e-3 + count * (2e-5 + 2e-9 * count * size.dim**2))
+    return faces * (5 * QUESTION + count * (20 * PYTHON_OBJECT + 2 * count * size.dim**2 * MACHINE_STEP))
 
 
 def _spanned(vertices: Rows, rays: Rows, lines: Matrix, top: int) -> Iterator[set[frozenset[int]]]:

@@ -2,10 +2,12 @@
 
 from collections.abc import Sized
 
+from polyshell.engine.declarations import TRIVIAL
 from polyshell.exact.description import Description
 from polyshell.exact.matrix import nonzero_rows, stack
 from polyshell.objects.polyhedron import rule
 from polyshell.objects.rows import Rows, Sets
+from polyshell.objects.unit_costs import ARRAY_ENTRY
 
 
 def _length(rows: Sized) -> int:
@@ -16,7 +18,7 @@ for _name in ("vertices", "rays", "lines", "facets", "equations"):
     rule(f"n_{_name}", needs=_name, name=f"count_{_name}")(_length)
 
 
-rule("n_facets", needs="incidences", name="count_incidence_rows", cost=2e-5)(_length)
+rule("n_facets", needs="incidences", name="count_incidence_rows", penalty=TRIVIAL)(_length)
 
 
 @rule("dim")
@@ -24,7 +26,7 @@ def dim_from_equations(equations: Rows, ambient_dim: int) -> int:
     return ambient_dim - len(equations) if nonzero_rows(equations._matrix[:, 1:]).all() else -1
 
 
-@rule("n_equations", cost=2e-5)
+@rule("n_equations", penalty=TRIVIAL)
 def codimension(dim: int, ambient_dim: int) -> int:
     return 1 if dim < 0 else ambient_dim - dim
 
@@ -56,7 +58,7 @@ def compare_dimensions(dim: int, ambient_dim: int) -> bool:
     return dim == ambient_dim
 
 
-@rule("is_simple", cost=lambda size: 1e-8 * size.generators * size.dim)
+@rule("is_simple", cost=lambda size: 2 * size.generators * size.dim * ARRAY_ENTRY)
 def count_facets_at_vertices(incidences: Sets, n_vertices: int, dim: int, n_lines: int) -> bool:
     return bool((incidences._family.transposed.sizes[:n_vertices] == dim - n_lines).all())
 

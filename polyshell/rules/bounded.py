@@ -6,6 +6,7 @@ from polyshell.algorithms.faces.adjacency import adjacent_coatoms
 from polyshell.algorithms.unbounded import orientation
 from polyshell.algorithms.unbounded.ascent import selective_generation
 from polyshell.algorithms.unbounded.moebius import moebius
+from polyshell.engine.declarations import LAST_RESORT
 from polyshell.errors import Decline
 from polyshell.exact.description import Description
 from polyshell.exact.family import Indices
@@ -15,12 +16,16 @@ from polyshell.objects.face_lattice import FaceLattice
 from polyshell.objects.polyhedron import rule
 from polyshell.objects.rows import Rows
 from polyshell.objects.sizes import Sizes
+from polyshell.objects.unit_costs import ARRAY_ENTRY, KERNEL_CALL, LOOKUP, PYTHON_OBJECT, PYTHON_STEP
 
 Vector = tuple[int, ...]
 
 _WALKS = {"selective_generation": selective_generation, "moebius": moebius}
 _NOT_SIMPLE = "edge_orientation needs a simple polyhedron, and this one is not simple"
-_LAST_RESORT = 1e20
+_MOEBIUS_PENALTY = 0.01
+"""Where the rays are known, selective generation goes first."""
+_SEARCH_PENALTY = 0.5
+"""Reverse search declines unless the polyhedron is simple, which sizes cannot tell."""
 
 
 def _walk(algorithm: str, frame: Frame, edges: Indices, top: int | None = None) -> PolyhedralComplex:
@@ -32,13 +37,19 @@ def _walk_cost(size: Sizes) -> float:
     known = size.known
     is_polytope = known.get("is_bounded", "rays" in known and not known["rays"])
     faces = size.faces if is_polytope else size.generators * size.dim
-    return 1e-3 + 3e-7 * faces * size.dim * (1 + size.facets / 256)
+    return 15 * KERNEL_CALL + 10 * faces * size.dim * (1 + size.facets / 256) * LOOKUP
+
+
+def _needs_rays(size: Sizes) -> float:
+    """The penalty of a rule that asks for the rays, which incidences alone may not tell."""
+    return LAST_RESORT if "rays_unknown" in size.known else 0.0
 
 
 @rule(
     "bounded_subcomplex",
     algorithm="selective_generation",
-    cost=lambda size: _LAST_RESORT if "rays_unknown" in size.known else _walk_cost(size),
+    cost=_walk_cost,
+    penalty=_needs_rays,
 )
 def generate_bounded_faces(n_rays: int, frame: Frame, edges: Indices) -> PolyhedralComplex:
     """Go up from the vertices, and stop at each face that has a ray."""
@@ -50,11 +61,11 @@ def _edges_without_rays(frame: Frame) -> Indices:
     return adjacent_coatoms(frame.incidences.transposed.take(np.arange(frame.n_vertices)), None)
 
 
-def _blind_cost(size: Sizes) -> float:
-    return 3 * _walk_cost(size) + 1e-2 + 1e-7 * size.generators**2
+def _moebius_cost(size: Sizes) -> float:
+    return 1.5 * _walk_cost(size) + size.generators**2 * ARRAY_ENTRY
 
 
-@rule("bounded_subcomplex", algorithm="moebius", cost=_blind_cost)
+@rule("bounded_subcomplex", algorithm="moebius", cost=_moebius_cost, penalty=_MOEBIUS_PENALTY)
 def sieve_by_moebius_numbers(frame: Frame) -> PolyhedralComplex:
     """Go up from the vertices, and stop at each face whose Moebius number is zero."""
     return _walk("moebius", frame, _edges_without_rays(frame))
@@ -69,13 +80,20 @@ def all_faces_are_bounded(face_lattice: FaceLattice) -> PolyhedralComplex:
     "skeleton",
     when=lambda method: method in (None, "selective_generation"),
     algorithm="selective_generation",
-    cost=lambda size: _LAST_RESORT if "rays_unknown" in size.known else 1e-3,
+    cost=20 * KERNEL_CALL,
+    penalty=_needs_rays,
 )
 def generate_skeleton(n_rays: int, frame: Frame, edges: Indices, top: int) -> PolyhedralComplex:
     return _walk("selective_generation", frame, edges, top)
 
 
-@rule("skeleton", when=lambda method: method in (None, "moebius"), algorithm="moebius", cost=_blind_cost)
+@rule(
+    "skeleton",
+    when=lambda method: method in (None, "moebius"),
+    algorithm="moebius",
+    cost=_moebius_cost,
+    penalty=_MOEBIUS_PENALTY,
+)
 def sieve_skeleton(frame: Frame, top: int) -> PolyhedralComplex:
     return _walk("moebius", frame, _edges_without_rays(frame), top)
 
@@ -99,7 +117,9 @@ def lines_leave_no_bounded_face() -> Vector:
     "bounded_f_vector f_vector",
     when=lambda is_simple: is_simple,
     algorithm="edge_orientation",
-    cost=lambda size: 2e-4 + (3e-7 if size.is_wide else 3e-8) * size.generators * size.dim,
+    cost=lambda size: (
+        4 * KERNEL_CALL + size.generators * size.dim * (3 * PYTHON_STEP if size.is_wide else LOOKUP)
+    ),
 )
 def orient_edges(
     vertices: Rows, facets: Rows, edges: Indices, dim: int, n_lines: int
@@ -118,7 +138,8 @@ def _face_numbers(arriving: Indices, dim: int, n_lines: int) -> tuple[Vector, Ve
     "bounded_f_vector f_vector",
     when=lambda is_empty: not is_empty,
     algorithm="edge_orientation",
-    cost=lambda size: 0.5 + 1e-6 * size.generators * size.facets * size.dim,
+    cost=lambda size: 40 * KERNEL_CALL + size.generators * size.facets * size.dim * PYTHON_STEP,
+    penalty=lambda size: _SEARCH_PENALTY + size.generators * size.facets * size.dim * PYTHON_OBJECT,
 )
 def orient_searched_edges(facets: Rows, equations: Rows, dim: int, n_lines: int) -> tuple[Vector, Vector]:
     """Direct the edges as reverse search finds them, so that no incidences are needed."""
@@ -133,7 +154,10 @@ def orient_searched_edges(facets: Rows, equations: Rows, dim: int, n_lines: int)
 
 
 @rule(
-    "bounded_f_vector", when=lambda is_simple: not is_simple, algorithm="edge_orientation", cost=_LAST_RESORT
+    "bounded_f_vector",
+    when=lambda is_simple: not is_simple,
+    algorithm="edge_orientation",
+    penalty=LAST_RESORT,
 )
 def orientation_needs_simplicity() -> Vector:
     raise Decline(_NOT_SIMPLE)

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from polyshell.engine.declarations import TRIVIAL
 from polyshell.errors import Decline
 from polyshell.exact.description import Description
 from polyshell.exact.linear import echelon, reduced_modulo
@@ -19,6 +20,7 @@ from polyshell.exact.rounding import rounded_rows
 from polyshell.objects.polyhedron import rule
 from polyshell.objects.rows import Rows
 from polyshell.objects.sizes import Sizes
+from polyshell.objects.unit_costs import KERNEL_CALL, MACHINE_STEP, PYTHON_OBJECT
 from polyshell.rules.representations import Variables, canonical_facets, canonical_generators
 from polyshell.runtime.memory import reserve
 from polyshell.runtime.progress import Activity, activity, library, report
@@ -30,8 +32,7 @@ _SHORT_SECONDS = 0.1
 _LARGE_ORDER = 500
 _LEAST_MEAN_ORBIT = 4
 _MOST_ROWS = 4096
-_SECONDS_AN_ENTRY = 1e-6
-_PATIENCE = 15
+_SEARCH_FACTOR = 15
 """By this factor the search may outlast the time for a probe, once there is a sign of symmetry."""
 
 
@@ -45,10 +46,10 @@ def _has_repeated_loops(rows: Matrix, is_points: bool) -> bool:
     return _LEAST_MEAN_ORBIT * int(np.count_nonzero(np.diff(loops) > 1e-9)) < len(rows)
 
 
-def _promise(description: Description, seconds: float, is_points: bool) -> float:
-    """A large group of the rows as they are given promises a short time."""
+def _estimate_by_group(description: Description, seconds: float, is_points: bool) -> float:
+    """A short time if the rows as they are given have a large group, and else infinity."""
     rows, linear = description
-    if len(rows) > _MOST_ROWS or rows.size * _SECONDS_AN_ENTRY > seconds:
+    if len(rows) > _MOST_ROWS or rows.size * PYTHON_OBJECT > seconds:
         return math.inf
     if len(linear):
         rows = reduced_modulo(rows, echelon(linear))
@@ -56,7 +57,7 @@ def _promise(description: Description, seconds: float, is_points: bool) -> float
         return math.inf
 
     def watch(search: Activity) -> None:
-        if search.seconds > _PATIENCE * seconds:
+        if search.seconds > _SEARCH_FACTOR * seconds:
             raise Decline("out of time")
 
     with activity("looking for symmetry", watch, detached=True):
@@ -65,11 +66,11 @@ def _promise(description: Description, seconds: float, is_points: bool) -> float
 
 
 def _probe_generators(v_description: Description, seconds: float) -> float:
-    return _promise(v_description, seconds, is_points=True)
+    return _estimate_by_group(v_description, seconds, is_points=True)
 
 
 def _probe_constraints(h_description: Description, seconds: float) -> float:
-    return _promise(h_description, seconds, is_points=False)
+    return _estimate_by_group(h_description, seconds, is_points=False)
 
 
 _from_facet_orbits = partial(rule, waits_for="facet_orbits", probe=_probe_generators)
@@ -78,16 +79,17 @@ _from_vertex_orbits = partial(rule, waits_for="vertex_orbits", probe=_probe_cons
 
 def _listing(orbits: str) -> Callable[[Sizes], float]:
     return lambda size: (
-        1e-3 + 1e-9 * size.dim * (sum(size.known[orbits]._sizes) if orbits in size.known else 0)
+        2 * KERNEL_CALL
+        + size.dim * MACHINE_STEP * (sum(size.known[orbits]._sizes) if orbits in size.known else 0)
     )
 
 
-@_from_facet_orbits("n_facets", cost=2e-5)
+@_from_facet_orbits("n_facets", penalty=TRIVIAL)
 def add_up_facet_orbits(facet_orbits: "Orbits") -> int:
     return sum(facet_orbits._sizes)
 
 
-@_from_vertex_orbits("n_vertices n_rays", cost=2e-5)
+@_from_vertex_orbits("n_vertices n_rays", penalty=TRIVIAL)
 def add_up_vertex_orbits(vertex_orbits: "Orbits", ray_orbits: "Orbits") -> tuple[int, int]:
     return sum(vertex_orbits._sizes), sum(ray_orbits._sizes)
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from polyshell.algorithms.faces.combinatorics import Combinatorics
 from polyshell.algorithms.unbounded.closure import base_among, closing_matrix
+from polyshell.engine.declarations import TRIVIAL
 from polyshell.errors import UndefinedError
 from polyshell.exact.description import Description
 from polyshell.exact.family import Indices
@@ -12,6 +13,7 @@ from polyshell.objects.polyhedron import Polyhedron, from_constraints, from_gene
 from polyshell.objects.projective_map import ProjectiveMap
 from polyshell.objects.rows import Rows, Sets
 from polyshell.objects.sizes import Sizes, once_known
+from polyshell.objects.unit_costs import ARRAY_CALL, ARRAY_ENTRY, QUESTION
 from polyshell.rules.representations import Variables, generator_matrix, with_infinity
 
 
@@ -20,13 +22,13 @@ def _needs_closing(is_bounded: bool, n_lines: int) -> bool:
 
 
 def _mapping_cost(size: Sizes) -> float:
-    return 1e-4 + 1e-8 * size.generators * size.dim**2
+    return 30 * ARRAY_CALL + 2 * size.generators * size.dim**2 * ARRAY_ENTRY
 
 
 @rule(
     "projective_map",
     when=lambda n_lines: n_lines > 0,
-    cost=once_known("n_lines"),
+    penalty=once_known("n_lines"),
 )
 def lines_have_no_closure() -> ProjectiveMap:
     raise UndefinedError(
@@ -39,7 +41,11 @@ def polytope_stays_in_place(ambient_dim: int) -> ProjectiveMap:
     return ProjectiveMap(np.eye(ambient_dim + 1, dtype=np.int64))
 
 
-@rule("projective_map", when=_needs_closing, cost=lambda size: 2e-4 + 1e-8 * size.facets * size.dim**2)
+@rule(
+    "projective_map",
+    when=_needs_closing,
+    cost=lambda size: QUESTION + 2 * size.facets * size.dim**2 * ARRAY_ENTRY,
+)
 def close_at_lp_vertex(facets: Rows, equations: Rows) -> ProjectiveMap:
     """Find one vertex by linear programming, and take its facets as coordinates."""
     from polyshell.algorithms.linear_programs.optimum import least_vertex
@@ -50,7 +56,11 @@ def close_at_lp_vertex(facets: Rows, equations: Rows) -> ProjectiveMap:
     return ProjectiveMap(closing_matrix(*rows, least_vertex(program, program.maximize(-total(rows.rows)))))
 
 
-@rule("projective_map", when=_needs_closing, cost=lambda size: 1e-4 + 1e-8 * size.generators * size.dim)
+@rule(
+    "projective_map",
+    when=_needs_closing,
+    cost=lambda size: 30 * ARRAY_CALL + 2 * size.generators * size.dim * ARRAY_ENTRY,
+)
 def close_at_known_vertex(vertices: Rows, facets: Rows, equations: Rows) -> ProjectiveMap:
     """Pick the same vertex from the list."""
     base = base_among(vertices._matrix, facets._matrix)
@@ -62,7 +72,7 @@ def keep_generators(v_description: Description, variables: Variables) -> Polyhed
     return from_generators(*v_description, variables)
 
 
-@rule("projective_closure", when=lambda is_bounded: is_bounded, cost=2e-5)
+@rule("projective_closure", when=lambda is_bounded: is_bounded, penalty=TRIVIAL)
 def keep_constraints(h_description: Description, variables: Variables) -> Polyhedron:
     return from_constraints(*h_description, variables)
 
@@ -100,7 +110,7 @@ def polytope_has_no_far_face() -> frozenset[int]:
     return frozenset()
 
 
-@rule("projective_closure far_face", when=lambda without_coordinates: without_coordinates)
+@rule("projective_closure far_face", when=lambda without_coordinates: without_coordinates, cost=2 * QUESTION)
 def close_incidences(combinatorics: Combinatorics) -> tuple[Polyhedron, frozenset[int]]:
     """The rays become vertices, and the far face a last facet if it lies in no other."""
     closure = Polyhedron(incidences=Sets(combinatorics.closure), far_face=())

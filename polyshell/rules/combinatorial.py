@@ -3,13 +3,18 @@
 from polyshell.errors import Decline
 from polyshell.objects.polyhedron import declare, rule
 from polyshell.objects.rows import Sets
+from polyshell.objects.unit_costs import KERNEL_CALL, LOOKUP
 
 declare("polytope_dim", "Where the rays are unknown: `dim` if there are none, else None.")
 
 _MISSING = "the polyhedron is unbounded, and its incidences lack the rays; list those too, and in far_face"
 
 
-@rule("polytope_dim", when=lambda rays_unknown: rays_unknown, cost=lambda size: 1e-3 + 1e-8 * size.faces)
+@rule(
+    "polytope_dim",
+    when=lambda rays_unknown: rays_unknown,
+    cost=lambda size: 20 * KERNEL_CALL + size.faces * LOOKUP,
+)
 def moebius_test(incidences: Sets) -> int | None:
     """A polyhedron is bounded if the Moebius number of its faces' vertex sets is not zero."""
     from polyshell.objects.incidence_input import dimension_if_bounded

@@ -4,16 +4,23 @@ from math import comb
 
 from polyshell.algorithms.faces import distances
 from polyshell.algorithms.faces.combinatorics import Combinatorics
+from polyshell.engine.declarations import TRIVIAL
 from polyshell.errors import UndefinedError
 from polyshell.exact.family import Indices
 from polyshell.objects.polyhedron import rule
+from polyshell.objects.sizes import Sizes
+from polyshell.objects.unit_costs import KERNEL_CALL, MACHINE_STEP
 from polyshell.rules.face_numbers import only_for_polytopes
 
 only_for_polytopes("neighborliness")
 only_for_polytopes("is_neighborly")
 
 
-@rule("neighborliness", when=lambda is_bounded: is_bounded, cost=lambda size: 1e-3 + 1e-9 * size.faces)
+def _counting_small_faces(size: Sizes) -> float:
+    return TRIVIAL if size.dim < 4 else 4 * KERNEL_CALL + size.faces * MACHINE_STEP
+
+
+@rule("neighborliness", when=lambda is_bounded: is_bounded, cost=_counting_small_faces)
 def count_small_faces(combinatorics: Combinatorics) -> int:
     """Count faces up to the first dimension that has too few. Only a simplex gets beyond half."""
     _, n, dim = combinatorics
@@ -37,7 +44,7 @@ def compare_with_half_the_dimension(neighborliness: int, dim: int) -> bool:
     return neighborliness >= dim // 2
 
 
-@rule("diameter", cost=lambda size: 1e-4 + 1e-9 * size.generators**2 * size.dim)
+@rule("diameter", cost=lambda size: 2 * KERNEL_CALL + size.generators**2 * size.dim * MACHINE_STEP)
 def search_from_every_vertex(edges: Indices, n_vertices: int) -> int:
     if not n_vertices:
         raise UndefinedError("diameter is not defined for the empty set")

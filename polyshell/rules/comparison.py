@@ -13,6 +13,7 @@ from polyshell.exact.numbers import exact, public
 from polyshell.objects.polyhedron import Polyhedron, has_coordinates, rule
 from polyshell.objects.rows import Rows, Sets
 from polyshell.objects.sizes import Sizes
+from polyshell.objects.unit_costs import ARRAY_CALL, KERNEL_CALL
 from polyshell.rules.linear_programs import implications_seconds
 from polyshell.rules.representations import constraint_cone
 
@@ -25,8 +26,8 @@ _GROWING = ("dim", "n_lines", "n_lattice_points", "volume")
 """No subset has more of these than the whole."""
 
 # An invariant settles a comparison only if it differs, so it must cost a small part of the rest.
-_LONG_SHOT = 8
-_WORTH_A_SHOT_SECONDS = 0.02
+_INVARIANT_FACTOR = 8
+_INVARIANT_PENALTY = 0.02
 
 
 def extent_of(P: Polyhedron) -> tuple[Any, ...]:
@@ -63,18 +64,22 @@ def compare_constraints(equations: Rows, facets: Rows, other: Polyhedron) -> boo
     return equations == other.equations and facets == other.facets
 
 
-@rule("equality", when=lambda without_coordinates: without_coordinates)
+@rule("equality", when=lambda without_coordinates: without_coordinates, cost=2 * KERNEL_CALL)
 def compare_incidences(n_vertices: int, this: Polyhedron, incidences: Sets, other: Polyhedron) -> bool:
     return n_vertices == other.n_vertices and this.n_rays == other.n_rays and incidences == other.incidences
 
 
-def _long_shot(query: str, name: str, settles: Callable[[Polyhedron, Polyhedron], bool]) -> None:
+def _by_invariant(query: str, name: str, settles: Callable[[Polyhedron, Polyhedron], bool]) -> None:
     """Declare a rule that answers no if this invariant of the two polyhedra `settles` it."""
 
-    def cost(size: Sizes) -> float:
+    def penalty(size: Sizes) -> float:
         pair = size.known["this"], size.known["other"]
         prices = (P._price("maxima", times=2) if name == "extent" else P._price(name) for P in pair)
-        return _WORTH_A_SHOT_SECONDS + _LONG_SHOT * sum(prices)
+        return _INVARIANT_PENALTY + (_INVARIANT_FACTOR - 1) * sum(prices)
+
+    def uses(known: Mapping[str, Any]) -> list[Use]:
+        pair = known["this"], known["other"]
+        return [Use(P, ("maxima",), 2) if name == "extent" else Use(P, (name,)) for P in pair]
 
     def attempt(this: Polyhedron, other: Polyhedron) -> bool:
         for P in (this, other):
@@ -87,7 +92,7 @@ def _long_shot(query: str, name: str, settles: Callable[[Polyhedron, Polyhedron]
         return has_coordinates(this._known) and (name not in this._known or name not in other._known)
 
     attempt.__doc__ = f"Compare the {name} of the two, in case that is enough."
-    rule(query, name=f"{query}_fails_by_{name}", when=is_untried, cost=cost)(attempt)
+    rule(query, name=f"{query}_fails_by_{name}", when=is_untried, uses=uses, penalty=penalty)(attempt)
 
 
 def _exceeds(value: Any, limit: Any) -> bool:
@@ -108,9 +113,9 @@ def _is_too_large(this: Polyhedron, other: Polyhedron) -> bool:
 
 
 for _name in ("dim", "is_bounded", "n_vertices", "n_facets", "extent"):
-    _long_shot("equality", _name, differ)
+    _by_invariant("equality", _name, differ)
 for _name in ("dim", "is_bounded", "extent"):
-    _long_shot("containment", _name, _is_too_large)
+    _by_invariant("containment", _name, _is_too_large)
 
 
 @rule("containment", when=_is_too_large, cost=0.0)
@@ -127,7 +132,9 @@ def _in_growing_blocks(rows: Matrix) -> Iterator[Matrix]:
 
 
 @rule(
-    "containment", uses=lambda known: [Use(known["other"], ("membership",), known["this"]._sizes.generators)]
+    "containment",
+    cost=30 * ARRAY_CALL,
+    uses=lambda known: [Use(known["other"], ("membership",), known["this"]._sizes.generators)],
 )
 def generators_lie_in_other(v_description: Description, other: Polyhedron) -> bool:
     """Ask the other polyhedron for each point and direction."""

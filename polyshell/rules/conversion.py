@@ -24,6 +24,14 @@ from polyshell.exact.matrix import Matrix, stack, unit_row
 from polyshell.objects.polyhedron import declare, rule
 from polyshell.objects.rows import Rows, Sets
 from polyshell.objects.sizes import Sizes
+from polyshell.objects.unit_costs import (
+    ARRAY_ENTRY,
+    KERNEL_CALL,
+    LOOKUP,
+    MACHINE_STEP,
+    PYTHON_OBJECT,
+    arithmetic,
+)
 from polyshell.rules.representations import (
     Variables,
     canonical_facets,
@@ -38,8 +46,14 @@ _LONG_SECONDS = 0.3
 """A count that takes longer runs as a counting rule, so that the streams are its rivals."""
 _RISKY_DIM = 8
 """From this dimension on, a conversion can take far longer than its sizes suggest."""
-_SETTING_UP = 3e-6
+_SETTING_UP = 3 * PYTHON_OBJECT
 """The seconds for each entry before a probe can first be stopped."""
+_LISTING_PENALTY = 0.005
+"""For each dimension from 3 to 10. It is far above the time of a tiny conversion."""
+_COUNTING_PENALTY = 1e-3
+
+Estimate = Callable[[float, float, Sizes], float]
+"""A cost or a penalty as a function of the rows that go in, the rows that come out, and the other sizes."""
 
 
 @storable("contacts")
@@ -93,22 +107,31 @@ class Enumerated(NamedTuple):
         return reduced_modulo(rows[maximal_proper_sets(touched)], linear), linear
 
 
-def start(size: Sizes) -> float:
-    """The least cost of a conversion. It grows with the dimension, which makes the output uncertain.
+def listing_penalty(size: Sizes) -> float:
+    """The penalty of every conversion, so that a question that a few linear programs answer lists nothing.
 
-    It is far above the true time of a tiny one, so that a question that a few LPs answer lists nothing.
+    It grows with the dimension, which makes the size of the output less certain.
     """
-    return 0.005 * min(max(size.dim, 3), 10)
+    return _LISTING_PENALTY * min(max(size.dim, 3), 10)
+
+
+def setting_up(size: Sizes) -> float:
+    """The seconds to reach a pointed cone and invert a first basis, whose minors grow with its size."""
+    return 8 * KERNEL_CALL + size.dim**3 * MACHINE_STEP * (10 + size.dim / 4)
 
 
 def making(results: float, size: Sizes) -> float:
     """The seconds to compute and sort the exact coordinates of so many results."""
-    return results * (1.5e-6 + 2.5e-8 * size.dim**3 if size.has_long_results else 1e-7 * size.dim)
+    if size.has_long_results:
+        return results * (1.5 * PYTHON_OBJECT + 25 * size.dim**3 * MACHINE_STEP)
+    return results * size.dim * 3 * LOOKUP
 
 
 def _finishing(results: float, size: Sizes) -> float:
     """After a count, each long result is solved for. In many dimensions a new conversion is quicker."""
-    return 2e-4 + making(results, size) * (max(1, size.dim / 10) ** 2 if size.has_long_results else 1)
+    return 2 * KERNEL_CALL + making(results, size) * (
+        max(1, size.dim / 10) ** 2 if size.has_long_results else 1
+    )
 
 
 @rule("vertices rays lines h_contacts", cost=lambda size: _finishing(size.generators, size))
@@ -145,15 +168,17 @@ def _count_facets(enumerated: Enumerated) -> int:
 def conversion(
     method: Callable[..., Enumeration],
     algorithm: str,
-    cost: Callable[[float, float, Sizes], float],
+    cost: Estimate,
     probe: Callable[[Matrix], float] | None = None,
     version: int = 1,
     implicit: Callable[..., Enumeration] | None = None,
     count: Callable[[Description, str], int] | None = None,
+    penalty: Estimate = lambda rows, results, size: 0.0,
 ) -> None:
     """Declare a `Method` as rules in each direction. Its keyword-only parameters become options.
 
-    `cost(rows in, rows out, sizes)` and `probe(rows)` estimate its seconds. The counting rules run
+    `cost` estimates the seconds to find the results, without setting up and without their coordinates.
+    `probe(rows)` measures them, and `penalty` is added to that of every conversion. The counting rules run
     `implicit`, if it is given: a form of the method that leaves long coordinates implicit. A method that
     can `count(description, side)` the vertices ("V") or facets ("H") in a stream stores none of them.
     """
@@ -206,14 +231,19 @@ def conversion(
     def probe_generators(h_description: Description, seconds: float) -> float:
         return probe_facets(constraint_cone(h_description), None, seconds)
 
-    def price(side: str, counts: bool, size: Sizes) -> float:
-        rows, results = (size.facets, size.generators) if side == "h" else (size.generators, size.facets)
-        wanted = ("v_description", "vertices") if side == "h" else ("h_description", "facets")
-        seconds = cost(rows, results, size) + _gamble(size, *wanted)
-        if counts and (seconds > _LONG_SECONDS or (implicit and size.has_long_results)):
-            return seconds - making(results, size)
+    def seconds(side: str, counts: bool, size: Sizes) -> float:
+        rows, results = _rows_and_results(side, size)
+        return setting_up(size) + cost(rows, results, size) + (0 if counts else making(results, size))
+
+    def full_penalty(side: str, counts: bool, size: Sizes) -> float:
+        rows, results = _rows_and_results(side, size)
+        shared = listing_penalty(size) + _sifting_first(side, size) + penalty(rows, results, size)
+        if not counts or (implicit and size.has_long_results):
+            return shared
+        if shared + seconds(side, False, size) > _LONG_SECONDS:
+            return shared
         # In a short run the rule that also lists the results goes first, since they cost next to nothing.
-        return 1.01 * seconds + 1e-3 if counts else seconds
+        return shared + making(results, size) + _COUNTING_PENALTY
 
     ways: list[tuple[str, Callable[..., Any]]] = [
         ("vertices rays lines h_contacts", to_generators),
@@ -228,28 +258,34 @@ def conversion(
             gives,
             needs="h_description" if side == "h" else "v_description variables",
             name=f"{name}_by_{algorithm}",
-            cost=partial(price, side, name.startswith("n_")),
+            cost=partial(seconds, side, name.startswith("n_")),
+            penalty=partial(full_penalty, side, name.startswith("n_")),
             probe=probe and (probe_generators if side == "h" else probe_facets),
             algorithm=algorithm,
             version=version,
         )(function)
 
 
+def _rows_and_results(side: str, size: Sizes) -> tuple[float, float]:
+    return (size.facets, size.generators) if side == "h" else (size.generators, size.facets)
+
+
 def _all_pairs(size: Sizes) -> float:
-    return 1e-4 + (1e-7 if size.is_wide else 2e-9) * size.generators * size.facets * size.dim
+    return 2 * KERNEL_CALL + size.generators * size.facets * size.dim * arithmetic(size.is_wide)
 
 
-def _gamble(size: Sizes, *wanted: str) -> float:
-    """A surcharge where the wanted side is described, or a formula may describe it.
+def _sifting_first(side: str, size: Sizes) -> float:
+    """A penalty where the wanted side is described already, or a formula may describe it.
 
-    Sifting a description takes the time expected of it. A conversion in high dimension may never end.
+    The time to remove its redundant rows is predictable. A conversion in high dimension may never end.
     """
+    wanted = ("v_description", "vertices") if side == "h" else ("h_description", "facets")
     at_hand = any(name in size.known for name in (*wanted, "nesting"))
     return 3 * _all_pairs(size) if at_hand and size.dim >= _RISKY_DIM else 0.0
 
 
 def _sifting(size: Sizes) -> float:
-    return 1e-4 + 5e-8 * (size.generators + size.facets) * size.dim
+    return 2 * KERNEL_CALL + 10 * (size.generators + size.facets) * size.dim * ARRAY_ENTRY
 
 
 @rule("h_contacts", cost=_all_pairs)

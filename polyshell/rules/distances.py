@@ -26,6 +26,14 @@ from polyshell.exact.rounding import rounded_points
 from polyshell.objects.polyhedron import Polyhedron, declare, declare_query, rule
 from polyshell.objects.rows import Rows
 from polyshell.objects.sizes import Sizes
+from polyshell.objects.unit_costs import (
+    ARRAY_CALL,
+    KERNEL_CALL,
+    MACHINE_STEP,
+    PYTHON_OBJECT,
+    PYTHON_STEP,
+    QUESTION,
+)
 from polyshell.rules.linear_programs import implications_seconds
 from polyshell.runtime.progress import report
 
@@ -74,11 +82,12 @@ def _own(query: str, times: Callable[[Sizes], float] = lambda size: 1) -> Callab
 
 
 def _preparing_seconds(size: Sizes) -> float:
-    return 1e-4 + 1e-7 * size.facets * size.dim
+    return 30 * ARRAY_CALL + size.facets * size.dim * PYTHON_STEP
 
 
 def _measuring_seconds(size: Sizes) -> float:
-    return 2e-8 + 2e-10 * size.facets * size.dim
+    """For one point among many. A product of floats does five steps at once."""
+    return (20 + size.facets * size.dim / 5) * MACHINE_STEP
 
 
 def _one_by_one(points: FloatPoints, chosen: Any, test: Callable[[Matrix], bool]) -> Flags:
@@ -109,7 +118,7 @@ def evaluate_in_floats(unit_inequalities: UnitInequalities, points: FloatPoints)
     return unit_inequalities.hold(points)
 
 
-@rule("inside", cost=2e-6, uses=_own("membership"))
+@rule("inside", cost=2 * PYTHON_OBJECT, uses=_own("membership"))
 def make_points_exact(this: Polyhedron, points: FloatPoints) -> Flags:
     """Make the points exact, and go on as `in` does."""
     return this._ask("membership", len(points.floats), generators=points.exact(_every(points)))
@@ -152,7 +161,7 @@ def weigh_every_generator(v_description: Description, points: FloatPoints) -> Fl
     return _one_by_one(points, _every(points), test)
 
 
-@rule("relatively_inside", when=lambda nesting: nesting, cost=2e-3, uses=_own("optimum"))
+@rule("relatively_inside", when=lambda nesting: nesting, cost=QUESTION, uses=_own("optimum"))
 def step_beyond_over_extension(this: Polyhedron, extension: Description, points: FloatPoints) -> Flags:
     """Test whether the way from an interior point to the point can go a little further."""
     if this.is_empty:
@@ -208,7 +217,7 @@ def measure_to_nearest_points(this: Polyhedron, points: FloatPoints, tolerance: 
 
 
 def _least_squares_seconds(size: Sizes, count: float) -> float:
-    return 5e-4 + 2e-7 * count * size.dim + 2e-7 * size.dim**3
+    return 10 * KERNEL_CALL + 2 * (count * size.dim + size.dim**3) * PYTHON_STEP
 
 
 @rule("nearest", cost=lambda size: _least_squares_seconds(size, size.facets))
@@ -226,7 +235,7 @@ def nearest_among_generators(v_description: Description, point: Matrix) -> Matri
 @rule(
     "nearest",
     when=lambda nesting: nesting,
-    cost=lambda size: 3 * size.dim * (1e-3 + _least_squares_seconds(size, size.dim)),
+    cost=lambda size: size.dim * _least_squares_seconds(size, size.dim),
     uses=_own("optimum", lambda size: 3 * size.dim),
 )
 def nearest_by_optimizing(this: Polyhedron, point: Matrix) -> Matrix | None:

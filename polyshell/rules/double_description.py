@@ -5,7 +5,11 @@ from functools import partial
 from polyshell.algorithms.hull.cone import Enumeration
 from polyshell.exact.matrix import Matrix
 from polyshell.objects.sizes import Sizes
-from polyshell.rules.conversion import conversion, making, start
+from polyshell.objects.unit_costs import KERNEL_CALL, MACHINE_STEP
+from polyshell.rules.conversion import conversion
+
+_ROWS_THAT_DOUBLE = 3000
+"""With so many rows, a ray's set of tight rows costs as much as evaluating a row on it."""
 
 
 def _method(
@@ -32,14 +36,11 @@ def _method(
     )
 
 
-def seconds(rows: float, results: float, size: Sizes) -> float:
+def cutting(rows: float, results: float, size: Sizes) -> float:
     """Each row meets each ray, and the incidences get longer with the rows. Floats locate each long ray."""
-    locating = 5e-7 * rows / (rows + 10) if size.has_long_results else 0.0
-    return (
-        start(size)
-        + results * size.dim * (1e-9 * rows * (1 + rows / 3000) + locating)
-        + making(results, size)
-    )
+    locating = 500 * rows / (rows + 10) if size.has_long_results else 0.0
+    steps = results * size.dim * (rows * (1 + rows / _ROWS_THAT_DOUBLE) + locating)
+    return 4 * KERNEL_CALL + steps * MACHINE_STEP
 
 
-conversion(_method, "double_description", seconds, implicit=partial(_method, is_counting=True))
+conversion(_method, "double_description", cutting, implicit=partial(_method, is_counting=True))

@@ -9,8 +9,16 @@ from polyshell.errors import UndefinedError
 from polyshell.objects.polyhedron import rule
 from polyshell.objects.rows import Sets
 from polyshell.objects.sizes import Sizes, once_known
+from polyshell.objects.unit_costs import KERNEL_CALL, MACHINE_STEP, PYTHON_OBJECT
 from polyshell.rules.face_numbers import only_for_polytopes
-from polyshell.rules.lattices import UNSEEN, barvinok_cost, lifting_cost, search_cost
+from polyshell.rules.lattices import (
+    UNSEEN,
+    barvinok_cost,
+    barvinok_penalty,
+    lifting_cost,
+    search_cost,
+    until_known,
+)
 
 if TYPE_CHECKING:
     from polyshell.algorithms.integer_points.cones import LatticeCone
@@ -19,6 +27,9 @@ if TYPE_CHECKING:
     from polyshell.objects.quasipolynomial import QuasiPolynomial
 
 only_for_polytopes("ehrhart_quasipolynomial")
+
+_GENERAL_PENALTY = 5e-3
+"""A lattice polytope goes by way of its h*-vector, which answers more questions."""
 
 
 def _is_lattice_polytope(is_lattice_polytope: bool) -> bool:
@@ -33,7 +44,7 @@ def _only_for_lattice_polytopes(name: str) -> None:
         raise UndefinedError(f"{name} is defined for lattice polytopes, and this polyhedron {fault}")
 
     when = lambda is_lattice_polytope: not is_lattice_polytope  # noqa: E731
-    rule(name, when=when, name=f"{name}_needs_integer_vertices", cost=once_known("is_lattice_polytope"))(
+    rule(name, when=when, name=f"{name}_needs_integer_vertices", penalty=once_known("is_lattice_polytope"))(
         refuse
     )
 
@@ -42,11 +53,19 @@ _only_for_lattice_polytopes("h_star_vector")
 _only_for_lattice_polytopes("ehrhart_polynomial")
 
 
+def _is_measured(size: Sizes) -> bool:
+    return all(name in size.known for name in ("pulling_graph", "normalized_volume", "lattice_cone"))
+
+
+def _parallelepipeds_penalty(size: Sizes) -> float:
+    """It is lower than those of the other methods, so that the triangulation and the volume come first."""
+    return 0.0 if _is_measured(size) else UNSEEN
+
+
 def _parallelepipeds_cost(size: Sizes) -> float:
-    """Until the triangulation and the volume are known this is low, so that they come first."""
     known = size.known
-    if not known.get("pulling_graph") or "normalized_volume" not in known or "lattice_cone" not in known:
-        return UNSEEN
+    if not _is_measured(size) or not known["pulling_graph"]:
+        return 20 * KERNEL_CALL
     from polyshell.algorithms.integer_points.cones import count_simplices
 
     simplices, degrees = (
@@ -54,9 +73,8 @@ def _parallelepipeds_cost(size: Sizes) -> float:
         sorted(known["lattice_cone"].degrees.tolist()),
     )
     points = known["normalized_volume"] * degrees[len(degrees) // 2] ** (size.dim + 1)
-    return (
-        1e-3 + simplices * (3e-7 + 5e-9 * size.dim**2) + float(min(points, 10**30)) * (2e-9 + 1e-9 * size.dim)
-    )
+    steps = simplices * (300 + 5 * size.dim**2) + float(min(points, 10**30)) * (2 + size.dim)
+    return 20 * KERNEL_CALL + steps * MACHINE_STEP
 
 
 def _without_final_zeros(vector: list[int]) -> tuple[int, ...]:
@@ -65,7 +83,13 @@ def _without_final_zeros(vector: list[int]) -> tuple[int, ...]:
     return tuple(vector)
 
 
-@rule("h_star_vector", when=_is_lattice_polytope, cost=_parallelepipeds_cost, algorithm="parallelepipeds")
+@rule(
+    "h_star_vector",
+    when=_is_lattice_polytope,
+    cost=_parallelepipeds_cost,
+    penalty=_parallelepipeds_penalty,
+    algorithm="parallelepipeds",
+)
 def tally_parallelepipeds(
     lattice_cone: LatticeCone | None, normalized_volume: int, pulling_graph: list[PullingLevel]
 ) -> tuple[int, ...]:
@@ -82,6 +106,7 @@ def tally_parallelepipeds(
     "h_star_vector",
     when=_is_lattice_polytope,
     cost=lambda size: search_cost(size) + lifting_cost(size, max(1, size.dim // 2)),
+    penalty=until_known("projections", 2),
     algorithm="dilations",
 )
 def count_in_dilations(projections: ProjectionChain | None, normalized_volume: int) -> tuple[int, ...]:
@@ -95,6 +120,7 @@ def count_in_dilations(projections: ProjectionChain | None, normalized_volume: i
     "h_star_vector",
     when=_is_lattice_polytope,
     cost=lambda size: search_cost(size) + barvinok_cost(size, size.dim),
+    penalty=barvinok_penalty,
     algorithm="barvinok",
 )
 def interpolate_barvinok_counts(lattice_cone: LatticeCone | None, incidences: Sets) -> tuple[int, ...]:
@@ -102,7 +128,7 @@ def interpolate_barvinok_counts(lattice_cone: LatticeCone | None, incidences: Se
     return series_by_barvinok(lattice_cone, incidences)._series.numerator
 
 
-@rule("ehrhart_polynomial")
+@rule("ehrhart_polynomial", cost=lambda size: 10 * size.dim**2 * PYTHON_OBJECT)
 def expand_binomials(h_star_vector: tuple[int, ...], dim: int) -> Any:
     from polyshell.algorithms.integer_points import ehrhart
     from polyshell.objects.quasipolynomial import in_t
@@ -120,7 +146,8 @@ def polynomial_has_period_one(h_star_vector: tuple[int, ...], dim: int) -> Quasi
 @rule(
     "ehrhart_quasipolynomial",
     when=lambda is_bounded: is_bounded,
-    cost=lambda size: 5e-3 + 1.2 * _parallelepipeds_cost(size),
+    cost=lambda size: 1.2 * _parallelepipeds_cost(size),
+    penalty=lambda size: _GENERAL_PENALTY + 1.2 * _parallelepipeds_penalty(size),
     algorithm="parallelepipeds",
 )
 def series_by_parallelepipeds(
@@ -144,6 +171,7 @@ def _interpolation_cost(size: Sizes) -> float:
     "ehrhart_quasipolynomial",
     when=lambda is_bounded: is_bounded,
     cost=_interpolation_cost,
+    penalty=barvinok_penalty,
     algorithm="barvinok",
 )
 def series_by_barvinok(lattice_cone: LatticeCone | None, incidences: Sets) -> QuasiPolynomial:

@@ -12,8 +12,12 @@ from polyshell.exact.matrix import point_order, product, stack, total
 from polyshell.objects.polyhedron import rule
 from polyshell.objects.rows import Rows, Sets
 from polyshell.objects.sizes import Sizes, once_known
+from polyshell.objects.unit_costs import ARRAY_CALL, ARRAY_ENTRY, KERNEL_CALL, MACHINE_STEP, PYTHON_STEP
 
 Vector = tuple[int, ...]
+
+_ITERATOR_PENALTY = 2e-3
+"""The number of faces is a guess, so a theorem that may apply is tried first."""
 
 
 def require_polytope(name: str, is_bounded: bool) -> None:
@@ -33,7 +37,11 @@ def only_for_polytopes(name: str) -> None:
 only_for_polytopes("is_simplicial")
 
 
-@rule("is_simplicial", when=lambda is_bounded: is_bounded, cost=lambda size: 1e-5 + 1e-8 * size.facets)
+@rule(
+    "is_simplicial",
+    when=lambda is_bounded: is_bounded,
+    cost=lambda size: 3 * ARRAY_CALL + 2 * size.facets * ARRAY_ENTRY,
+)
 def count_vertices_on_facets(incidences: Sets, dim: int) -> bool:
     return bool((incidences._family.sizes == dim).all())
 
@@ -48,7 +56,12 @@ def unbounded_has_no_simplicial_side() -> None:
     return None
 
 
-@rule("f_vector", cost=lambda size: 2e-3 + 2e-8 * size.faces, algorithm="face_iterator")
+@rule(
+    "f_vector",
+    cost=lambda size: 4 * KERNEL_CALL + 20 * size.faces * MACHINE_STEP,
+    penalty=_ITERATOR_PENALTY,
+    algorithm="face_iterator",
+)
 def iterate_over_faces(combinatorics: Combinatorics, n_lines: int) -> Vector:
     """Count depth first, from the side with fewer elements (Kliem and Stump)."""
     return (0,) * n_lines + tuple(numbers.count_faces(combinatorics))
@@ -68,7 +81,7 @@ def eulers_relation(n_vertices: int, n_facets: int, dim: int, n_lines: int, is_b
 @rule(
     "f_vector",
     when=lambda dim, n_lines: dim == 4 and not n_lines,
-    cost=lambda size: 2e-4,
+    cost=4 * KERNEL_CALL,
 )
 def eulers_relation_with_edges(combinatorics: Combinatorics) -> Vector:
     """In dimension 4, one of the two graphs is enough."""
@@ -96,7 +109,7 @@ def _refuse_without_simplices(name: str, is_bounded: bool) -> None:
     raise UndefinedError(f"{name} is defined for simple and simplicial polytopes that are not empty")
 
 
-@rule("h_vector", when=lambda simplicial_side: not simplicial_side, cost=once_known("simplicial_side"))
+@rule("h_vector", when=lambda simplicial_side: not simplicial_side, penalty=once_known("simplicial_side"))
 def h_vector_needs_simplices(is_bounded: bool) -> None:
     _refuse_without_simplices("h_vector", is_bounded)
 
@@ -106,7 +119,7 @@ def differences_of_h_vector(h_vector: Vector) -> Vector:
     return (1, *(h_vector[k] - h_vector[k - 1] for k in range(1, (len(h_vector) + 1) // 2)))
 
 
-@rule("g_vector", when=lambda simplicial_side: not simplicial_side, cost=once_known("simplicial_side"))
+@rule("g_vector", when=lambda simplicial_side: not simplicial_side, penalty=once_known("simplicial_side"))
 def g_vector_needs_simplices(is_bounded: bool) -> None:
     _refuse_without_simplices("g_vector", is_bounded)
 
@@ -116,9 +129,9 @@ def _half_the_levels(size: Sizes) -> float:
     few, many = sorted((int(size.generators), int(size.facets)))
     levels = min(size.dim // 2 - 2, 60)
     if levels <= 0:
-        return 1e-4
+        return 2 * KERNEL_CALL
     visited = min(comb(few, levels), many * comb(size.dim, levels))
-    return 1e-4 + min(2e-9 * many * size.dim**2 + 1e-8 * visited, 1e-8 * size.faces)
+    return 2 * KERNEL_CALL + min(2 * many * size.dim**2 + 10 * visited, 10 * size.faces) * MACHINE_STEP
 
 
 @rule("h_vector", when=lambda simplicial_side, dim: simplicial_side and dim >= 2, cost=_half_the_levels)
@@ -136,7 +149,7 @@ def count_lower_neighbours(edges: Indices, n_vertices: int, dim: int) -> Vector:
 @rule(
     "h_vector",
     when=lambda simplicial_side, dim: simplicial_side == "polytope" and dim >= 1,
-    cost=lambda size: 1e-4 + 3e-7 * size.facets * size.dim,
+    cost=lambda size: 30 * ARRAY_CALL + 3 * size.facets * size.dim * PYTHON_STEP,
 )
 def line_shelling(ridges: Indices, facets: Rows, vertices: Rows, dim: int) -> Vector:
     """Order the facets as vertices of the polar about an inner point; h_k have k earlier neighbours."""

@@ -11,6 +11,7 @@ from polyshell.objects.face import Frame
 from polyshell.objects.face_lattice import FaceLattice, FlagVector
 from polyshell.objects.polyhedron import rule
 from polyshell.objects.rows import Rows, Sets
+from polyshell.objects.unit_costs import ARRAY_CALL, KERNEL_CALL, LOOKUP, PYTHON_OBJECT, PYTHON_STEP
 from polyshell.rules.face_numbers import only_for_polytopes
 from polyshell.runtime.memory import reserve
 from polyshell.runtime.progress import report
@@ -26,7 +27,7 @@ def frame_without_coordinates(incidences: Sets, n_vertices: int) -> Frame:
     return Frame(incidences._family, n_vertices)
 
 
-@rule("face_lattice", cost=lambda size: 1e-3 + 1e-6 * size.faces * size.dim)
+@rule("face_lattice", cost=lambda size: 20 * KERNEL_CALL + 30 * size.faces * size.dim * LOOKUP)
 def build_face_lattice(combinatorics: Combinatorics, frame: Frame) -> FaceLattice:
     # A d-polytope has at least the faces of a simplex.
     least = 2.0 ** min(combinatorics.rank, 200)
@@ -38,12 +39,20 @@ def build_face_lattice(combinatorics: Combinatorics, frame: Frame) -> FaceLattic
 only_for_polytopes("flag_vector")
 
 
-@rule("flag_vector", when=lambda is_bounded: is_bounded, cost=lambda size: 1e-7 * size.faces * 2**size.dim)
+@rule(
+    "flag_vector",
+    when=lambda is_bounded: is_bounded,
+    cost=lambda size: 50 * ARRAY_CALL + size.faces * 2**size.dim * PYTHON_STEP,
+)
 def count_flags(face_lattice: FaceLattice) -> FlagVector:
     return FlagVector(tuple(count_chains(face_lattice._dims, face_lattice._arcs).items()))
 
 
-@rule("flag_vector", when=lambda simplicial_side: simplicial_side, cost=lambda size: 1e-7 * 2**size.dim)
+@rule(
+    "flag_vector",
+    when=lambda simplicial_side: simplicial_side,
+    cost=lambda size: 3 * 2**size.dim * PYTHON_OBJECT,
+)
 def flags_of_simplices(f_vector: tuple[int, ...], simplicial_side: str) -> FlagVector:
     """Below a simplex, the chains are chains of subsets."""
     top = len(f_vector)

@@ -11,8 +11,14 @@ from polyshell.objects.face import outer_normals
 from polyshell.objects.generator_frame import CellFrame
 from polyshell.objects.polyhedron import rule
 from polyshell.objects.rows import Rows, Sets
+from polyshell.objects.sizes import Sizes
 from polyshell.objects.tiling import Fan, with_apex
+from polyshell.objects.unit_costs import ARRAY_CALL, LOOKUP
 from polyshell.rules.representations import Variables
+
+
+def _fan_seconds(size: Sizes) -> float:
+    return 30 * ARRAY_CALL + (size.generators + size.facets) * size.dim * LOOKUP
 
 
 def _fan(rays: Matrix, lines: Matrix, sets: Family, n_cones: int, variables: Variables) -> Fan:
@@ -37,21 +43,21 @@ def _normal_fan(
     )
 
 
-@rule("normal_fan")
+@rule("normal_fan", cost=_fan_seconds)
 def cones_of_outer_normals(
     incidences: Sets, facets: Rows, equations: Rows, n_vertices: int, variables: Variables
 ) -> Fan:
     return _normal_fan(outer_normals(facets._matrix), incidences, equations, n_vertices, variables)
 
 
-@rule("inner_normal_fan")
+@rule("inner_normal_fan", cost=_fan_seconds)
 def cones_of_inner_normals(
     incidences: Sets, facets: Rows, equations: Rows, n_vertices: int, variables: Variables
 ) -> Fan:
     return _normal_fan(-outer_normals(facets._matrix), incidences, equations, n_vertices, variables)
 
 
-@rule("face_fan")
+@rule("face_fan", cost=_fan_seconds)
 def cones_over_facets(
     is_bounded: bool, incidences: Sets, vertices: Rows, facets: Rows, equations: Rows, variables: Variables
 ) -> Fan:

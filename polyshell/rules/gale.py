@@ -6,6 +6,7 @@ from polyshell.exact.linear import echelon, null_space
 from polyshell.exact.matrix import scaled
 from polyshell.objects.polyhedron import rule
 from polyshell.objects.rows import Rows
+from polyshell.objects.unit_costs import ARRAY_CALL, PYTHON_OBJECT
 from polyshell.rules.face_numbers import only_for_polytopes
 from polyshell.runtime.memory import reserve
 
@@ -13,7 +14,9 @@ only_for_polytopes("gale_transform")
 
 
 @rule(
-    "gale_transform", when=lambda is_bounded: is_bounded, cost=lambda size: 1e-4 + 1e-7 * size.generators**2
+    "gale_transform",
+    when=lambda is_bounded: is_bounded,
+    cost=lambda size: 50 * ARRAY_CALL + size.generators**2 * PYTHON_OBJECT,
 )
 def affine_dependencies(vertices: Rows) -> Rows:
     """The columns are the canonical basis of the affine dependencies among the vertices."""

@@ -9,6 +9,7 @@ from polyshell.objects.face_lattice import frozen_graph
 from polyshell.objects.polyhedron import rule
 from polyshell.objects.rows import Sets
 from polyshell.objects.sizes import Sizes
+from polyshell.objects.unit_costs import KERNEL_CALL, MACHINE_STEP, PYTHON_OBJECT
 
 
 @rule("combinatorics")
@@ -18,7 +19,7 @@ def read_incidences(incidences: Sets, n_vertices: int, n_rays: int, dim: int, n_
 
 
 def adjacency_cost(size: Sizes) -> float:
-    return 1e-4 + 5e-8 * max(size.generators, size.facets) * size.dim
+    return 2 * KERNEL_CALL + 50 * max(size.generators, size.facets) * size.dim * MACHINE_STEP
 
 
 @rule("edges", cost=adjacency_cost)
@@ -26,7 +27,11 @@ def edges_from_incidences(combinatorics: Combinatorics) -> Indices:
     return combinatorics.edges()
 
 
-@rule("edges", when=lambda rays_unknown: rays_unknown, cost=lambda size: 1e-2 + 1e-8 * size.generators**2)
+@rule(
+    "edges",
+    when=lambda rays_unknown: rays_unknown,
+    cost=lambda size: 2 * adjacency_cost(size) + size.generators**2 * MACHINE_STEP,
+)
 def edges_without_rays(incidences: Sets) -> Indices:
     """Two vertices are adjacent if no third lies on all the facets through both."""
     return adjacent_coatoms(incidences._family.transposed, None)
@@ -39,12 +44,12 @@ def ridges_from_incidences(combinatorics: Combinatorics, n_lines: int) -> Indice
     return pairs[:0] if n_lines and combinatorics.rank == 1 else pairs
 
 
-@rule("graph", cost=lambda size: 1e-6 * size.generators * size.dim)
+@rule("graph", cost=lambda size: size.generators * size.dim * PYTHON_OBJECT)
 def graph_of_edges(edges: Indices, n_vertices: int) -> Any:
     return frozen_graph(n_vertices, edges)
 
 
-@rule("dual_graph", cost=lambda size: 1e-6 * size.facets * size.dim)
+@rule("dual_graph", cost=lambda size: size.facets * size.dim * PYTHON_OBJECT)
 def graph_of_ridges(ridges: Indices, n_facets: int) -> Any:
     return frozen_graph(n_facets, ridges)
 

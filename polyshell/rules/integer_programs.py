@@ -14,7 +14,14 @@ from polyshell.objects.polyhedron import Polyhedron, declare, from_constraints, 
 from polyshell.objects.rows import Rows
 from polyshell.objects.sizes import Sizes
 from polyshell.objects.variables import Variables
-from polyshell.rules.lattices import UNSEEN, lifting_cost, require_rationals, search_cost
+from polyshell.rules.lattices import (
+    UNSEEN,
+    lifting_cost,
+    projection_penalty,
+    require_rationals,
+    search_cost,
+    until_known,
+)
 
 if TYPE_CHECKING:
     from polyshell.algorithms.integer_points.programs import Outcome
@@ -67,6 +74,7 @@ def _hull_of_points(
     "integer_hull",
     when=lambda is_bounded: is_bounded,
     cost=lambda size: lifting_cost(size, by_formula=1),
+    penalty=until_known("projections"),
     algorithm="project_and_lift",
 )
 def hull_of_fibre_ends(
@@ -112,6 +120,7 @@ def cut_off_far_points(
     "integer_hull",
     when=_is_unbounded_and_pointed,
     cost=lambda size: lifting_cost(size, by_formula=1, name="low_projections"),
+    penalty=until_known("low_projections"),
     algorithm="project_and_lift",
 )
 def hull_of_low_points(
@@ -131,10 +140,15 @@ def _programs_cost(size: Sizes) -> float:
     """The facets of the hull grow like a power of the digits of the input."""
     bits = size.known["box_size"].bit_length() / size.dim if "box_size" in size.known else 8
     facets = size.generators * (1 + bits / 16) ** min(size.dim - 1, 30)
-    return 2 * UNSEEN + 3 * search_cost(size) + 1e-3 * facets * size.dim**2
+    return 3 * search_cost(size) + 1e-3 * facets * size.dim**2
 
 
-@rule("integer_hull", cost=_programs_cost, algorithm="branch_and_bound")
+@rule(
+    "integer_hull",
+    cost=_programs_cost,
+    penalty=lambda size: 2 * UNSEEN + projection_penalty(size),
+    algorithm="branch_and_bound",
+)
 def hull_by_integer_programs(
     facets: Rows, equations: Rows, vertices: Rows, rays: Rows, lines: Rows, variables: Variables
 ) -> Polyhedron:

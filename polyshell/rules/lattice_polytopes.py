@@ -27,7 +27,8 @@ from polyshell.exact.matrix import (
 from polyshell.exact.numbers import public
 from polyshell.objects.polyhedron import from_constraints, from_generators, rule
 from polyshell.objects.rows import Rows, Sets
-from polyshell.objects.sizes import once_known
+from polyshell.objects.sizes import Sizes, once_known
+from polyshell.objects.unit_costs import ARRAY_ENTRY, KERNEL_CALL, LOOKUP
 from polyshell.rules.face_numbers import only_for_polytopes
 from polyshell.rules.lattices import UNSEEN, require_rationals, search_cost, shadow_along_recession
 from polyshell.runtime.memory import reserve
@@ -45,7 +46,11 @@ for _name in ("is_reflexive", "is_normal", "is_smooth"):
     only_for_polytopes(_name)
 
 
-@rule("is_lattice_polytope", when=lambda is_bounded: is_bounded, cost=lambda size: 1e-8 * size.generators)
+@rule(
+    "is_lattice_polytope",
+    when=lambda is_bounded: is_bounded,
+    cost=lambda size: 2 * size.generators * ARRAY_ENTRY,
+)
 def look_at_denominators(vertices: Rows) -> bool:
     return is_rational(vertices._matrix) and bool(np.all(vertices._matrix[:, 0] == 1))
 
@@ -67,7 +72,11 @@ def fractional_vertex_rules_out() -> tuple[bool, bool]:
     return False, False
 
 
-@rule("is_smooth", when=lambda is_lattice_polytope: is_lattice_polytope, cost=search_cost)
+@rule(
+    "is_smooth",
+    when=lambda is_lattice_polytope: is_lattice_polytope,
+    cost=lambda size: 2 * KERNEL_CALL + size.generators * size.dim * LOOKUP,
+)
 def determinants_of_normal_cones(lattice_cone: LatticeCone | None, incidences: Sets, dim: int) -> bool:
     """The edges at a vertex are a basis of the lattice exactly if the normals there are one of its dual."""
     from polyshell.algorithms.measures.determinants import absolute_determinants
@@ -88,7 +97,12 @@ def large_multiples_are_normal(vertices: Rows, dim: int) -> bool:
     return True
 
 
-@rule("is_normal", when=lambda is_lattice_polytope, dim: is_lattice_polytope and dim > 2, cost=search_cost)
+def _reducing_cost(size: Sizes) -> float:
+    """The parallelepipeds hold a few dozen points for each lattice point."""
+    return search_cost(size) + len(size.known.get("lattice_points", ())) * size.dim * 30 * LOOKUP
+
+
+@rule("is_normal", when=lambda is_lattice_polytope, dim: is_lattice_polytope and dim > 2, cost=_reducing_cost)
 def reduce_by_lattice_points(
     lattice_cone: LatticeCone, pulling_graph: list[PullingLevel], lattice_points: Rows
 ) -> bool:
@@ -100,7 +114,7 @@ def reduce_by_lattice_points(
     )
 
 
-@rule("hilbert_basis", when=lambda is_bounded, dim: is_bounded and dim != 0, cost=once_known("dim"))
+@rule("hilbert_basis", when=lambda is_bounded, dim: is_bounded and dim != 0, penalty=once_known("dim"))
 def polytope_has_no_hilbert_basis(is_empty: bool) -> None:
     advice = (
         "is empty" if is_empty else "is a polytope; the cone over it has the rays (1, v) for its vertices v"
@@ -148,6 +162,11 @@ def _require_room_for_basis(rays: Matrix) -> None:
     reserve(min(least, 10**100) * 32 * rays.shape[1], what, "the basis is too large to list")
 
 
+def _hilbert_penalty(size: Sizes) -> float:
+    """The unit in which many rays count against triangulating, and many facets against cutting."""
+    return 10 * search_cost(size)
+
+
 def _sorted_vectors(basis: Matrix) -> Rows:
     return Rows(np.insert(basis[lexicographic_order(basis)], 0, 0, axis=1), "vectors")
 
@@ -155,7 +174,8 @@ def _sorted_vectors(basis: Matrix) -> Rows:
 @rule(
     "hilbert_basis",
     when=_may_be_a_cone,
-    cost=lambda size: search_cost(size) * (1 + (size.generators / size.facets) ** 2 / 10),
+    cost=search_cost,
+    penalty=lambda size: _hilbert_penalty(size) * (size.generators / size.facets) ** 2 / 10,
     algorithm="parallelepipeds",
 )
 def reduce_parallelepipeds(rays: Rows, facets: Rows, equations: Rows, incidences: Sets) -> Rows:
@@ -175,7 +195,8 @@ def reduce_parallelepipeds(rays: Rows, facets: Rows, equations: Rows, incidences
 @rule(
     "hilbert_basis",
     when=_may_be_a_cone,
-    cost=lambda size: UNSEEN + search_cost(size) * (1 + 20 * (size.facets / size.generators) ** 3),
+    cost=lambda size: size.facets * search_cost(size) / 2,
+    penalty=lambda size: UNSEEN + _hilbert_penalty(size) * 20 * (size.facets / size.generators) ** 3,
     algorithm="completion",
 )
 def complete_facet_by_facet(facets: Rows, equations: Rows) -> Rows:
@@ -192,7 +213,7 @@ def complete_facet_by_facet(facets: Rows, equations: Rows) -> Rows:
     return _sorted_vectors(hilbert_basis(frame, primitive(product(normals, frame.T))))
 
 
-@rule("lattice_width", when=lambda is_bounded: is_bounded, cost=search_cost)
+@rule("lattice_width", when=lambda is_bounded: is_bounded, cost=lambda size: 2 * search_cost(size))
 def width_by_integer_programs(vertices: Rows, facets: Rows, equations: Rows) -> Any:
     """Reduce the lattice of linear forms, and search for a thinner form than its basis has."""
     from polyshell.algorithms.integer_points.width import lattice_width

@@ -1,6 +1,7 @@
 """What the rules on integer points share: a polytope in its own lattice, and guesses at costs."""
 
 import math
+from collections.abc import Callable
 
 from polyshell.algorithms.integer_points.cones import LatticeCone
 from polyshell.algorithms.integer_points.lattices import integer_kernel
@@ -11,6 +12,7 @@ from polyshell.exact.matrix import Matrix, height, is_rational, narrow, primitiv
 from polyshell.objects.polyhedron import Polyhedron, declare, from_generators, rule
 from polyshell.objects.rows import Rows
 from polyshell.objects.sizes import Sizes
+from polyshell.objects.unit_costs import ARRAY_CALL, KERNEL_CALL, MACHINE_STEP, PYTHON_STEP
 
 declare("lattice_cone", "The cone over a polytope in its own lattice, or None if it is empty.", saved=False)
 declare("projections", "A polytope's projections, or None if it has no lattice point.", saved=False)
@@ -22,7 +24,7 @@ declare(
 declare("box_size", "The number of lattice points in the box of `projections`.", saved=False)
 
 UNSEEN = 0.03
-"""The cost of work whose size a cheap input will tell. It is enough for the engine to plan again then."""
+"""The penalty of work whose size a cheap input will tell. It is enough for the engine to plan again then."""
 
 _SAMPLED_VERTICES = 6
 
@@ -35,7 +37,7 @@ def require_rationals(*matrices: Matrix) -> None:
 @rule(
     "lattice_cone cone_height",
     when=lambda is_bounded: is_bounded,
-    cost=lambda size: 1e-4 + 1e-7 * size.dim**3,
+    cost=lambda size: 30 * ARRAY_CALL + size.dim**3 * PYTHON_STEP,
 )
 def cone_over_polytope(vertices: Rows, facets: Rows, equations: Rows) -> tuple[LatticeCone | None, int]:
     require_rationals(vertices._matrix)
@@ -58,16 +60,24 @@ def shadow_along_recession(generators: Description) -> Polyhedron:
 
 def search_cost(size: Sizes) -> float:
     """That of finding the projections, and of a search in them of which nothing more is known."""
-    return 1e-2 + 1e-6 * (size.generators + size.facets) * size.dim**2
+    return 20 * KERNEL_CALL + (size.generators + size.facets) * size.dim**2 * PYTHON_STEP
+
+
+def projection_penalty(size: Sizes) -> float:
+    """A projection may have far more facets than the polytope. For a large one, other methods go first."""
+    return 20 * (size.generators + size.facets) * size.dim**2 * PYTHON_STEP
+
+
+def until_known(name: str, factor: float = 1) -> Callable[[Sizes], float]:
+    """The penalty of a rule whose cost cannot be told before this property is known."""
+    return lambda size: 0.0 if name in size.known else factor * UNSEEN
 
 
 def lifting_cost(
     size: Sizes, multiple: int | None = None, by_formula: int = 2, name: str = "projections"
 ) -> float:
     """That of a search in a multiple of the polytope, which visits all but the last coordinates."""
-    if name not in size.known:
-        return UNSEEN + search_cost(size)
-    if (projections := size.known[name]) is None or len(projections.levels) <= by_formula:
+    if (projections := size.known.get(name)) is None or len(projections.levels) <= by_formula:
         return search_cost(size)
     from polyshell.algorithms.integer_points.projection_chain import effort
 
@@ -77,7 +87,7 @@ def lifting_cost(
     prefixes = math.prod(widths[: dim - by_formula]) // math.isqrt(math.factorial(dim - by_formula))
     if by_formula == 2 and prefixes > 10**5:
         prefixes = min(prefixes, effort(projections.rows, [*widths[:-2], 1, 1]) // dim)
-    return search_cost(size) + min(prefixes, 10**30) * (1e-7 + 1e-8 * len(projections.rows))
+    return search_cost(size) + min(prefixes, 10**30) * (100 + 10 * len(projections.rows)) * MACHINE_STEP
 
 
 def barvinok_cones(size: Sizes) -> float:
@@ -96,7 +106,12 @@ def barvinok_cones(size: Sizes) -> float:
 
 
 def barvinok_cost(size: Sizes, multiples: float = 1) -> float:
-    """The fixed part lets the projections be found first, which tells what a search would cost."""
+    return 2 * search_cost(size) + barvinok_cones(size) * size.dim * (12 + 2 * multiples) * PYTHON_STEP
+
+
+def barvinok_penalty(size: Sizes) -> float:
+    """It lets the projections be found first, which tell what a search would cost."""
     unseen = 0.0 if "lattice_cone" in size.known else UNSEEN
-    unseen += 0.0 if "projections" in size.known else UNSEEN + search_cost(size)
-    return unseen + 1.5 * search_cost(size) + barvinok_cones(size) * size.dim * (1.2e-6 + 2e-7 * multiples)
+    return unseen + (
+        0.0 if "projections" in size.known else 2 * UNSEEN + 2 * search_cost(size) + projection_penalty(size)
+    )

@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 from polyshell.exact.matrix import product, stack, unit_row
 from polyshell.objects.polyhedron import rule
 from polyshell.objects.rows import Rows, Sets, as_array
+from polyshell.objects.sizes import Sizes
+from polyshell.objects.unit_costs import ARRAY_CALL, ARRAY_ENTRY, PYTHON_OBJECT
 from polyshell.runtime.memory import reserve
 
 _ADVICE = "`incidences` has the indices on each facet in less space"
@@ -27,7 +29,14 @@ def incidences_as_matrix(incidences: Sets) -> NDArray[np.bool_]:
     return _frozen(matrix)
 
 
-@rule("slack_matrix")
+def _slacks_seconds(size: Sizes) -> float:
+    """Slacks at fractional vertices are fractions, and those at integer ones fit in an array."""
+    vertices = size.known.get("vertices")
+    is_integral = vertices is not None and not size.is_wide and (vertices._matrix[:, 0] == 1).all()
+    return 15 * ARRAY_CALL + size.generators * size.facets * (ARRAY_ENTRY if is_integral else PYTHON_OBJECT)
+
+
+@rule("slack_matrix", cost=_slacks_seconds)
 def facets_at_generators(vertices: Rows, rays: Rows, facets: Rows) -> NDArray[Any]:
     """A vertex has b + a.x as its slack in a facet, and a ray has a.x."""
     wide = any(rows._matrix.dtype == object for rows in (vertices, rays, facets))

@@ -7,6 +7,7 @@ from polyshell.algorithms.membership import Halfspaces
 from polyshell.exact.description import Description
 from polyshell.exact.matrix import Matrix
 from polyshell.objects.polyhedron import declare, rule
+from polyshell.objects.unit_costs import ARRAY_CALL, ARRAY_ENTRY, MACHINE_STEP, PYTHON_OBJECT
 from polyshell.rules.linear_programs import Programs, implications_seconds
 
 Flags = NDArray[np.bool_]
@@ -14,12 +15,12 @@ Flags = NDArray[np.bool_]
 declare("halfspaces", "The constraints, prepared for testing points.", saved=False)
 
 
-@rule("halfspaces", cost=lambda size: 2e-5 + 1e-8 * size.facets * size.dim)
+@rule("halfspaces", cost=lambda size: 6 * ARRAY_CALL + 2 * size.facets * size.dim * ARRAY_ENTRY)
 def prepare_constraints(h_description: Description) -> Halfspaces:
     return Halfspaces(h_description)
 
 
-@rule("membership", cost=lambda size: 1e-6 + 2e-9 * size.facets * size.dim)
+@rule("membership", cost=lambda size: PYTHON_OBJECT + 2 * size.facets * size.dim * MACHINE_STEP)
 def evaluate_at_points(halfspaces: Halfspaces, generators: Matrix) -> Flags:
     """Evaluate each constraint."""
     return halfspaces.hold(generators)

@@ -20,7 +20,16 @@ from polyshell.objects.orbits import Orbits
 from polyshell.objects.polyhedron import rule
 from polyshell.objects.rows import Kind, Rows
 from polyshell.objects.sizes import Sizes
-from polyshell.rules.double_description import seconds
+from polyshell.objects.unit_costs import (
+    ARRAY_CALL,
+    KERNEL_CALL,
+    PYTHON_OBJECT,
+    PYTHON_STEP,
+    QUESTION,
+    arithmetic,
+)
+from polyshell.rules.conversion import making
+from polyshell.rules.double_description import cutting
 from polyshell.rules.representations import Variables, generator_matrix
 
 Maps = Sequence[Matrix]
@@ -30,6 +39,9 @@ _ALGORITHM = "adjacency_decomposition"
 _BREAK_EVEN = 50
 """About the order of a group at which the decomposition takes as long as a plain conversion."""
 _LIKELY_ORDER = 1000
+_MOST_EXPECTED_ORBITS = 1000
+_PENALTY = 0.015
+"""With it a small polyhedron is converted instead, which answers later questions too."""
 
 
 def _sorted_into_orbits(rows: Rows, labels: Any) -> Orbits:
@@ -53,7 +65,18 @@ def _transposed(maps: Maps) -> Maps:
 
 
 def _listing(count: float, size: Sizes) -> float:
-    return 1e-3 + 1e-7 * count * size.dim**2
+    """The seconds for each map to move so many rows and look up their images."""
+    return 40 * ARRAY_CALL + count * (size.dim**2 * arithmetic(size.is_wide) + PYTHON_OBJECT / 2)
+
+
+def _moving(count: float, size: Sizes, symmetry: str) -> float:
+    """Each generator of the group is made into a matrix first."""
+    maps = len(size.known[symmetry].group.generators) if symmetry in size.known else size.dim
+    return KERNEL_CALL + maps * (100 * ARRAY_CALL + _listing(count, size))
+
+
+def _moving_by_maps(count: float, size: Sizes) -> float:
+    return KERNEL_CALL + len(size.known.get("maps", [None])) * _listing(count, size)
 
 
 @rule("vertex_orbits ray_orbits")
@@ -68,27 +91,27 @@ def orbits_of_own_facets(facet_symmetry: Symmetry, facets: Rows) -> Orbits:
     return _sorted_into_orbits(facets, facet_symmetry.group.labels[: len(facets)])
 
 
-@rule("facet_orbits_under", cost=lambda size: _listing(size.facets, size))
+@rule("facet_orbits_under", cost=lambda size: _moving_by_maps(size.facets, size))
 def move_facets(facets: Rows, equations: Rows, maps: Maps) -> Orbits:
     """Apply each map to each facet."""
     images = _permutations(facets._matrix, equations._matrix, _transposed(maps))
     return _sorted_into_orbits(facets, orbit_labels(images))
 
 
-@rule("generator_orbits_under", cost=lambda size: _listing(size.generators, size))
+@rule("generator_orbits_under", cost=lambda size: _moving_by_maps(size.generators, size))
 def move_generators(vertices: Rows, rays: Rows, lines: Rows, maps: Maps) -> tuple[Orbits, Orbits]:
     """Apply each map to each vertex and ray."""
     images = _permutations(generator_matrix(vertices, rays), lines._matrix, maps)
     return _generator_orbits(vertices, rays, orbit_labels(images))
 
 
-@rule("facet_orbits", cost=lambda size: _listing(size.facets, size))
+@rule("facet_orbits", cost=lambda size: _moving(size.facets, size, "generator_symmetry"))
 def move_facets_by_group(generator_symmetry: Symmetry, facets: Rows, equations: Rows) -> Orbits:
     """Apply the symmetries of the generators to each facet."""
     return move_facets(facets, equations, generator_symmetry.maps())
 
 
-@rule("vertex_orbits ray_orbits", cost=lambda size: _listing(size.generators, size))
+@rule("vertex_orbits ray_orbits", cost=lambda size: _moving(size.generators, size, "facet_symmetry"))
 def move_generators_by_group(
     facet_symmetry: Symmetry, vertices: Rows, rays: Rows, lines: Rows
 ) -> tuple[Orbits, Orbits]:
@@ -121,12 +144,16 @@ def _chosen(found: tuple[Matrix, Any, DualAction], flags: Any, kind: Kind, varia
 def _decomposing(size: Sizes, rows: float, results: float, symmetry: str) -> float:
     """The tables of the group grow with the square of the rows."""
     order = min(size.known[symmetry].group.order, 1e9) if symmetry in size.known else _LIKELY_ORDER
-    return 0.02 + 1e-7 * rows**2 + seconds(rows, results, size) * _BREAK_EVEN / order
+    # Each orbit takes a conversion of its own, and the rest is a share of the plain conversion.
+    plain = cutting(rows, results, size) + making(results, size)
+    orbits = min(results, _MOST_EXPECTED_ORBITS * order) / order
+    return 25 * QUESTION + rows**2 * PYTHON_STEP + 5 * orbits * QUESTION + plain * _BREAK_EVEN / order
 
 
 @rule(
     "facet_orbits",
     cost=lambda size: _decomposing(size, size.generators, size.facets, "generator_symmetry"),
+    penalty=_PENALTY,
     algorithm=_ALGORITHM,
 )
 def facet_orbits_by_decomposition(
@@ -144,6 +171,7 @@ def facet_orbits_by_decomposition(
 @rule(
     "vertex_orbits ray_orbits",
     cost=lambda size: _decomposing(size, size.facets, size.generators, "facet_symmetry"),
+    penalty=_PENALTY,
     algorithm=_ALGORITHM,
 )
 def vertex_orbits_by_decomposition(
@@ -160,13 +188,21 @@ def _subgroup(side: ConeSide, maps: Maps) -> Symmetry:
     return Symmetry(side, Group(images, int(permutation_group(images.tolist()).order())))
 
 
-@rule("facet_orbits_under", cost=lambda size: _decomposing(size, size.generators, size.facets, ""))
+@rule(
+    "facet_orbits_under",
+    cost=lambda size: _decomposing(size, size.generators, size.facets, ""),
+    penalty=_PENALTY,
+)
 def decompose_facets_under(generator_side: ConeSide, variables: Variables, maps: Maps) -> Orbits:
     """The adjacency decomposition under a subgroup."""
     return facet_orbits_by_decomposition(_subgroup(generator_side, maps), variables)
 
 
-@rule("generator_orbits_under", cost=lambda size: _decomposing(size, size.facets, size.generators, ""))
+@rule(
+    "generator_orbits_under",
+    cost=lambda size: _decomposing(size, size.facets, size.generators, ""),
+    penalty=_PENALTY,
+)
 def decompose_generators_under(
     facet_side: ConeSide, variables: Variables, maps: Maps
 ) -> tuple[Orbits, Orbits]:

@@ -9,20 +9,28 @@ from polyshell.exact.description import Description
 from polyshell.exact.matrix import Matrix, narrow, primitive, product
 from polyshell.objects.polyhedron import rule
 from polyshell.objects.sizes import Sizes
+from polyshell.objects.unit_costs import KERNEL_CALL, arithmetic
 from polyshell.rules.conversion import conversion
-from polyshell.rules.double_description import seconds
+from polyshell.rules.double_description import cutting
 from polyshell.rules.representations import constraint_cone
 from polyshell.rules.reverse_search import count_stream
 
+_TEST_PENALTY = 0.01
+"""With it a small polytope is converted instead, which answers later questions too."""
 
-def _raindrops(count: float, rows: float, size: Sizes) -> float:
-    """The seconds to find this many facets of so many points."""
-    return 0.01 + count * size.dim * (1e-4 + rows * size.dim * (2e-7 if size.is_wide else 5e-9))
+
+def _finding_facets(count: float, rows: float, size: Sizes) -> float:
+    """Each facet takes a rotation of a hyperplane for each dimension, and each rotation meets all rows."""
+    return count * size.dim * (2 * KERNEL_CALL + 2 * rows * size.dim * arithmetic(size.is_wide))
 
 
 def _cost(rows: float, results: float, size: Sizes) -> float:
+    return _finding_facets(results + size.dim, rows, size)
+
+
+def _penalty(rows: float, results: float, size: Sizes) -> float:
     """Sizes cannot tell whether the result is small, so only the probe brings this method in."""
-    return seconds(rows, results, size) + _raindrops(results + size.dim, rows, size)
+    return _TEST_PENALTY + cutting(rows, results, size)
 
 
 def _convert(rows: Matrix, *, search: str = "reverse") -> Enumeration:
@@ -41,18 +49,21 @@ def _probe(rows: Matrix) -> float:
     return probe(rows)
 
 
-conversion(_convert, "primal_dual", _cost, _probe, count=partial(count_stream, "primal_dual"))
+conversion(
+    _convert, "primal_dual", _cost, _probe, count=partial(count_stream, "primal_dual"), penalty=_penalty
+)
 
 
 def _test_cost(points: float, size: Sizes) -> float:
     """It stops after some 2 n / d facets, and mostly at the first vertex."""
-    return _raindrops(3 * size.dim + points / size.dim**2, points, size)
+    return _finding_facets(3 * size.dim + points / size.dim**2, points, size)
 
 
 @rule(
     "is_simple",
     when=lambda is_bounded: is_bounded,
     cost=lambda size: _test_cost(size.generators, size),
+    penalty=_TEST_PENALTY,
     algorithm="primal_dual",
 )
 def walk_simple_vertices(v_description: Description) -> bool:
@@ -66,6 +77,7 @@ def walk_simple_vertices(v_description: Description) -> bool:
     "is_simplicial",
     when=lambda is_bounded: is_bounded,
     cost=lambda size: _test_cost(size.facets, size),
+    penalty=_TEST_PENALTY,
     algorithm="primal_dual",
 )
 def walk_simplicial_facets(h_description: Description, is_empty: bool) -> bool:

@@ -7,6 +7,7 @@ from polyshell.exact.linear import pivot_columns, reduced_modulo
 from polyshell.exact.matrix import Matrix, narrow, stack, unit_row
 from polyshell.objects.polyhedron import Polyhedron, from_constraints, from_generators, rule
 from polyshell.objects.rows import Rows
+from polyshell.objects.unit_costs import ARRAY_CALL
 from polyshell.rules.representations import Variables
 
 
@@ -20,7 +21,7 @@ def directions_of_generators(v_description: Description, variables: Variables) -
     return from_generators(stack(unit_row(rows.shape[1]), rows[rows[:, 0] == 0]), lines, variables)
 
 
-@rule("recession_cone", cost=1e-4)
+@rule("recession_cone", cost=30 * ARRAY_CALL)
 def drop_constant_terms(h_description: Description, is_empty: bool, variables: Variables) -> Polyhedron:
     rows, equations = h_description
     if is_empty:
@@ -33,7 +34,7 @@ def project_along_lines(v_description: Description, lines: Rows, variables: Vari
     return from_generators(reduced_modulo(v_description.rows, lines._matrix), lines._matrix[:0], variables)
 
 
-@rule("pointed_part", cost=1e-4)
+@rule("pointed_part", cost=30 * ARRAY_CALL)
 def cut_across_lines(h_description: Description, lines: Rows, variables: Variables) -> Polyhedron:
     rows, equations = h_description
     axes = np.eye(rows.shape[1], dtype=np.int64)[pivot_columns(lines._matrix)]

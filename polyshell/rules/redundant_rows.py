@@ -13,7 +13,13 @@ from polyshell.exact.linear import reduced_modulo
 from polyshell.exact.matrix import distinct, nonzero_rows, stack, zeros
 from polyshell.objects.polyhedron import rule
 from polyshell.objects.rows import Rows
+from polyshell.objects.sizes import Sizes
+from polyshell.objects.unit_costs import ARRAY_CALL, LOOKUP
 from polyshell.rules.representations import generator_matrix, input_side
+
+
+def _comparing(size: Sizes) -> float:
+    return 50 * ARRAY_CALL + (size.generators + size.facets) * size.dim * LOOKUP
 
 
 def _thinned(kept: Indices, suffices: Callable[[Indices], bool]) -> Indices:
@@ -47,7 +53,9 @@ def _contradiction(constraints: Description) -> Indices:
     return support[support < len(constraints.rows)]
 
 
-@rule("redundant_rows", when=lambda given_names: input_side(given_names) == "H", cost=1e-3, verbatim=True)
+@rule(
+    "redundant_rows", when=lambda given_names: input_side(given_names) == "H", cost=_comparing, verbatim=True
+)
 def redundant_constraints(
     h_description: Description, facets: Rows, equations: Rows, is_empty: bool
 ) -> tuple[int, ...]:
@@ -56,7 +64,9 @@ def redundant_constraints(
     return _redundant(h_description, Description(facets._matrix, equations._matrix))
 
 
-@rule("redundant_rows", when=lambda given_names: input_side(given_names) == "V", cost=1e-3, verbatim=True)
+@rule(
+    "redundant_rows", when=lambda given_names: input_side(given_names) == "V", cost=_comparing, verbatim=True
+)
 def redundant_generators(
     v_description: Description, vertices: Rows, rays: Rows, lines: Rows
 ) -> tuple[int, ...]:

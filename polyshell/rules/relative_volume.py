@@ -10,6 +10,7 @@ from polyshell.exact.matrix import product
 from polyshell.exact.numbers import public, ratio
 from polyshell.objects.polyhedron import rule
 from polyshell.objects.rows import Rows
+from polyshell.objects.unit_costs import ARRAY_CALL, PYTHON_STEP
 from polyshell.rules import volume as _volume  # noqa: F401 (it declares shadow_volume)
 
 
@@ -23,7 +24,11 @@ def unbounded_has_infinite_relative_volume() -> float:
     return math.inf
 
 
-@rule("relative_volume", when=lambda is_bounded: is_bounded, cost=lambda size: 1e-3 + 1e-7 * size.dim**3)
+@rule(
+    "relative_volume",
+    when=lambda is_bounded: is_bounded,
+    cost=lambda size: 30 * ARRAY_CALL + size.dim**3 * PYTHON_STEP,
+)
 def stretch_shadow(shadow_volume: Any, equations: Rows, dim: int) -> Any:
     """Dropping the coordinates that the equations solve for shrinks all volumes in the hull by one factor."""
     from polyshell.exact.fields.element import positive_root

@@ -21,6 +21,7 @@ from polyshell.exact.word_rows import Exact, nonzero_rows_of, order_of_points, r
 from polyshell.objects.polyhedron import rule
 from polyshell.objects.rows import Rows
 from polyshell.objects.sizes import Sizes
+from polyshell.objects.unit_costs import ARRAY_CALL, MACHINE_STEP
 
 Variables = tuple[str, ...] | None
 
@@ -73,7 +74,7 @@ def no_solutions(width: int, variables: Variables) -> tuple[Rows, Rows]:
 
 
 def _linear_algebra(size: Sizes) -> float:
-    return 1e-4 + 1e-8 * size.dim**3
+    return 30 * ARRAY_CALL + 10 * size.dim**3 * MACHINE_STEP
 
 
 @rule("v_description")

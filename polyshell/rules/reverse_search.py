@@ -6,13 +6,19 @@ from polyshell.algorithms.hull.cone import Enumeration
 from polyshell.exact.description import Description
 from polyshell.exact.matrix import Matrix
 from polyshell.objects.sizes import Sizes
+from polyshell.objects.unit_costs import KERNEL_CALL, LOOKUP
 from polyshell.rules.conversion import conversion
-from polyshell.rules.double_description import seconds
+from polyshell.rules.double_description import cutting
 
 
 def _cost(rows: float, results: float, size: Sizes) -> float:
+    """Each edge takes a pivot, if each result has one basis."""
+    return 20 * KERNEL_CALL + results * size.dim * (rows + size.dim) * LOOKUP
+
+
+def _penalty(rows: float, results: float, size: Sizes) -> float:
     """Sizes cannot tell how many bases a result has, so only the probe brings this method in."""
-    return seconds(rows, results, size) + 2e-7 * results * size.dim * (rows + size.dim)
+    return cutting(rows, results, size) + 6 * _cost(rows, results, size)
 
 
 def _convert(rows: Matrix, *, pivot_rule: str = "lexicographic") -> Enumeration:
@@ -35,4 +41,6 @@ def count_stream(method: str, given: Description, side: str) -> int:
     return count(method, given, side)
 
 
-conversion(_convert, "reverse_search", _cost, _probe, count=partial(count_stream, "reverse_search"))
+conversion(
+    _convert, "reverse_search", _cost, _probe, count=partial(count_stream, "reverse_search"), penalty=_penalty
+)

@@ -14,9 +14,10 @@ from polyshell.objects.polyhedron import rule
 from polyshell.objects.rows import Rows
 from polyshell.objects.shapes import Ball, Box
 from polyshell.objects.sizes import once_known
+from polyshell.objects.unit_costs import QUESTION
 
 
-@rule("bounding_box", cost=1e-3)
+@rule("bounding_box", cost=5 * QUESTION)
 def maximize_coordinates(ambient_dim: int, ask: Callable[..., Any]) -> Box:
     """Ask for the greatest value of each coordinate and of its negative."""
     axes = np.eye(ambient_dim, ambient_dim + 1, 1, np.int64)
@@ -27,7 +28,7 @@ def maximize_coordinates(ambient_dim: int, ask: Callable[..., Any]) -> Box:
     return Box(lower, tuple(math.inf if end is None else public(end) for end in found[ambient_dim:]))
 
 
-@rule("chebyshev_ball", when=lambda is_full_dimensional: is_full_dimensional, cost=5e-3)
+@rule("chebyshev_ball", when=lambda is_full_dimensional: is_full_dimensional, cost=25 * QUESTION)
 def largest_ball_by_lp(facets: Rows) -> Ball:
     """Maximise the least distance from a facet."""
     from polyshell.algorithms.distances.ball import largest_ball
@@ -43,7 +44,7 @@ def flat_holds_no_ball(interior_point: Point) -> Ball:
     return Ball(interior_point, 0)
 
 
-@rule("chebyshev_ball", when=lambda dim: dim < 0, cost=once_known("dim"))
+@rule("chebyshev_ball", when=lambda dim: dim < 0, penalty=once_known("dim"))
 def empty_set_holds_no_ball() -> Ball:
     raise UndefinedError("chebyshev_ball is not defined for the empty set")
 

@@ -4,13 +4,14 @@ from polyshell.algorithms.pivoting.streams import TASK_TYPES, Stream, best_by_tr
 from polyshell.engine.preferences import preferred
 from polyshell.exact.description import Description
 from polyshell.objects.polyhedron import declare_query, rule
+from polyshell.objects.unit_costs import QUESTION
 
 declare_query(
     "stream", "given side", 'The search that turns the `given` rows into those of `side`, "V" or "H".'
 )
 
 
-@rule("stream", cost=1e-3)
+@rule("stream", cost=5 * QUESTION)
 def stream_by_trial(given: Description, side: str) -> Stream:
     """Sizes cannot tell how degenerate the input is, so each method gets a short trial."""
     return best_by_trial(given, side)

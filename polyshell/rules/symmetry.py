@@ -17,6 +17,7 @@ from polyshell.exact.sympy_groups import permutation_group
 from polyshell.objects.polyhedron import rule
 from polyshell.objects.rows import Rows, Sets, as_tuples
 from polyshell.objects.sizes import Sizes
+from polyshell.objects.unit_costs import ARRAY_CALL, ARRAY_ENTRY, KERNEL_CALL, LOOKUP, PYTHON_STEP
 from polyshell.rules.face_numbers import only_for_polytopes
 from polyshell.rules.linear_programs import programs_seconds
 from polyshell.rules.representations import generator_matrix, with_infinity
@@ -25,8 +26,12 @@ only_for_polytopes("canonical_form")
 only_for_polytopes("combinatorial_canonical_form")
 
 
+_FEW_MAY_BE_AFFINE = 1e4
+"""The penalty of a search among the combinatorial symmetries, of which few may be affine."""
+
+
 def _search_seconds(rows: float, size: Sizes) -> float:
-    return 2e-3 + 3e-7 * rows * size.dim**2
+    return 20 * KERNEL_CALL + 10 * rows * size.dim**2 * LOOKUP
 
 
 @rule("generator_side")
@@ -53,7 +58,10 @@ def scale_facets_by_lp(facets: Rows, equations: Rows) -> ConeSide:
     return _scaled_facets(facets, equations, maxima.over_constraints(constraints, facets._matrix))
 
 
-@rule("facet_side", cost=lambda size: size.facets * (1e-4 + 1e-8 * size.generators * size.dim))
+@rule(
+    "facet_side",
+    cost=lambda size: size.facets * (30 * ARRAY_CALL + 2 * size.generators * size.dim * ARRAY_ENTRY),
+)
 def scale_facets_by_generators(facets: Rows, equations: Rows, v_description: Description) -> ConeSide:
     """Scale each facet by its greatest value on the generators."""
     return _scaled_facets(facets, equations, maxima.over_generators(v_description, facets._matrix))
@@ -78,32 +86,45 @@ def graph_of_facets(facet_side: ConeSide) -> Symmetry:
 
 
 def _with_incidences(size: Sizes) -> float:
-    """It is a last resort, since few of the combinatorial symmetries may be affine."""
-    return 1e6 * _search_seconds(size.generators + size.facets, size)
+    return _search_seconds(size.generators + size.facets, size)
 
 
-@rule("generator_symmetry", when=lambda is_bounded: not is_bounded, cost=_with_incidences)
+@rule(
+    "generator_symmetry",
+    when=lambda is_bounded: not is_bounded,
+    cost=_with_incidences,
+    penalty=_FEW_MAY_BE_AFFINE,
+)
 def affine_among_generator_incidences(generator_side: ConeSide, facets: Rows) -> Symmetry:
     """Search the symmetries of the incidences for those that affine maps induce."""
     return Symmetry(generator_side, generator_side.group_with(facets._matrix))
 
 
-@rule("facet_symmetry", when=lambda is_bounded: not is_bounded, cost=_with_incidences)
+@rule(
+    "facet_symmetry",
+    when=lambda is_bounded: not is_bounded,
+    cost=_with_incidences,
+    penalty=_FEW_MAY_BE_AFFINE,
+)
 def affine_among_facet_incidences(facet_side: ConeSide, vertices: Rows, rays: Rows) -> Symmetry:
     """Search the symmetries of the incidences for those that affine maps induce."""
     return Symmetry(facet_side, facet_side.group_with(generator_matrix(vertices, rays)))
+
+
+def _to_sympy(degree: float, size: Sizes) -> float:
+    return 20 * ARRAY_CALL + degree * size.dim * PYTHON_STEP
 
 
 def _in_sympy(group: Group, degree: int) -> Any:
     return permutation_group(group.generators[:, :degree].tolist() or [range(degree)], group.order)
 
 
-@rule("automorphism_group")
+@rule("automorphism_group", cost=lambda size: _to_sympy(size.generators, size))
 def group_on_generators(generator_symmetry: Symmetry) -> Any:
     return _in_sympy(generator_symmetry.group, generator_symmetry.group.degree)
 
 
-@rule("facet_automorphism_group")
+@rule("facet_automorphism_group", cost=lambda size: _to_sympy(size.facets, size))
 def group_on_facets(facet_symmetry: Symmetry, n_facets: int) -> Any:
     return _in_sympy(facet_symmetry.group, n_facets)
 

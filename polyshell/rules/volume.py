@@ -14,8 +14,17 @@ from polyshell.exact.numbers import exact, public, ratio
 from polyshell.objects.polyhedron import declare, rule
 from polyshell.objects.rows import Rows, Sets
 from polyshell.objects.sizes import Sizes
+from polyshell.objects.unit_costs import (
+    ARRAY_CALL,
+    KERNEL_CALL,
+    LOOKUP,
+    MACHINE_STEP,
+    PYTHON_OBJECT,
+    PYTHON_STEP,
+)
+from polyshell.rules.conversion import listing_penalty, setting_up
 from polyshell.rules.face_numbers import only_for_polytopes
-from polyshell.rules.incremental import triangulating
+from polyshell.rules.incremental import degeneracy_penalty, triangulating
 
 if TYPE_CHECKING:
     from polyshell.algorithms.measures.pulling import PullingLevel
@@ -46,13 +55,13 @@ def _arcs(size: Sizes) -> float:
 
 
 def _determinant_cost(size: Sizes) -> float:
-    return 3e-7 + (1.5e-8 if size.is_wide else 5e-10) * size.dim**3
+    return (300 + (15 if size.is_wide else 0.5) * size.dim**3) * MACHINE_STEP
 
 
 def _descent_cost(size: Sizes) -> float:
     graph = size.known.get("pulling_graph")
     arcs = _arcs(size) if graph is None else sum(len(level.parents) for level in graph)
-    return 1e-3 + arcs * _determinant_cost(size)
+    return 20 * KERNEL_CALL + arcs * _determinant_cost(size)
 
 
 def _simplices(size: Sizes) -> float:
@@ -60,7 +69,11 @@ def _simplices(size: Sizes) -> float:
     return len(known["triangulation"]) if "triangulation" in known else _arcs(size) * 2.0**size.dim
 
 
-@rule("pulling_graph", when=lambda is_bounded: is_bounded, cost=lambda size: 1e-3 + 1e-6 * _arcs(size))
+@rule(
+    "pulling_graph",
+    when=lambda is_bounded: is_bounded,
+    cost=lambda size: 4 * KERNEL_CALL + 20 * _arcs(size) * LOOKUP,
+)
 def pull_first_vertices(incidences: Sets, dim: int) -> "list[PullingLevel]":
     """Split each face into pyramids over the facets that miss its first vertex."""
     from polyshell.algorithms.measures import pulling
@@ -70,7 +83,11 @@ def pull_first_vertices(incidences: Sets, dim: int) -> "list[PullingLevel]":
     return pulling.descend(incidences._family, dim) if dim > 0 else []
 
 
-@rule("triangulation", when=lambda is_bounded: is_bounded, cost=lambda size: 1e-3 + 3e-7 * _simplices(size))
+@rule(
+    "triangulation",
+    when=lambda is_bounded: is_bounded,
+    cost=lambda size: 3 * KERNEL_CALL + _simplices(size) * size.dim * LOOKUP,
+)
 def list_pulled_simplices(pulling_graph: "list[PullingLevel]", n_vertices: int) -> Sets:
     from polyshell.algorithms.measures import pulling
 
@@ -91,7 +108,7 @@ def volume_by_descent(pulling_graph: "list[PullingLevel]", vertices: Rows, equat
 @rule(
     "shadow_volume",
     when=lambda is_bounded: is_bounded,
-    cost=lambda size: 1e-3 + _simplices(size) * _determinant_cost(size),
+    cost=lambda size: 20 * KERNEL_CALL + _simplices(size) * _determinant_cost(size),
     algorithm="triangulation",
 )
 def volume_by_triangulation(triangulation: Sets, vertices: Rows, equations: Rows) -> Any:
@@ -107,7 +124,7 @@ def volume_by_triangulation(triangulation: Sets, vertices: Rows, equations: Rows
 @rule(
     "shadow_volume",
     when=lambda is_bounded, is_simple: is_bounded and is_simple,
-    cost=lambda size: 2.2e-3 + 6e-6 * size.generators,
+    cost=lambda size: 25 * KERNEL_CALL + 6 * size.generators * PYTHON_OBJECT,
     algorithm="vertex_cones",
 )
 def volume_by_vertex_cones(incidences: Sets, vertices: Rows, facets: Rows, equations: Rows) -> Any:
@@ -125,7 +142,10 @@ def volume_by_vertex_cones(incidences: Sets, vertices: Rows, facets: Rows, equat
 @rule(
     "shadow_volume",
     when=lambda is_bounded, is_full_dimensional: is_bounded and is_full_dimensional,
-    cost=lambda size: triangulating(size.facets, size) + 1e-3 + size.facets * _determinant_cost(size),
+    cost=lambda size: (
+        2 * setting_up(size) + triangulating(size.facets, size.dim) + size.facets * _determinant_cost(size)
+    ),
+    penalty=lambda size: listing_penalty(size) + degeneracy_penalty(size.generators, size.facets, size),
     algorithm="incremental",
 )
 def volume_by_boundary(v_description: Description) -> Any:
@@ -162,7 +182,7 @@ def shadow_is_the_polytope(shadow_volume: Any) -> Any:
     return public(shadow_volume)
 
 
-@rule("normalized_volume", cost=lambda size: 1e-4 + 1e-7 * size.dim**3)
+@rule("normalized_volume", cost=lambda size: 20 * ARRAY_CALL + size.dim**3 * PYTHON_STEP)
 def divide_by_lattice_index(shadow_volume: Any, equations: Rows) -> Any:
     """The lattice of the affine hull casts a shadow too, and its determinant is the unit."""
     from polyshell.algorithms.integer_points.lattices import integer_kernel

@@ -95,7 +95,7 @@ def test_no_vertices_are_needed_for_a_box_with_a_cut():
 def test_large_multiples_and_lists_that_cannot_fit():
     P = knapsack([1] * 5, 10**12)
     assert P.n_lattice_points == math.comb(10**12 + 5, 5)
-    with pytest.raises(OutOfMemoryError, match="n_lattice_points counts without storing"):
+    with pytest.raises(OutOfMemoryError, match=r"n_lattice_points (counts|needs)"):
         _ = P.lattice_points
 
 
