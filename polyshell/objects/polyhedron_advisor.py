@@ -14,6 +14,10 @@ from polyshell.runtime.memory import ADVICE, reserve
 
 _BY_FORMULA_SECONDS = 1e-3
 _FEW_DIMENSIONS = 6
+_CONVERSION_TRIAL_FACTOR = 16
+"""Before a step over one description, a conversion is tried for this many times less than the step's cost."""
+_LEAST_TRIAL_SECONDS, _MOST_TRIAL_SECONDS = 0.02, 0.5
+_ANY_COST = float("inf")
 _MINIMAL = {"h_description": ("facets", "equations"), "v_description": ("vertices", "rays", "lines")}
 _QUERIES = {
     "in": "membership",
@@ -114,8 +118,13 @@ class PolyhedronAdvisor(Advisor):
         yield from (Proposal(name, _BY_FORMULA_SECONDS, seconds / 2) for name in ("n_vertices", "n_facets"))
         # In few dimensions a hull is mostly far smaller than its estimate, which is for the worst case.
         price = seconds * (100 if Sizes(known).dim <= _FEW_DIMENSIONS else 0.5)
-        for side, names in _MINIMAL.items():
+        for (side, names), other in zip(_MINIMAL.items(), ("vertices", "facets"), strict=True):
             if side in needs and not is_named:
+                # The other side may be far smaller than its estimate, as the facets of a cube are.
+                if seconds > _CONVERSION_TRIAL_FACTOR * _LEAST_TRIAL_SECONDS:
+                    yield Proposal(
+                        other, _ANY_COST, min(seconds / _CONVERSION_TRIAL_FACTOR, _MOST_TRIAL_SECONDS)
+                    )
                 yield Proposal(names[0], price, seconds)
 
     def require_room(self, known: Mapping[str, Any], name: str) -> None:

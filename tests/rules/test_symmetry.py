@@ -194,3 +194,12 @@ def test_refusals():
         square.is_affinely_equivalent(corner)
     with pytest.raises(UndefinedError):
         corner.canonical_form  # noqa: B018
+
+
+def test_a_conversion_is_tried_before_many_linear_programs(monkeypatch):
+    # A generous trial, so that the speed of the machine does not matter.
+    monkeypatch.setattr("polyshell.objects.polyhedron_advisor._CONVERSION_TRIAL_FACTOR", 1e-3)
+    monkeypatch.setattr("polyshell.objects.polyhedron_advisor._MOST_TRIAL_SECONDS", 100)
+    P = Polyhedron(vertices=polytopes.cube(11).vertices)
+    assert P.n_automorphisms == 2**11 * 39916800
+    assert "facets" in P.known and "vertices_by_lp" not in [step.rule for step in P.history]
