@@ -7,13 +7,11 @@ prepare() {
     stamp="$root $2 $(cksum < "$root/pyproject.toml")"
     [ "$(cat "$venv/installed" 2>/dev/null)" = "$stamp" ] && return
     echo "Installing into $1 (first run only) ..." >&2
-    started=$(date +%s)
+    installing_since=$(date +%s)
     "${PYTHON:-python3}" -m venv --clear "$venv"
-    # The kernels are compiled below, which saves installing Numba a second time, for the build.
+    # The caller compiles the kernels, which saves installing Numba a second time, for the build.
     POLYSHELL_BUILD=none "$venv/bin/python" -m pip install --quiet --disable-pip-version-check --editable "$root[$2]" >&2 </dev/null
     # Where Python may not write bytecode as it goes, each start would compile the sources again.
     "$venv/bin/python" -m compileall -q "$root/polyshell" >&2 || true
     echo "$stamp" > "$venv/installed"
-    # All this is to end within 75 s. A kernel that misses the limit is compiled at its first use.
-    "$venv/bin/python" -P -m polyshell.cli.build $((started + 75 - $(date +%s))) >&2 </dev/null || true
 }

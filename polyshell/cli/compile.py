@@ -17,14 +17,13 @@ from polyshell.shell.terminal import showing_progress, tell
 def run(options: Namespace) -> int:
     started = time.perf_counter()
     set_jobs(options.jobs)
-    variants, folder = listed(), folders.writable(for_all_users=True)
-    needed = variants
+    needed = variants = listed()
     if not os.environ.get("POLYSHELL_KERNELS"):
         needed = {line: v for line, v in variants.items() if not folders.read(v.key(), folders.BUILT)}
     if not needed:
         print(f"{len(variants)} kernels are ready in {folders.BUILT}")
         return 0
-    if folder is None:
+    if (folder := folders.writable(for_all_users=True)) is None:
         raise FileError("there is no writable folder that is safe from other users; set POLYSHELL_KERNELS")
     missing = {line: variant for line, variant in needed.items() if lacks(folder, variant.key())}
     # The longest go first, so that all cores end at about the same time.
