@@ -122,7 +122,14 @@ def _cleared(row: Sequence[Any]) -> Sequence[Any]:
 
 
 def stack(*matrices: Matrix) -> Matrix:
-    return np.concatenate(matrices)
+    if (count := sum(map(len, matrices))) < _MANY or count * matrices[0].shape[-1] < 16 * _ENTRIES_AT_ONCE:
+        return np.concatenate(matrices)
+    kind = np.result_type(*{matrix.dtype for matrix in matrices})
+    rows, done = np.empty((count, *matrices[0].shape[1:]), kind), 0
+    for block in chain(*map(in_blocks, matrices)):
+        rows[done : done + len(block)] = block
+        done += len(block)
+    return rows
 
 
 def product(left: Matrix, right: Matrix) -> Matrix:

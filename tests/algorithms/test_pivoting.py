@@ -68,6 +68,21 @@ def test_long_integers_in_words_before_machine_code_is_loaded(algorithm, monkeyp
     assert set(found) == brute_force_rays([[1, *point] for point in points])
 
 
+@pytest.mark.parametrize("algorithm", ["reverse_search", "primal_dual", "facet_search"])
+def test_plain_and_compiled_slices_may_alternate(algorithm, monkeypatch):
+    """The table starts in int64 and outgrows it, so its form changes in mid-run as well."""
+    rng, select = random.Random(0), compiled.Kernel.select
+    monkeypatch.setattr(compiled, "mode", "always")
+    monkeypatch.setattr(driver, "_MOST", 1)
+    monkeypatch.setattr(
+        compiled.Kernel, "select", lambda kernel, *args: rng.choice([kernel.plain, select(kernel, *args)])
+    )
+    for size in (30, 2000, 10**9):
+        points = [[rng.randint(-size, size) for _ in range(3)] for _ in range(7)]
+        found = Polyhedron(vertices=points).compute("facets", algorithm=algorithm)
+        assert set(found) == brute_force_rays([[1, *point] for point in points])
+
+
 @pytest.mark.parametrize(("algorithm", "options", "mode"), in_modes("always"), ids=str)
 def test_the_smallest_tasks_and_slices(algorithm, options, mode, monkeypatch):
     monkeypatch.setattr(compiled, "mode", mode)

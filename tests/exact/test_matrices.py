@@ -22,6 +22,7 @@ from polyshell.exact.matrix import (
     point_order,
     primitive,
     product,
+    stack,
 )
 
 
@@ -116,5 +117,6 @@ def test_large_matrices_are_read_and_copied_in_blocks(monkeypatch):
     assert height(matrix) == 1 << 90 and is_rational(matrix)
     assert matrix[distinct(matrix)].tolist() == sorted(map(list, set(map(tuple, rows))))
     assert (approximate(matrix) == np.vstack([approximate(row[None]) for row in matrix])).all()
+    assert stack(*[np.ones((1, 3), np.int64), matrix] * 10).tolist() == [[1, 1, 1], *rows] * 10
     matrix[-1, 0] = Fraction(1, 2)
     assert not is_rational(matrix)
