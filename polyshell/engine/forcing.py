@@ -52,7 +52,8 @@ def _choices(
             continue
         # A rule that needs its own results, or another algorithm's for them, would be a sham.
         rivals = {other for given in rule.gives for other in book.givers(given) if other.algorithm}
-        twins = {r for r in book.rules.values() if r.algorithm and {r.gives} & {o.gives for o in own}}
+        results = {given for other in own for given in other.gives}
+        twins = {r for r in book.rules.values() if r.algorithm and r.gives[0] in results}
         if plan := store.planner(rivals | twins).plan(*rule.inputs):
             choices.append((steps, plan.cost, len(choices), rule, rivals | twins))
     return choices

@@ -141,8 +141,8 @@ class Lazy:
         >>> P = Polyhedron(vertices=[[0], [1]])
         >>> P.n_facets
         2
-        >>> P.history[-1].gives
-        ('n_facets',)
+        >>> "n_facets" in P.history[-1].gives
+        True
         """
         return History(self._store.steps())
 

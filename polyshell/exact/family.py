@@ -35,6 +35,19 @@ class Family:
         return family
 
     @classmethod
+    def with_transpose(cls, lists: tuple[Indices, Indices], transposed: tuple[Indices, Indices]) -> "Family":
+        """The family with these offsets and members, if those of its transpose are at hand too."""
+        family, other = (
+            cls(len(lists[0]) - 1, len(transposed[0]) - 1),
+            cls(len(transposed[0]) - 1, len(lists[0]) - 1),
+        )
+        # The transpose gets a copy, since a circle of references would wait for the garbage collector.
+        other.lists, other.transposed = transposed, cls(family.count, family.universe)
+        family.lists = other.transposed.lists = lists
+        family.transposed = other
+        return family
+
+    @classmethod
     def from_sizes(cls, sizes: Indices, members: Indices, universe: int) -> "Family":
         return cls.from_lists(_offsets(sizes), members, universe)
 

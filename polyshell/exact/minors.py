@@ -20,7 +20,6 @@ from polyshell.exact.words import (
     is_negative,
     negate,
     negative_reciprocal,
-    scalar_product,
     shift_right,
     signed_length,
     trailing_zeros,
@@ -29,7 +28,7 @@ from polyshell.exact.words import (
 from polyshell.runtime.compiled import inline, kernel, lean
 
 
-class _Echelon(NamedTuple):
+class Echelon(NamedTuple):
     """Independent rows after elimination. Row k has its pivot, which is positive, in `columns[k]`.
 
     The pivot is `odd[k] << twos[k]`, and the minors of rows 0 to k have at most `bits[k]` bits.
@@ -63,10 +62,10 @@ def _norm_bits(row: Words) -> int:
 
 
 @kernel
-def _empty_echelon(width: int, length: int) -> _Echelon:
+def empty_echelon(width: int, length: int) -> Echelon:
     """Room for rows with entries of `length` words, and for their minors times the pivots' powers of 2."""
     most = 2 * (width * (64 * length + 16) // 64 + 1)
-    return _Echelon(
+    return Echelon(
         np.empty((width, width, most), np.uint64),
         np.arange(width),
         np.empty((width, most), np.uint64),
@@ -83,7 +82,7 @@ def _length(bits: int) -> int:
 
 
 @lean
-def _divide(form: _Echelon, total: Words, pivot: int, target: Words) -> None:
+def _divide(form: Echelon, total: Words, pivot: int, target: Words) -> None:
     """Set the target, which is as long as the total, to minus the total over a pivot."""
     cancel(total, form.odd[pivot, : _length(form.bits[pivot])], form.reciprocals[pivot], target)
     if form.twos[pivot]:
@@ -91,7 +90,7 @@ def _divide(form: _Echelon, total: Words, pivot: int, target: Words) -> None:
 
 
 @lean
-def _insert(form: _Echelon, rank: int, given: Words) -> bool:
+def insert_row(form: Echelon, rank: int, given: Words) -> bool:
     """Reduce a row by the first `rank` rows, and make it the next one unless it is in their span."""
     row, columns, own = form.rows[rank], form.columns, _norm_bits(given)
     length = _length(own)
@@ -139,11 +138,11 @@ def steps_to_eliminate(rows: Words) -> int:
 def determinants(rows: Words, choices: Indices, start: int, stop: int) -> Words:
     """The absolute determinant of `rows[choice]` for these rows of `choices`, as one column."""
     width = rows.shape[1]
-    form = _empty_echelon(width, rows.shape[2])
+    form = empty_echelon(width, rows.shape[2])
     result = np.zeros((stop - start, 1, form.odd.shape[1] // 2), np.uint64)
     for i in range(start, stop):
         rank = np.int64(0)
-        while rank < width and _insert(form, rank, rows[choices[i, rank]]):
+        while rank < width and insert_row(form, rank, rows[choices[i, rank]]):
             rank += 1
         if rank == width:
             last = form.rows[rank - 1, form.columns[rank - 1], : _length(form.bits[rank - 1])]
@@ -151,41 +150,49 @@ def determinants(rows: Words, choices: Indices, start: int, stop: int) -> Words:
     return result
 
 
-@kernel
-def normals(rows: Words, sets: tuple[Indices, Indices], start: int, stop: int) -> Words:
-    """For each of these sets of rows, the primitive vector on which they all vanish.
+@lean
+def solve_normal(form: Echelon, rows: Words, used: Indices, members: Indices, normal: Words) -> int:
+    """Write a vector on which `rows[used[members]]` vanish, and return the words that its entries need.
 
-    Each set is a rising list whose rank is one less than the width, which is at least 2. The
-    first row that it lacks is not in its span, and is made positive on the vector.
+    `members` rises, and its rank is one less than the width, which is at least 2. The first used row that it
+    lacks is not in its span, and is made positive on the vector.
     """
+    width, rank = rows.shape[1], np.int64(0)
+    for member in members:
+        if rank < width - 1 and insert_row(form, rank, rows[used[member]]):
+            rank += 1
+    columns, bits = form.columns, form.bits[rank - 1]
+    length, vector = _length(bits), form.rows[rank]
+    assign(vector[columns[rank], :length], form.rows[rank - 1, columns[rank - 1], :length], SAME)
+    for k in range(rank - 1, -1, -1):
+        total = form.spare[0, : _length(bits + form.twos[k])]
+        clear(total)
+        for j in columns[k + 1 :]:
+            add_product(total, form.rows[k, j, : _length(form.bits[k])], vector[j, :length])
+        _divide(form, total, k, vector[columns[k], : len(total)])
+    total, positive = form.spare[0, : length + rows.shape[2] + 1], rows[used[first_gap(members)]]
+    clear(total)
+    for j in range(width):
+        add_product(total, positive[j], vector[j, :length])
+    for j in range(width):
+        assign(normal[j], vector[j, :length], is_negative(total))
+    return length
+
+
+@kernel
+def normals(rows: Words, sets: tuple[Indices, Indices], is_reduced: bool, start: int, stop: int) -> Words:
+    """`solve_normal` for each of these sets of rows. The vectors are primitive if they are `is_reduced`."""
     offsets, members = sets
-    width = rows.shape[1]
-    form = _empty_echelon(width, rows.shape[2])
-    most = form.odd.shape[1]
-    result = np.empty((stop - start, width, most // 2), np.uint64)
-    room, longest = divisor_room(width, most // 2), 1
+    width, used = rows.shape[1], np.arange(len(rows))
+    form = empty_echelon(width, rows.shape[2])
+    most = form.odd.shape[1] // 2
+    result = np.empty((stop - start, width, most), np.uint64)
+    room, longest = divisor_room(width, most), 1
     for i in range(start, stop):
-        chosen, rank = members[offsets[i] : offsets[i + 1]], np.int64(0)
-        for member in chosen:
-            if rank < width - 1 and _insert(form, rank, rows[member]):
-                rank += 1
-        columns, bits = form.columns, form.bits[rank - 1]
-        length, vector = _length(bits), form.rows[rank]
-        assign(vector[columns[rank], :length], form.rows[rank - 1, columns[rank - 1], :length], SAME)
-        for k in range(rank - 1, -1, -1):
-            total = form.spare[0, : _length(bits + form.twos[k])]
-            clear(total)
-            for j in columns[k + 1 :]:
-                add_product(total, form.rows[k, j, : _length(form.bits[k])], vector[j, :length])
-            _divide(form, total, k, vector[columns[k], : len(total)])
-        normal, total = result[i - start], form.spare[0, : length + rows.shape[2] + 1]
-        for j in range(width):
-            assign(normal[j], vector[j, :length], SAME)
-        scalar_product(total, rows[first_gap(chosen)], normal)
-        if is_negative(total):
-            for j in range(width):
-                negate(normal[j])
-        make_primitive(normal, room)
+        normal = result[i - start]
+        solve_normal(form, rows, used, members[offsets[i] : offsets[i + 1]], normal)
+        if is_reduced:
+            make_primitive(normal, room)
         for j in range(width):
             longest = max(longest, signed_length(normal[j]))
     return result[:, :, :longest].copy()

@@ -13,17 +13,14 @@ from polyshell.exact.matrix import (
     lexicographic_order,
     nonzero_rows,
     order_by_keys,
-    point_order,
     primitive,
     product,
 )
 from polyshell.exact.words import (
     Words,
-    fraction_of,
     from_words,
     scalar_product,
     sign,
-    signed_length,
     to_words,
 )
 from polyshell.runtime.compiled import kernel, lean
@@ -128,28 +125,3 @@ def row_order(rows: Exact) -> Indices:
     # Only the top word has a sign.
     parts = [rows.view(np.int64)[:, :, -1], *(rows[:, :, word] for word in reversed(range(length - 1)))]
     return order_by_keys(len(rows), (part[:, j].__getitem__ for j in range(width) for part in parts))
-
-
-@lean
-def _first_coordinates(points: Words, keys: NDArray[np.float64], start: int, stop: int) -> None:
-    """Floats that keep the order of the first coordinates unless they differ by less than 2**-47."""
-    for i in range(start, stop):
-        length = max(signed_length(points[i, 0]), signed_length(points[i, 1]))
-        below, above = fraction_of(points[i, 0], length), fraction_of(points[i, 1], length)
-        keys[i] = above / (below + abs(above))
-
-
-def order_of_points(points: Exact) -> Indices:
-    """`point_order` for either form. Floats sort the points, and only close ones are compared exactly."""
-    if points.ndim == 2 or len(points) < 2:
-        return point_order(as_matrix(points))
-    if (points[:, 0] == points[0, 0]).all():
-        return row_order(points)
-    keys = np.empty(len(points))
-    complete(sweep(_first_coordinates, len(points), points, keys, cost=8 * points.shape[2], quiet=True))
-    order = np.argsort(keys)
-    close = np.flatnonzero(np.diff(keys[order]) < 2.0**-46)
-    if len(close):
-        tied = np.union1d(close, close + 1)
-        order[tied] = order[tied][point_order(from_words(points[order[tied]]))]
-    return order

@@ -10,6 +10,7 @@ declare("combinatorics", "The incidences with what it takes to read them.", save
 declare("edges", "The sorted pairs of vertex indices that bounded edges join, as an array.")
 declare("ridges", "The sorted pairs of facet indices that meet in ridges, as an array.")
 declare("frame", "What the faces know of the polyhedron.", saved=False)
+declare("outline", "The points of a rational polytope with their incidences, in any order.", saved=False)
 declare("pulling_graph", "The faces that the triangulation passes through.", saved=False)
 declare("simplicial_side", '"polytope" or "polar" if that is simplicial and not empty, else None.')
 declare("nesting", "The length of the longest chain of operations behind it.", saved=False)

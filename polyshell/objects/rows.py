@@ -12,7 +12,7 @@ from polyshell.errors import InputError, PolyshellError, as_integer, excerpt
 from polyshell.exact.family import Family
 from polyshell.exact.matrix import Matrix, is_rational, narrow
 from polyshell.exact.numbers import public, ratio
-from polyshell.exact.rounding import rounded_points, rounded_rows
+from polyshell.exact.rounding import rounded_rows
 from polyshell.exact.words import from_words
 from polyshell.objects.annotations import Number, Point
 from polyshell.objects.row_text import constraint_lines, default_names, shortened, shown_names, tuple_lines
@@ -260,7 +260,9 @@ class Rows(_Packed[Point]):
         if wanted is None or wanted.kind != "f" or wanted.itemsize > 8:
             return np.asarray(as_array(self._matrix, self._kind), wanted)
         if self._kind == "points":
-            return rounded_points(self._matrix).astype(wanted, copy=False)
+            from polyshell.exact.word_points import nearest_points
+
+            return nearest_points(self._exact).astype(wanted, copy=False)
         floats = rounded_rows(self._matrix[:, self._hidden :], float(np.finfo(wanted).max))
         return floats.astype(wanted, copy=False)
 

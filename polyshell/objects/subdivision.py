@@ -14,7 +14,8 @@ from polyshell.algorithms.hull.redundancy import maximal_proper_sets, tight_sets
 from polyshell.engine.storable import storable
 from polyshell.exact.family import Family, Indices
 from polyshell.exact.matrix import Matrix, lexicographic_order, primitive, stack, zeros
-from polyshell.exact.word_rows import order_of_points, row_order, settled
+from polyshell.exact.word_points import order_of_points
+from polyshell.exact.word_rows import row_order, settled
 from polyshell.objects.complex import PolyhedralComplex
 from polyshell.objects.generator_frame import CellFrame
 from polyshell.objects.polyhedron import Polyhedron, from_constraints, from_generators

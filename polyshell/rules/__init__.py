@@ -20,6 +20,8 @@ _TOPICS = {
     "basics": "n_vertices n_rays n_lines n_facets n_equations dim is_empty is_bounded is_pointed "
     "is_full_dimensional is_simple variables objective integer_variables",
     "conversion": f"{_CONVERTED} incidences",
+    "direct": "h_enumeration v_enumeration n_vertices n_rays n_lines n_facets dim is_empty is_bounded "
+    "is_full_dimensional",
     "double_description": _CONVERTED,
     "facet_search": _CONVERTED,
     "incremental": _CONVERTED,
@@ -35,7 +37,9 @@ _TOPICS = {
     "shape": "bounding_box chebyshev_ball is_simplex",
     "relative_volume": "relative_volume",
     "surface_area": "surface_area",
-    "approx": "approx_vertices approx_centroid approx_volume approx_relative_volume approx_surface_area",
+    "approx": "approx_vertices approx_centroid approx_volume approx_relative_volume approx_surface_area "
+    "approx_measures",
+    "outline": "outline",
     "comparison": "equality containment",
     "optimization": "maxima optimum",
     "graphs": "combinatorics edges ridges graph dual_graph n_edges",

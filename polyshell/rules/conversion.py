@@ -20,7 +20,7 @@ from polyshell.engine.storable import storable
 from polyshell.exact.description import Description
 from polyshell.exact.family import Family, Indices
 from polyshell.exact.linear import echelon, reduced_modulo
-from polyshell.exact.matrix import Matrix, stack, unit_row
+from polyshell.exact.matrix import Matrix, primitive, stack, unit_row
 from polyshell.objects.polyhedron import declare, rule
 from polyshell.objects.rows import Rows, Sets
 from polyshell.objects.sizes import Sizes
@@ -91,18 +91,22 @@ class Enumerated(NamedTuple):
 
     def contacts(self, order: Indices) -> Contacts:
         rows, found = self.cone.rows, self.found
-        return Contacts(rows) if found.used is None else Contacts(rows[found.used], found.tight, order)
+        return (
+            Contacts(rows) if found.used is None else Contacts(rows.take(found.used, 0), found.tight, order)
+        )
 
     def touched(self) -> tuple[Matrix, Family]:
         """Rows that suffice to describe the cone, and for each of them the rays on it."""
         rows, found = self.cone.rows, self.found
         if found.used is None or found.tight is None:
             return rows, tight_sets(rows, found.rays)
-        return rows[found.used], found.tight.transposed
+        return rows.take(found.used, 0), found.tight.transposed
 
     def needed_rows(self) -> tuple[Matrix, Matrix]:
         """One row for each facet of the cone, reduced modulo its equations, and a basis of those."""
         rows, touched = self.touched()
+        if self.found.is_minimal and not len(self.cone.linear):
+            return primitive(rows), rows[:0]
         linear = echelon(stack(self.cone.linear, rows[touched.sizes == touched.universe]))
         return reduced_modulo(rows[maximal_proper_sets(touched)], linear), linear
 

@@ -17,7 +17,8 @@ from polyshell.exact.matrix import (
     unit_row,
     zeros,
 )
-from polyshell.exact.word_rows import Exact, nonzero_rows_of, order_of_points, row_order, settled
+from polyshell.exact.word_points import order_of_points
+from polyshell.exact.word_rows import Exact, nonzero_rows_of, row_order, settled
 from polyshell.objects.polyhedron import rule
 from polyshell.objects.rows import Rows
 from polyshell.objects.sizes import Sizes

@@ -13,6 +13,7 @@ from polyshell.exact.divisors import divisor_room, make_primitive
 from polyshell.exact.family import Family
 from polyshell.exact.linear import determinant, rank
 from polyshell.exact.matrix import from_entries
+from polyshell.exact.word_points import order_of_points
 from polyshell.exact.words import from_words, to_words
 from polyshell.text.printing import format_matrix
 
@@ -64,7 +65,7 @@ def test_normals_pass_over_dependent_rows(both_modes, matrix):
     first, *others = matrix.tolist()
     rows = from_entries([first, others[0], [-3 * x for x in others[0]], *others[1:]], width)
     sets = Family.from_sets([range(1, width + 1)], width + 1)
-    normal = from_words(minors.normals.run(0, to_words(rows), sets.lists, 0, 1)).astype(object)[0]
+    normal = from_words(minors.normals.run(0, to_words(rows), sets.lists, True, 0, 1)).astype(object)[0]
     values = [sum(row * normal) for row in rows.astype(object)]
     assert values[0] > 0 and not any(values[1:]) and math.gcd(*normal) == 1
 
@@ -77,7 +78,7 @@ def test_rows_in_words_are_sorted(matrix):
 @given(matrices((1, 8), 3), st.sampled_from([0, 10**30]))
 def test_points_that_floats_cannot_tell_apart_are_sorted(both_modes, matrix, shift):
     points = [[abs(a) + 1 + shift, b + shift, c] for a, b, c in matrix.tolist()]
-    order = word_rows.order_of_points(to_words(from_entries(points, 3)))
+    order = order_of_points(to_words(from_entries(points, 3)))
     coordinates = [(Fraction(b, a), Fraction(c, a)) for a, b, c in points]
     assert [coordinates[i] for i in order] == sorted(coordinates)
 

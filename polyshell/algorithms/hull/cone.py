@@ -24,7 +24,7 @@ class Implicit(Protocol):
     tight: Family
 
     def __len__(self) -> int: ...
-    def exact(self) -> Exact: ...
+    def exact(self, chosen: Indices | None = None, is_reduced: bool = True) -> Exact: ...
     def signs(self, row: Matrix) -> Indices: ...
 
 
@@ -37,6 +37,7 @@ class Enumeration:
     A method that learns the incidences adds `used`, the indices of rows that suffice to define
     the cone, and `tight`: for each ray, the positions in `used` of all those that vanish on it.
     It may then leave the rays implicit. Counting them, or taking `signs`, computes no coordinates.
+    It `is_minimal` if the used rows are one for each facet, and the cone has full dimension.
     """
 
     def __init__(
@@ -45,8 +46,10 @@ class Enumeration:
         used: Indices | None = None,
         tight: Family | None = None,
         is_primitive: bool = False,
+        is_minimal: bool = False,
     ) -> None:
         self.found, self.used, self.tight, self.is_primitive = rays, used, tight, is_primitive
+        self.is_minimal = is_minimal
 
     def __len__(self) -> int:
         return len(self.found)
@@ -55,6 +58,13 @@ class Enumeration:
     def exact(self) -> Exact:
         """The rays, which are left in words if they are long."""
         return self.found if isinstance(self.found, np.ndarray) else settled(self.found.exact())
+
+    @property
+    def unreduced(self) -> Exact:
+        """Positive multiples of the `exact` rays, for those who can do without greatest common divisors."""
+        if isinstance(self.found, np.ndarray) or "exact" in vars(self):
+            return self.exact
+        return self.found.exact(is_reduced=False)
 
     @cached_property
     def rays(self) -> Matrix:
@@ -71,10 +81,13 @@ class _Lifted(Enumeration):
     """The rays of a pointed cone in the coordinates of its description."""
 
     def __init__(self, cone: "PointedCone", inner: Enumeration) -> None:
-        super().__init__(
-            inner.found, None if inner.used is None else cone.sources[inner.used], inner.tight, True
-        )
+        used = None if inner.used is None else cone.sources[inner.used]
+        super().__init__(inner.found, used, inner.tight, True, inner.is_minimal)
         self._cone, self._inner = cone, inner
+
+    @property
+    def unreduced(self) -> Exact:
+        return self._inner.unreduced if self._cone.frame is None else self.exact
 
     @cached_property
     def exact(self) -> Exact:

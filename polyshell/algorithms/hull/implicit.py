@@ -20,9 +20,11 @@ from polyshell.runtime.progress import check
 class ImplicitRays:
     """Extreme rays of the pointed cone `rows @ x >= 0`. `tight[i]` has all rows that vanish on ray i."""
 
-    def __init__(self, rows: Matrix, tight: Family) -> None:
+    def __init__(self, rows: Matrix, tight: Family, words: Words | None = None) -> None:
         self.rows = rows
         self.tight = tight
+        if words is not None:
+            self._words = words
 
     def __len__(self) -> int:
         return len(self.tight)
@@ -31,8 +33,8 @@ class ImplicitRays:
     def _words(self) -> Words:
         return in_words(self.rows)
 
-    def exact(self, chosen: Indices | None = None) -> Exact:
-        """The primitive rays, or the chosen ones."""
+    def exact(self, chosen: Indices | None = None, is_reduced: bool = True) -> Exact:
+        """The rays, or the chosen ones. They may have common divisors unless they are to be `is_reduced`."""
         sets = self.tight if chosen is None else self.tight.take(chosen)
         words = self._words
         _, width, length = words.shape
@@ -41,7 +43,9 @@ class ImplicitRays:
             return stack(self.rows[:0], *(self._in_python(sets[i]) for i in range(len(sets))))
         cost = sets.sizes * steps_to_eliminate(words)
         return joined(
-            list(sweep(normals, len(sets), words, sets.lists, cost=cost, parallel=True, quiet=True))
+            list(
+                sweep(normals, len(sets), words, sets.lists, is_reduced, cost=cost, parallel=True, quiet=True)
+            )
         )
 
     def _in_python(self, members: Indices) -> Matrix:

@@ -101,7 +101,7 @@ def _next_level(
 
 
 @kernel
-def _with_room(array: Indices, size: int) -> Indices:
+def with_room(array: Indices, size: int) -> Indices:
     if size <= len(array):
         return array
     larger = np.empty(2 * size, np.int64)
@@ -130,12 +130,12 @@ def _cuts_by_table(face: Indices, names: Indices, table: Bits) -> tuple[Bits, In
 
 
 @kernel
-def _cuts_by_lists(face: Indices, holders: Lists, marks: Indices, dim: int) -> tuple[Indices, Bits, Indices]:
+def cuts_by_lists(face: Indices, holders: Lists, marks: Indices, dim: int) -> tuple[Indices, Bits, Indices]:
     """The same for all facets with at least `dim` vertices of the face. `marks` is zero, and is left so."""
     first, owners = holders
     names, count = np.empty(16, np.int64), 0
     for vertex in face:
-        names = _with_room(names, count + first[vertex + 1] - first[vertex])
+        names = with_room(names, count + first[vertex + 1] - first[vertex])
         for facet in owners[first[vertex] : first[vertex + 1]]:
             marks[facet] += 1
             if marks[facet] == dim:
@@ -156,7 +156,7 @@ def _cuts_by_lists(face: Indices, holders: Lists, marks: Indices, dim: int) -> t
 
 
 @kernel
-def _maximal(cuts: Bits, sizes: Indices, least: int, whole: int) -> Indices:
+def maximal_cuts(cuts: Bits, sizes: Indices, least: int, whole: int) -> Indices:
     """One of each of the maximal cuts with a size from `least` to below `whole`."""
     heads, following = np.full(whole + 1, -1, np.int64), np.empty(len(sizes), np.int64)
     for c in range(len(sizes)):
@@ -198,17 +198,17 @@ def _split(state: _Splitting, start: int, stop: int) -> tuple[Any, ...]:
         if len(table) and len(names) <= 4 * (holders[0][face[0] + 1] - holders[0][face[0]]):
             cuts, sizes = _cuts_by_table(face, names, table)
         else:
-            names, cuts, sizes = _cuts_by_lists(face, holders, marks, dim)
-        kept = _maximal(cuts, sizes, dim, len(face))
+            names, cuts, sizes = cuts_by_lists(face, holders, marks, dim)
+        kept = maximal_cuts(cuts, sizes, dim, len(face))
         n_walls[f - start] = len(kept)
-        own_walls = _with_room(own_walls, walled + len(kept))
-        parents, offsets = _with_room(parents, count + len(kept)), _with_room(offsets, count + len(kept) + 1)
+        own_walls = with_room(own_walls, walled + len(kept))
+        parents, offsets = with_room(parents, count + len(kept)), with_room(offsets, count + len(kept) + 1)
         for c in kept:
             own_walls[walled] = names[c]
             walled += 1
             if cuts[c, 0] & ONE:
                 continue
-            members = _with_room(members, filled + sizes[c])
+            members = with_room(members, filled + sizes[c])
             for w in range(cuts.shape[1]):
                 word = cuts[c, w]
                 while word:

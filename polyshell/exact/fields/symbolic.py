@@ -134,9 +134,18 @@ def _expression(field: Any, numerators: tuple[int, ...], denominator: int) -> An
     for shift, polynomial in [(0, number.minimal_polynomial()), (mean, minimal)]:
         if (k := math.gcd(*(i for i, c in enumerate(polynomial.coeffs()) if c))) > 1:
             rest = number - shift
-            return to_sympy(shift) + rest.sign() * sympy.root(to_sympy(abs(rest) ** k), k)
+            return to_sympy(shift) + _signed_root(rest.sign(), to_sympy(abs(rest) ** k), k)
     coefficients = integer_coefficients(number.minimal_polynomial())
     return sympy.CRootOf(sympy.Poly(coefficients[::-1], sympy.Symbol("x")), place)
+
+
+def _signed_root(sign: int, radicand: Any, k: int) -> Any:
+    try:
+        return sign * sympy.root(radicand, k)
+    except OverflowError:
+        # With FLINT's integers, SymPy's search for perfect powers fails on numbers beyond all floats.
+        root = sympy.root(radicand, k, evaluate=False)
+        return root if sign > 0 else sympy.Mul(-1, root, evaluate=False)
 
 
 def _is_sum_of_surds(minimal: fmpq_poly) -> bool:
