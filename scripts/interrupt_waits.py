@@ -47,7 +47,7 @@ JOBS = {
     "projection": "network(1800, 2600).projection([0, 1, 2]).vertices",
     "elimination": "Polyhedron(A=integers(200, 20), b=np.full(200, 100)).projection(range(10)).facets",
     "minkowski sum": "(Polyhedron(vertices=sphere(1000, 3)) + Polyhedron(vertices=sphere(1000, 3))).facets",
-    "membership": "Polyhedron(A=sphere(500, 5), b=np.ones(500)).contains(normal(5_000_000, 5))",
+    "membership": "Polyhedron(A=sphere(500, 5), b=np.ones(500)).contains(normal(2_000_000, 5))",
     "f-vector": "bare(polytopes.permutahedron(8)).f_vector",
     "face lattice": "cube(13).face_lattice",
     "graph": "cube(16).graph",

@@ -242,8 +242,9 @@ def _packed_columns(matrix: Matrix) -> Iterator[Matrix]:
     span = int(matrix.max()) - low + 1
     group = max(1, 62 // span.bit_length())
     for start in range(0, matrix.shape[1], group):
-        block = matrix[:, start : start + group]
-        yield (block - low) @ span ** np.arange(block.shape[1])[::-1] if group > 1 else block[:, 0]
+        columns = matrix[:, start : start + group]
+        weights = span ** np.arange(columns.shape[1])[::-1] if group > 1 else np.ones(1, np.int64)
+        yield np.concatenate([(block - low) @ weights for block in in_blocks(columns)])
 
 
 def _digit_shifts(column: Matrix) -> Iterator[tuple[int, int]]:
