@@ -1,16 +1,14 @@
 """The structure that rows of floats would have without their noise. Callers must check these guesses."""
 
-from collections.abc import Iterator
-from functools import reduce
-from operator import and_
+from collections.abc import Iterable
 
 import numpy as np
 
+from polyshell.algorithms.noise.neighbours import near_incidences, representatives
 from polyshell.exact.family import Family, Indices
 from polyshell.exact.filters import Floats
 from polyshell.runtime.progress import check
 
-_BLOCK_ENTRIES = 1 << 20
 # Noise must not decide between rows that serve about equally well.
 _AS_GOOD = 0.7
 
@@ -33,24 +31,24 @@ def spread_rows(rows: Floats, count: int) -> list[int]:
     return chosen
 
 
-def distinct_rows(rows: Floats, threshold: float) -> list[int]:
-    """The rows that are further than the threshold from each earlier one that is chosen."""
-    chosen: list[int] = []
-    for index, row in enumerate(rows):
-        check()
-        if not threshold or (np.linalg.norm(rows[chosen] - row, axis=1) > threshold).all():
-            chosen.append(index)
-    return chosen
+def distinct_rows(rows: Floats, threshold: float) -> Indices:
+    """Rows such that every other is within the threshold of one of them."""
+    return np.unique(representatives(rows, threshold))
 
 
-def _contacts(rows: Floats, others: Floats, threshold: float) -> Iterator[tuple[Indices, float]]:
-    """For each row, the others on which it nearly vanishes, and its greatest value on those."""
-    step = max(1, _BLOCK_ENTRIES // len(others))
-    for start in range(0, len(rows), step):
+def maximal_sets(sets: Family, order: Iterable[int]) -> Indices:
+    """The indices, in rising order, of the sets that lie within none that was kept before them."""
+    kept: list[int] = []
+    holders: list[set[int]] = [set() for _ in range(sets.universe)]
+    lists = sets.tolist()
+    for index in order:
         check()
-        for values in np.einsum("ij,jk", rows[start : start + step], others.T.copy()):
-            near = np.flatnonzero(values <= threshold)
-            yield near, values[near].max(initial=0)
+        around = sorted((holders[member] for member in lists[index]), key=len)
+        if not (set.intersection(*around) if around else kept):
+            for holder in around:
+                holder.add(index)
+            kept.append(index)
+    return np.array(sorted(kept), np.int64)
 
 
 def essential_rows(rows: Floats, others: Floats, threshold: float) -> tuple[Indices, Family]:
@@ -59,14 +57,8 @@ def essential_rows(rows: Floats, others: Floats, threshold: float) -> tuple[Indi
     Without noise these are the facets among valid inequalities, or the vertices among points. Of rows
     with the same set, the one that fits it best is taken.
     """
-    contacts = list(_contacts(rows, others, threshold))
-    kept: list[int] = []
-    holders = [0] * len(others)  # For each of the others, a bit for each kept row that meets it.
-    for index in sorted(range(len(rows)), key=lambda i: (-len(contacts[i][0]), contacts[i][1])):
-        members = contacts[index][0].tolist()
-        if not reduce(and_, [holders[member] for member in members], (1 << len(kept)) - 1):
-            for member in members:
-                holders[member] |= 1 << len(kept)
-            kept.append(index)
-    kept.sort()
-    return np.array(kept, np.int64), Family.from_sets((contacts[i][0].tolist() for i in kept), len(others))
+    contacts, misfits = near_incidences(rows, others, threshold), np.zeros(len(rows))
+    values = np.einsum("ij,ij->i", rows[contacts.owners], others[contacts.members])
+    np.maximum.at(misfits, contacts.owners, values)
+    kept = maximal_sets(contacts, np.lexsort((misfits, -contacts.sizes)).tolist())
+    return kept, contacts.take(kept)

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
-from polyshell.errors import InputError
+from polyshell.errors import InputError, one_of
 from polyshell.methods.distances import exact_tolerance
 from polyshell.objects.polyhedron import Polyhedron
 from polyshell.operations.snapping.closeness import ReducedPolyhedron
@@ -17,6 +17,7 @@ from polyshell.operations.snapping.sketch import Sketch
 
 __all__ = ["snap"]
 
+_SIDES = {"facets": "H", "vertices": "V"}
 # The shares of the tolerance below which features count as noise, in the order in which they are tried.
 _FEATURES = (Fraction(1), Fraction(1, 4), Fraction(1, 32), Fraction(1, 4096), Fraction(0))
 # A sharp corner moves much further than its facets do, and so needs more digits.
@@ -24,8 +25,8 @@ _MORE_DIGITS: tuple[tuple[int, ...], ...] = ((0, 1), (3, 6))
 _LAST_RESORT = ((12,), (24,), (96,))
 
 
-def snap(P: Polyhedron, tolerance: Any) -> Polyhedron:
-    tolerance = exact_tolerance(tolerance)
+def snap(P: Polyhedron, tolerance: Any, few: Any = "facets") -> Polyhedron:
+    tolerance, side = exact_tolerance(tolerance), _SIDES[one_of(few, _SIDES, "few")]
     if not tolerance:
         raise InputError("snap needs a tolerance above 0")
     if not P.ambient_dim or P.is_empty:
@@ -34,19 +35,25 @@ def snap(P: Polyhedron, tolerance: Any) -> Polyhedron:
     for share in _FEATURES:
         sketch = Sketch(body, share * tolerance, P.variables)
         for digits in _MORE_DIGITS + (() if share else _LAST_RESORT):
-            for candidate in _ranked(sketch, [step / 10**more for more in digits]):
-                if body.is_close_to(candidate, tolerance):
+            for candidate in _ranked(sketch, [step / 10**more for more in digits], side):
+                has_no_more = sketch.is_cloud or _count(candidate, side) <= _count(P, side)
+                if has_no_more and body.is_close_to(candidate, tolerance):
                     return candidate
     return P
 
 
-def _ranked(sketch: Sketch, steps: list[Fraction]) -> Iterator[Polyhedron]:
-    """The candidates that have the shape of the sketch, and then the others, the best first."""
+def _count(P: Polyhedron, side: str) -> int:
+    return P.n_facets if side == "H" else P.n_vertices + P.n_rays
+
+
+def _ranked(sketch: Sketch, steps: list[Fraction], side: str) -> Iterator[Polyhedron]:
+    """The candidates that have the shape of the sketch, and then those with no more rows on this side."""
     imperfect = []
     for step in steps:
-        for candidate in sketch.candidates(step):
-            if any(sketch.excess(candidate)):
-                imperfect.append(candidate)
-            else:
+        for candidate in sketch.candidates(step, side):
+            facets, generators = sketch.excess(candidate)
+            if not facets and not generators:
                 yield candidate
+            elif not (facets if side == "H" else generators):
+                imperfect.append(candidate)
     yield from sorted(imperfect, key=sketch.excess)

@@ -13,13 +13,17 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from polyshell.algorithms.distances.orthogonal import orthogonal_basis
+from polyshell.algorithms.noise.neighbours import first_within
 from polyshell.exact.filters import approximate
 from polyshell.exact.matrix import Matrix, narrow, stack, unit_row
 from polyshell.objects.polyhedron import Polyhedron, from_constraints
 from polyshell.rules.distances import are_near, points_of_rows
 from polyshell.rules.representations import generator_matrix
+
+_FIRST = 2
 
 
 class _Piece(NamedTuple):
@@ -32,7 +36,9 @@ def _pieces(P: Polyhedron) -> Iterator[_Piece]:
     generators = generator_matrix(P.vertices, P.rays)
     floats = approximate(generators)
     floats /= np.linalg.norm(floats, axis=1, keepdims=True)
-    axes = floats.sum(axis=0), np.sign(floats.max(axis=0) + floats.min(axis=0))
+    mean, signs = floats.mean(axis=0), np.sign(floats.max(axis=0) + floats.min(axis=0))
+    # The last axis suits a cone, whose one vertex would count for little among the rays.
+    axes = mean, signs, mean + np.linalg.norm(mean) * unit_row(len(mean))[0]
     cosine = max((floats * axis).sum(axis=1).min() / (np.linalg.norm(axis) or 1) for axis in axes)
     # Within an orthant, the second axis gives four times as much.
     if cosine * 4 * math.sqrt(floats.shape[1]) >= 1:
@@ -44,10 +50,21 @@ def _pieces(P: Polyhedron) -> Iterator[_Piece]:
         yield from _pieces(from_constraints(stack(P.facets._matrix, side), P.equations._matrix))
 
 
+def _are_all_near(P: Polyhedron, points: Matrix, members: Matrix, tolerance: Fraction) -> bool:
+    """Whether each point is within the tolerance of P. Most are that near to one of these members of P."""
+    rest = points[~_have_partners(points, members, tolerance)]
+    # If one is too far, many are, so a few are tried first.
+    return all(are_near(P, points_of_rows(part), tolerance).all() for part in (rest[:_FIRST], rest[_FIRST:]))
+
+
+def _ends(rays: Matrix) -> Matrix:
+    """The points on the rays whose largest entry is 1."""
+    return narrow(np.hstack([np.abs(rays).max(axis=1, keepdims=True), rays[:, 1:]]))
+
+
 def _has_directions(P: Polyhedron, rays: Matrix, tolerance: Fraction) -> bool:
     """Whether each ray, scaled to have 1 as its largest entry, is near the recession cone."""
-    ends = narrow(np.hstack([np.abs(rays).max(axis=1, keepdims=True), rays[:, 1:]]))
-    return not len(rays) or bool(are_near(P.recession_cone, points_of_rows(ends), tolerance).all())
+    return not len(rays) or _are_all_near(P.recession_cone, _ends(rays), _ends(P.rays._matrix), tolerance)
 
 
 def _has_points(P: Polyhedron, points: Matrix, tolerance: Fraction) -> bool:
@@ -56,9 +73,20 @@ def _has_points(P: Polyhedron, points: Matrix, tolerance: Fraction) -> bool:
     with np.errstate(divide="ignore", over="ignore"):
         levels = np.clip(np.log2(floats.max(axis=1) / floats[:, 0]) - 1, 0, 1000).astype(np.int64)
     return all(
-        are_near(P, points_of_rows(points[levels == level]), tolerance * 2**level).all()
+        _are_all_near(P, points[levels == level], P.vertices._matrix, tolerance * 2**level)
         for level in np.unique(levels).tolist()
     )
+
+
+def _have_partners(points: Matrix, others: Matrix, tolerance: Fraction) -> NDArray[np.bool_]:
+    """For each point, whether floats prove that one of the others is within the tolerance."""
+    own, theirs = points_of_rows(points).floats, points_of_rows(others).floats
+    size = max(np.abs(own).max(initial=0), np.abs(theirs).max(initial=0))
+    if not (size < 1e100 and 1e-100 < tolerance < 1e100):
+        return np.zeros(len(points), bool)
+    # Each coordinate is the nearest float, and a computed distance is off by a few units for each.
+    radius = float(tolerance) * (1 - 1e-6) - own.shape[1] * size * 2.0**-50
+    return first_within(own, theirs, radius) >= 0
 
 
 class ReducedPolyhedron:
@@ -87,7 +115,7 @@ class ReducedPolyhedron:
 
     def _is_near(self, other: Polyhedron, tolerance: Fraction) -> bool:
         if self.polyhedron.is_bounded:
-            return bool(are_near(other, points_of_rows(self.generators), tolerance).all())
+            return _are_all_near(other, self.generators, other.vertices._matrix, tolerance)
         # The lines may use up a quarter of the tolerance, and a piece 1 / sqrt(2) of it.
         if not _has_directions(other, self._lines, tolerance / (4 * math.isqrt(len(self._lines)) or 1)):
             return False

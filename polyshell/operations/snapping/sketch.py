@@ -23,7 +23,7 @@ from polyshell.algorithms.noise.placing import constructed
 from polyshell.algorithms.noise.structure import distinct_rows, essential_rows, spread_rows, thin_directions
 from polyshell.exact.family import Family
 from polyshell.exact.filters import approximate
-from polyshell.exact.linear import inverse
+from polyshell.exact.linear import inverse, rank
 from polyshell.exact.matrix import (
     Matrix,
     from_fractions,
@@ -38,6 +38,8 @@ from polyshell.exact.matrix import (
     unit_row,
 )
 from polyshell.exact.numbers import ratio
+from polyshell.exact.rounding import rounded_points
+from polyshell.exact.short import shortened
 from polyshell.objects.arguments import point_row
 from polyshell.objects.polyhedron import Polyhedron, from_constraints, from_generators
 from polyshell.operations.snapping.chart import UnitFrame
@@ -48,6 +50,8 @@ from polyshell.rules.representations import Variables, generator_matrix, with_in
 _LOPSIDED = 4
 # To keep a shape, its numbers may have so many times the digits of plainly rounded ones.
 _LONGER = 4
+_SAMPLE = 64
+"""So many rows tell how long the rounded numbers of a side will be."""
 _HIGH_DIMENSION, _COUNTLESS = 9, 200_000
 
 
@@ -134,6 +138,21 @@ class _Stage:
         return rows, contacts
 
 
+def flattened(points: Matrix, tolerance: Fraction) -> Matrix:
+    """Homogeneous points, moved into the least subspace with short equations that is within the tolerance."""
+    floats = rounded_points(points)
+    thin = thin_directions(floats - (middle := floats.mean(axis=0)), float(tolerance))
+    if len(thin) <= points.shape[1] - rank(points):
+        return points
+    rows = [list(map(Fraction, [-normal @ middle, *normal])) for normal in thin]
+    equations, short = _Solved.of(from_fractions(rows, points.shape[1])), []
+    radius = tolerance / (8 * points.shape[1] * Fraction(max(1.0, np.abs(floats).max())))
+    for row, pivot in zip(equations.rows.tolist(), equations.pivots, strict=True):
+        short.append(shortened([ratio(x, row[pivot]) for x in row], radius))
+    equations = equations._replace(rows=from_fractions(short, points.shape[1]))
+    return equations.completed(equations.without_pivots(points))
+
+
 def _has_countless_facets(P: Polyhedron) -> bool:
     """Whether it is a polytope of high dimension with many vertices, of which a sample facet is a simplex."""
     dim, half = P.ambient_dim, P.ambient_dim // 2
@@ -166,8 +185,8 @@ class Sketch:
                 self._core = flat.then(section)
             else:
                 self._lines = _Solved.of(self._lines.rows[:0])
-        self._is_cloud = _has_countless_facets(self._core.polyhedron)
-        if self._is_cloud:
+        self.is_cloud = _has_countless_facets(self._core.polyhedron)
+        if self.is_cloud:
             chart = self._core.chart
             self._generators = self._core.body.generators[distinct_rows(chart.generators, chart.threshold)]
             return
@@ -175,32 +194,31 @@ class Sketch:
         self._generators, self._contacts = self._core.generators()
 
     def excess(self, Q: Polyhedron) -> tuple[int, int]:
-        """How many more facets and generators Q has than the sketch. The side with more noise comes first."""
-        if self._is_cloud:
+        """How many more facets, and how many more generators, Q has than the sketch."""
+        if self.is_cloud:
             return 0, 0
-        own, found = self._surplus(self._core.polyhedron), self._surplus(Q)
-        return found if own[0] >= own[1] else found[::-1]
+        return max(0, Q.n_facets - len(self._facets)), max(0, Q.n_vertices + Q.n_rays - len(self._generators))
 
-    def _surplus(self, P: Polyhedron) -> tuple[int, int]:
-        return max(0, P.n_facets - len(self._facets)), max(0, P.n_vertices + P.n_rays - len(self._generators))
+    def candidates(self, step: Fraction, side: str) -> Iterator[Polyhedron]:
+        """Polyhedra with rows that are rounded by about `step`, the most promising first.
 
-    def candidates(self, step: Fraction) -> Iterator[Polyhedron]:
-        """Polyhedra with rows that are rounded by about `step`, the most promising first."""
+        One of them has no more rows than the sketch on this `side`, which is "H" or "V".
+        """
         equations = self._equations._replace(
             rows=self._whole.chart.short_constraints(self._equations.rows, step)
         )
         lines = self._lines._replace(rows=self._flat.chart.short_generators(self._lines.rows, step))
-        for side, rows in self._roundings(step):
-            if side == "H":
+        for rounded_side, rows in self._roundings(step, side):
+            if rounded_side == "H":
                 rows = equations.padded(lines.completed(rows))
                 yield from_constraints(rows, equations.rows, self._variables)
             else:
                 parts = equations.completed(lines.padded(rows)), equations.completed(lines.rows)
                 yield from_generators(*parts, self._variables)
 
-    def _roundings(self, step: Fraction) -> Iterator[tuple[str, Matrix]]:
+    def _roundings(self, step: Fraction, few: str) -> Iterator[tuple[str, Matrix]]:
         chart, dim = self._core.chart, self._core.polyhedron.ambient_dim
-        if self._is_cloud:
+        if self.is_cloud:
             yield "V", chart.short_generators(self._generators, step)
             return
         given = {"H": self._facets, "V": self._generators}
@@ -210,17 +228,18 @@ class Sketch:
             "V": self._contacts.transposed.sizes.max(initial=0) <= dim,
         }
         is_few = {side: len(given[side]) <= _LOPSIDED * len(given[other]) for side, other in ("HV", "VH")}
-        short = {
-            side: rounding[side](rows, step)
+        samples = {
+            side: rounding[side](rows[:_SAMPLE], step)
             for side, rows in given.items()
             if suits[side] or is_few[side] or (is_rational(rows) and height(rows) * step < 1)
         }
-        heights = {side: height(rows) for side, rows in short.items()}
-        for side in sorted(short, key=heights.__getitem__):
+        heights, is_offered = {side: height(rows) for side, rows in samples.items()}, False
+        for side in sorted(samples, key=heights.__getitem__):
             is_evident = heights[side] ** 2 < max(heights.values())
-            is_kept = np.array_equal(primitive(short[side]), given[side])
+            is_kept = np.array_equal(primitive(samples[side]), given[side][:_SAMPLE])
             if suits[side] or is_evident or is_kept or (is_few[side] and not any(suits.values())):
-                yield side, short[side]
+                is_offered |= side == few
+                yield side, stack(samples[side], rounding[side](given[side][_SAMPLE:], step))
         for pattern in self._patterns:
             rows = pattern.rounded(chart.tilt(step))
             yield "H", primitive(chart.from_chart(rows[nonzero_rows(rows[:, 1:])].tolist()))
@@ -228,6 +247,8 @@ class Sketch:
         placed = [(height(rows), side, rows) for side, rows in self._placements(step)]
         if placed and (best := min(placed, key=lambda found: found[0]))[0] <= limit:
             yield best[1:]
+        if not is_offered:
+            yield few, rounding[few](given[few], step)
 
     def _placements(self, step: Fraction) -> Iterator[tuple[str, Matrix]]:
         chart, is_finite = self._core.chart, nonzero_rows(self._core.facets[:, 1:])
