@@ -1,9 +1,11 @@
 """Regular subdivisions, Delaunay subdivisions and Voronoi diagrams, from a user's points."""
 
+from fractions import Fraction
 from typing import Any
 
 from polyshell.errors import InputError
 from polyshell.exact.matrix import from_fractions, primitive
+from polyshell.methods.distances import exact_tolerance
 from polyshell.objects.arguments import exact_vector, homogeneous
 from polyshell.objects.number_table import read_table
 from polyshell.objects.rows import Rows
@@ -11,54 +13,68 @@ from polyshell.objects.subdivision import Subdivision, VoronoiDiagram
 from polyshell.objects.variables import as_variables
 
 
-def _points(points: Any, result: str) -> Rows:
+def _points(points: Any, result: str, tolerance: Fraction) -> Rows:
     table = points if isinstance(points, Rows) else read_table(points, "points")
     matrix = homogeneous(table, "points", 1)
     if matrix is None or not len(matrix):
         raise InputError(f"points is empty, but {result} needs at least one")
     variables = table._variables if isinstance(table, Rows) else as_variables(table.columns)
+    if tolerance:
+        from polyshell.operations.snapping.points import snapped_points
+
+        matrix = snapped_points(primitive(matrix), tolerance)
     return Rows(primitive(matrix), "points", variables)
 
 
-def regular_subdivision(points: Any, heights: Any) -> Subdivision:
+def regular_subdivision(points: Any, heights: Any, tolerance: Any = 0) -> Subdivision:
     """The subdivision of the hull of the points that is seen from below once they are lifted to the heights.
 
     Its `cells` are sets of indices into `points`. A point that is lifted too high is in no cell.
+    With a `tolerance`, points and heights are good to within that: slivers go, and cells that nearly lie in
+    one lifted hyperplane merge.
 
     >>> regular_subdivision([[0], [1], [2], [3]], [1, 0, 5, 1]).cells
     {0, 1}
     {1, 3}
     """
-    rows = _points(points, "a subdivision")
+    tolerance = exact_tolerance(tolerance)
+    rows = _points(points, "a subdivision", tolerance)
     levels = exact_vector(heights, "heights")
     if len(levels) != len(rows):
         raise InputError(f"there are {len(levels):,} heights for {len(rows):,} points")
-    return Subdivision(rows, Rows(primitive(from_fractions([[1, x] for x in levels], 2)), "points"))
+    return Subdivision(
+        rows, Rows(primitive(from_fractions([[1, x] for x in levels], 2)), "points"), tolerance
+    )
 
 
-def delaunay(points: Any) -> Subdivision:
+def delaunay(points: Any, tolerance: Any = 0) -> Subdivision:
     """The Delaunay subdivision, whose cells are the sets of points on the spheres that have no point inside.
 
-    Points on a common sphere stay one cell, which is not cut into simplices.
+    Points on a common sphere stay one cell, which is not cut into simplices. With a `tolerance`, so do
+    points that are within that of one sphere, and slivers go.
 
     >>> delaunay([[0, 0], [2, 0], [0, 2], [2, 2], [5, 1]]).cells
     {0, 1, 2, 3}
     {1, 3, 4}
     """
-    return Subdivision(_points(points, "a Delaunay subdivision"), None)
+    tolerance = exact_tolerance(tolerance)
+    return Subdivision(_points(points, "a Delaunay subdivision", tolerance), None, tolerance)
 
 
-def voronoi_diagram(points: Any) -> VoronoiDiagram:
+def voronoi_diagram(points: Any, tolerance: Any = 0) -> VoronoiDiagram:
     """The complex in which `cell(i)` is the Voronoi cell of `points[i]`.
+
+    With a `tolerance`, it is dual to the `delaunay` subdivision with that tolerance.
 
     >>> V = voronoi_diagram([[0, 0], [2, 0], [0, 2], [2, 2], [5, 1]])
     >>> V.f_vector, V.cells_containing([4, 1])
     ((2, 6, 5), (4,))
     """
-    return VoronoiDiagram(_points(points, "a Voronoi diagram"))
+    tolerance = exact_tolerance(tolerance)
+    return VoronoiDiagram(_points(points, "a Voronoi diagram", tolerance), tolerance)
 
 
-def voronoi_vertices(points: Any) -> Rows:
+def voronoi_vertices(points: Any, tolerance: Any = 0) -> Rows:
     """The vertices of the Voronoi diagram of these points, in lexicographic order.
 
     They are the centres of the empty spheres through points that span the space. So there are none
@@ -68,5 +84,5 @@ def voronoi_vertices(points: Any) -> Rows:
     (   1, 1)
     (10/3, 1)
     """
-    diagram = voronoi_diagram(points)
+    diagram = voronoi_diagram(points, tolerance)
     return (diagram.vertices[:0] if len(diagram.lines) else diagram.vertices)._named(None)

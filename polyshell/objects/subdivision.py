@@ -1,6 +1,7 @@
 """Regular subdivisions of points, and the Voronoi diagrams that are dual to those of Delaunay."""
 
 from collections.abc import Mapping
+from fractions import Fraction
 from functools import cached_property
 from types import MappingProxyType
 from typing import Any, NamedTuple
@@ -13,6 +14,7 @@ from polyshell.algorithms.faces.lower_hull import hull_generators, lifted, spher
 from polyshell.algorithms.hull.redundancy import maximal_proper_sets, tight_sets
 from polyshell.engine.storable import storable
 from polyshell.exact.family import Family, Indices
+from polyshell.exact.linear import rank
 from polyshell.exact.matrix import Matrix, lexicographic_order, primitive, stack, zeros
 from polyshell.exact.word_points import order_of_points
 from polyshell.exact.word_rows import row_order, settled
@@ -62,10 +64,15 @@ class _OfPoints(Tiling):
     """A complex that is defined by points, and computes its cells at first need."""
 
     _points: Rows
+    _tolerance: Fraction | int = 0
+
+    @property
+    def _tolerance_part(self) -> dict[str, Any]:
+        return {"tolerance": self._tolerance} if self._tolerance else {}
 
     @property
     def points(self) -> Rows:
-        """The points as they were given, with their order and their repeats."""
+        """The points as they were given, with their order and their repeats. A tolerance may move them."""
         return self._points
 
     @property
@@ -86,13 +93,14 @@ class Subdivision(_OfPoints):
     ((4, 5, 2), (2, 1))
     """
 
-    def __init__(self, points: Rows, heights: Rows | None) -> None:
+    def __init__(self, points: Rows, heights: Rows | None, tolerance: Fraction | int = 0) -> None:
         """The heights are points on a line. Without them, the subdivision is that of Delaunay."""
         self._points = points
         self._heights = heights
+        self._tolerance = tolerance
 
     def _parts(self) -> dict[str, Any]:
-        return {"points": self._points, "heights": self._heights}
+        return {"points": self._points, "heights": self._heights} | self._tolerance_part
 
     @cached_property
     def _copies(self) -> Indices:
@@ -114,7 +122,22 @@ class Subdivision(_OfPoints):
         facets = Family.from_pairs(facet[is_point], chosen[row[is_point]], n_facets, count)
         is_wall = np.bincount(facet[~is_point], minlength=n_facets) > 0
         cells, walls = facets.take(np.flatnonzero(~is_wall)), np.flatnonzero(is_wall & (facets.sizes > 0))
-        return _Hull(cells.take(names_of(ranks(cells), len(cells))), facets.take(walls))
+        found = _Hull(cells, facets.take(walls))
+        cells, boundary = self._without_noise(found) if self._tolerance and len(chosen) > 1 else found
+        return _Hull(cells.take(names_of(ranks(cells), len(cells))), boundary)
+
+    def _without_noise(self, found: _Hull) -> _Hull:
+        from polyshell.algorithms.noise.cells import merged_cells
+
+        chosen, count = self._originals, len(self._points)
+        points, places = self._points._take(chosen), names_of(chosen, count)
+        heights = None if self._heights is None else np.asarray(self._heights, float)[chosen, 0]
+        if (dim := rank(points._matrix) - 1) == 0:
+            return found
+        sets = (renamed(each, places, len(chosen)) for each in found)
+        merged = merged_cells(np.asarray(points, float), heights, dim, *sets, float(self._tolerance))
+        # If all cells are slivers, the points are too close together for the tolerance to tell a shape.
+        return _Hull(*(renamed(each, chosen, count) for each in merged)) if len(merged[0]) else found
 
     @cached_property
     def _corners(self) -> Indices:
@@ -168,7 +191,8 @@ class Subdivision(_OfPoints):
     def _tight_span(self) -> PolyhedralComplex:
         rows = lifted(self._points._matrix, None if self._heights is None else self._heights._matrix)
         rows = np.roll(rows, 1, axis=1)
-        return from_constraints(rows, rows[:0]).pointed_part.bounded_subcomplex
+        dual = from_constraints(rows, rows[:0]).pointed_part
+        return (dual.snap(self._tolerance, "vertices") if self._tolerance else dual).bounded_subcomplex
 
     @property
     def tight_span(self) -> PolyhedralComplex:
@@ -181,6 +205,13 @@ class Subdivision(_OfPoints):
     def __repr__(self) -> str:
         kind = "Delaunay" if self._heights is None else "regular"
         return f"<{kind} subdivision of {counted(len(self._points), 'point')} in R^{self.ambient_dim}>"
+
+
+def _with_upward(cells: Family, walls: Family, count: int) -> Family:
+    """The facets of the lifted sites. The walls also hold the upward direction, whose index is `count`."""
+    upward = np.insert(walls.members, walls.offsets[1:], count)
+    sizes, members = np.append(cells.sizes, walls.sizes + 1), np.append(cells.members, upward)
+    return Family.from_sizes(sizes, members, count + 1)
 
 
 @storable("voronoi_diagram")
@@ -197,12 +228,13 @@ class VoronoiDiagram(_OfPoints):
     (1, 0)
     """
 
-    def __init__(self, points: Rows) -> None:
+    def __init__(self, points: Rows, tolerance: Fraction | int = 0) -> None:
         self._points = points
-        self._dual = Subdivision(points, None)
+        self._tolerance = tolerance
+        self._dual = Subdivision(points, None, tolerance)
 
     def _parts(self) -> dict[str, Any]:
-        return {"points": self._points}
+        return {"points": self._points} | self._tolerance_part
 
     @property
     def delaunay(self) -> Subdivision:
@@ -213,11 +245,16 @@ class VoronoiDiagram(_OfPoints):
     def _frame(self) -> CellFrame:  # type: ignore[override]
         dual, variables = self._dual, self._points._variables
         cells, walls, count = dual._cells, dual._walls, len(dual._corners)
-        upward = np.insert(walls.members, walls.offsets[1:], count)
-        sites = Family.from_sizes(
-            np.append(cells.sizes, walls.sizes + 1), np.append(cells.members, upward), count + 1
-        )
-        rows, lines = sphere_centres(dual.vertices._matrix, sites)
+        spanning = sites = _with_upward(cells, walls, count)
+        if self._tolerance:
+            from polyshell.algorithms.noise.cells import spanning_subsets
+
+            # The sites of a merged cell are on no common sphere, so some of them stand for it.
+            floats, dim = np.asarray(dual.vertices, float), dual.dim
+            spanning = _with_upward(
+                spanning_subsets(floats, cells, dim + 1), spanning_subsets(floats, walls, dim), count
+            )
+        rows, lines = sphere_centres(dual.vertices._matrix, spanning)
         vertices, rays = rows[: len(cells)], rows[len(cells) :]
         by_place, by_direction = order_of_points(vertices), row_order(rays)
         around = sites.take(np.append(by_place, len(cells) + by_direction)).transposed
