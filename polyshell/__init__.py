@@ -8,6 +8,7 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 from typing import Any as _Any
 
+from polyshell import old_names as _old_names
 from polyshell import rules as _rules  # noqa: F401 (it lists the files that hold the rules)
 from polyshell.errors import (
     Decline,
@@ -23,7 +24,6 @@ from polyshell.methods.user_rules import prefer, rule
 from polyshell.objects.polyhedron import Polyhedron
 from polyshell.runtime import fingerprint as _fingerprint  # noqa: F401 (it notes the time of this import)
 from polyshell.runtime.parallel import set_jobs
-from polyshell.storage import old_names as _old_names
 
 if _TYPE_CHECKING:
     from polyshell import polytopes

@@ -20,6 +20,7 @@ from polyshell.objects.face_lattice import FacePoset, frozen_graph
 from polyshell.objects.generator_frame import CellFrame, GeneratorFrame
 from polyshell.objects.polyhedron import Polyhedron
 from polyshell.objects.rows import Rows, Sets
+from polyshell.old_names import keep_old_names
 
 if TYPE_CHECKING:
     import networkx
@@ -257,3 +258,6 @@ class LabelledComplex(PolyhedralComplex):
         )
 
     __hash__ = FacePoset.__hash__
+
+
+keep_old_names(__name__)  # The pickles of the first release look for BoundedSubcomplex here.

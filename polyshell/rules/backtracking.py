@@ -14,6 +14,7 @@ from polyshell.objects.polyhedron import rule
 from polyshell.objects.rows import Rows
 from polyshell.objects.sizes import Sizes
 from polyshell.objects.unit_costs import MACHINE_STEP, PYTHON_OBJECT, QUESTION
+from polyshell.old_names import keep_old_names
 from polyshell.rules.representations import canonical_generators, constraint_cone, generator_matrix
 
 Vector = tuple[int, ...]
@@ -129,3 +130,6 @@ def edges_by_lp(vertices: Rows, rays: Rows, lines: Rows) -> Indices:
 def skeleton_by_lp(vertices: Rows, rays: Rows, lines: Rows, top: int) -> Any:
     """Extend each face by one vertex at a time, and decide by linear programs which results are faces."""
     return _complex(_spanned(vertices, rays, lines._matrix, top), vertices, rays, lines)
+
+
+keep_old_names(__name__)  # The pickles of the first release look for FaceByFacets here.

@@ -9,15 +9,16 @@ import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from fractions import Fraction
+from importlib import import_module
 from io import BytesIO
 from itertools import islice
 
 import pytest
 
 import polyshell
-from polyshell import Arrangement, InputError, Polyhedron, PolyshellError, polytopes, rule
+from polyshell import Arrangement, InputError, Polyhedron, PolyshellError, old_names, polytopes, rule
 from polyshell.engine.storable import STORABLE, TAGS, storable
-from polyshell.storage import classes, old_names, old_objects
+from polyshell.storage import classes, old_objects
 from tests.files import python
 from tests.reference import DATA, ROOT
 from tests.storage.specimens import SHAPES, TAGS_OF_7D1FE87, later, pickles, plain, read_fixture, specimens
@@ -121,6 +122,32 @@ def test_the_table_has_every_name_of_the_first_release():
     for by_protocol, *_ in read_fixture(DATA / "pickles" / "a41f276.xz").values():
         named = {text for code, text, _ in pickletools.genops(by_protocol[2]) if code.name == "GLOBAL"}
         assert {text for text in named if text.startswith("polyshell")} <= listed
+
+
+def test_a_module_that_still_exists_keeps_its_old_names():
+    """If this fails, end the module with `keep_old_names(__name__)`; see polyshell/old_names.py."""
+    wrong = []
+    for module, names in old_names.OLD_NAMES.items():
+        for name, meaning in names.items():
+            found = getattr(import_module(f"polyshell.{module}"), name, None) if name != "*" else True
+            if found is None:
+                wrong.append(f"{module} has lost {name}")
+            elif isinstance(meaning, tuple):
+                fields = getattr(found, "_old_fields", None) or getattr(found, "_fields", ())
+                wrong += [] if " ".join(fields) == meaning[1] else [f"{module}.{name} has other fields"]
+    assert not wrong
+
+
+_FINDERS = """
+import sys, numpy
+before = list(sys.meta_path)
+import polyshell, polyshell.formats.files as module
+print(sys.meta_path[:-1] == before, "__getattr__" in vars(module), "create_module" in vars(module.__loader__))
+"""
+
+
+def test_the_finder_comes_last_and_leaves_other_modules_alone():
+    assert python(_FINDERS).communicate()[0] == "True False False\n"
 
 
 class _AfterEveryClassMoved(pickle.Unpickler):

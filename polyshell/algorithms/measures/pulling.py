@@ -14,6 +14,7 @@ from polyshell.algorithms.measures.set_table import SetTable
 from polyshell.exact.bits import ONE, ZERO, Bits, bit, lowest_bit
 from polyshell.exact.family import Family, Indices
 from polyshell.exact.matrix import lexicographic_order, rows_at
+from polyshell.old_names import keep_old_names
 from polyshell.runtime.compiled import kernel
 from polyshell.runtime.driver import sweep
 from polyshell.runtime.memory import reserve
@@ -252,3 +253,6 @@ def _finished_paths(levels: list[PullingLevel]) -> Iterator[Indices]:
         apexes = np.hstack([apexes[~over], level.corners[ends, :1]])
         blocks = [slice(start, start + _PATHS_AT_ONCE) for start in range(0, len(ends), _PATHS_AT_ONCE)]
         waiting += [(depth + 1, apexes[block], ends[block]) for block in blocks]
+
+
+keep_old_names(__name__)  # The pickles of the first release look for Level here.

@@ -1,8 +1,9 @@
 """The private names in the pickles of the first release, and what each of them means today.
 
-`pickle.load` imports a module and takes a name from it. A module of this table that is gone is made
-up, and one that has lost a name gets it back. A name that is still in its module is not looked up
-here. So a named tuple of this table that changes its fields must change its name or its module too.
+`pickle.load` imports a module and takes a name from it. If a module of this table is gone, a finder at
+the end of `sys.meta_path` supplies one that has the old names. A module that still exists is left alone.
+If it loses a name of the table, it must call `keep_old_names`. A named tuple of the table that changes its
+fields must change its name or its module too. A test checks both.
 """
 
 import sys
@@ -67,36 +68,28 @@ def _attribute(module: str, name: str) -> Any:
     return import_module("polyshell.storage.old_objects").stand_in(name, meaning)
 
 
-def _with_old_names(module: ModuleType) -> ModuleType:
-    if module.__name__ in _MODULES:
-        vars(module).setdefault("__getattr__", partial(_attribute, module.__name__))
-    return module
+def keep_old_names(module: str) -> None:
+    """Let a module answer for those of its names in the table that it no longer has."""
+    vars(sys.modules[module])["__getattr__"] = partial(_attribute, module)
 
 
-class _Importer:
-    """Finds the modules of the table, and loads those that are gone as empty packages."""
+class _GoneModules:
+    """The finder and loader of the table's modules. Python asks it only after all others have failed."""
 
     def find_spec(self, name: str, path: Any, target: Any = None) -> ModuleSpec | None:
-        if name not in _MODULES and name not in _PACKAGES:
-            return None
-        # A copy of this module may have been loaded, by a reload or by a test runner.
-        others = (finder for finder in sys.meta_path if type(finder).__module__ != __name__)
-        spec: Any = next(filter(None, (finder.find_spec(name, path, target) for finder in others)), None)
-        if spec is None:
+        if name in _MODULES or name in _PACKAGES:
             return ModuleSpec(name, self, is_package=True)  # type: ignore[arg-type]
-        if name in _MODULES and (spec.origin or "").endswith(".py"):
-            spec.loader.create_module = self.create_module
-        return spec
+        return None
 
-    def create_module(self, spec: ModuleSpec) -> ModuleType:
-        return _with_old_names(ModuleType(spec.name))
+    def create_module(self, spec: ModuleSpec) -> None:
+        """Python's own kind of module will do."""
 
     def exec_module(self, module: ModuleType) -> None:
-        """A module that is gone has no code."""
+        if module.__name__ in _MODULES:
+            keep_old_names(module.__name__)
 
 
 def install() -> None:
-    """Make the old names importable. Python imports `polyshell` before any of them, which calls this."""
-    sys.meta_path.insert(0, _Importer())
-    for name in _MODULES.keys() & sys.modules.keys():
-        _with_old_names(sys.modules[name])
+    """Make the modules that are gone importable. Python imports `polyshell` before any of them."""
+    if not any(type(finder).__module__ == __name__ for finder in sys.meta_path):
+        sys.meta_path.append(_GoneModules())
