@@ -81,6 +81,12 @@ def exact_vector(
     [0, Fraction(1, 2)]
     """
     places = labels = None
+    if type(value) is np.ndarray and value.shape == (length,) and value.dtype.kind == "f":
+        # A long objective is mostly zeros.
+        numbers: list[Any] = [0] * len(value)
+        for index in np.flatnonzero(value).tolist():
+            numbers[index] = exact_entry(value[index], name, index)
+        return numbers
     if isinstance(value, Mapping) and length is not None:
         entries, labels = list(value.values()), list(value)
         places = positions(labels, name, variables or default_names(length), partial)

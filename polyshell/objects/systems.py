@@ -6,7 +6,6 @@ from decimal import Decimal
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from polyshell.errors import InputError, excerpt
 from polyshell.exact.decimals import from_blocks
@@ -109,7 +108,21 @@ def bounds_variables(bounds: Any, dimensions: Mapping[str, int]) -> Variables:
 
 def bounds_rows(bounds: Any, dimension: int | None, variables: Variables) -> Matrix:
     """An inequality for each finite bound: the lower and then the upper one of each variable in turn."""
+    entries, columns, dimension = bound_entries(bounds, dimension, variables)
+    reserve(16 * len(entries) * dimension, "the rows of the bounds", "use fewer variables")
+    matrix = np.zeros((len(entries), dimension + 1), entries.dtype)
+    matrix[:, 0], matrix[np.arange(len(entries)), columns] = entries.T
+    return matrix
+
+
+def bound_entries(bounds: Any, dimension: int | None, variables: Variables) -> tuple[Matrix, list[int], int]:
+    """`named_bound_entries` for all the variables, and their number."""
     pairs = _pairs(bounds, dimension, variables)
+    return *named_bound_entries(pairs), len(pairs)
+
+
+def named_bound_entries(pairs: list[tuple[str, Any]]) -> tuple[Matrix, list[int]]:
+    """For each finite bound, the constant and the coefficient of its row, and its pair, counted from 1."""
     rows, columns = [], []
     for column, (name, pair) in enumerate(pairs, 1):
         ends = items(pair, name, "two bounds") if has_entries(pair) else []
@@ -119,11 +132,7 @@ def bounds_rows(bounds: Any, dimension: int | None, variables: Variables) -> Mat
             if end is not None and (sign := _infinity(end)) != side:
                 rows.append([-1, 0] if sign else [side * _finite_bound(end, name, index), -side])
                 columns.append(column)
-    narrow_rows: NDArray[Any] = from_blocks([np.array(rows, object).reshape(-1, 2)])
-    reserve(16 * len(rows) * len(pairs), "the rows of the bounds", "use fewer variables")
-    matrix = np.zeros((len(rows), len(pairs) + 1), narrow_rows.dtype)
-    matrix[:, 0], matrix[np.arange(len(rows)), columns] = narrow_rows.T
-    return matrix
+    return from_blocks([np.array(rows, object).reshape(-1, 2)]), columns
 
 
 def _finite_bound(end: Any, name: str, index: int) -> Any:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from polyshell.errors import UndefinedError
 from polyshell.exact.description import Description
 from polyshell.exact.matrix import Matrix, nonzero_rows
@@ -11,6 +13,7 @@ from polyshell.exact.numbers import public
 from polyshell.objects.polyhedron import declare, rule
 from polyshell.objects.rows import Rows
 from polyshell.objects.sizes import Sizes
+from polyshell.objects.unit_costs import ARRAY_ENTRY, KERNEL_CALL, MACHINE_STEP, PYTHON_OBJECT, PYTHON_STEP
 from polyshell.rules.representations import (
     Variables,
     canonical_facets,
@@ -25,7 +28,12 @@ if TYPE_CHECKING:
 
 declare("programs", "The descriptions, prepared for linear programs.", saved=False)
 
-_SET_UP_SECONDS = 1e-3
+LARGE_FROM_DIMENSION = 80
+"""With so many variables, sparse constraints go to HiGHS."""
+
+_SET_UP = 2 * KERNEL_CALL
+_REDUCTION = 20 * KERNEL_CALL
+"""To find the equations, and to reduce the rows modulo them."""
 
 
 class Programs:
@@ -65,20 +73,35 @@ def _shape(size: Sizes, side: str) -> tuple[float, float, Matrix | None]:
     return size.facets if side == "h_description" else size.generators, size.dim, None
 
 
-def _walk_seconds(count: float, dim: float) -> float:
+def _simplex_seconds(count: float, dim: float) -> float:
     """The time of the floating-point simplex method, which makes about two pivots for each dimension."""
-    return (2 * dim + 4) * (2e-7 + 2e-9 * count + 3e-10 * dim * (count + 2 * dim))
+    # Its products are vector instructions, which do about three multiplications in a step.
+    return (2 * dim + 4) * (200 + 2 * count + dim * (count + 2 * dim) / 3) * MACHINE_STEP
 
 
 def _rounding_seconds(count: float, dim: float, rows: Matrix | None) -> float:
-    return count * dim * (1.5e-7 if rows is not None and rows.dtype == object else 4e-8)
+    is_wide = rows is not None and rows.dtype == object
+    return count * dim * (8 * ARRAY_ENTRY + PYTHON_STEP * is_wide)
 
 
 def system_seconds(count: float, dim: float, programs: float, rows: Matrix | None = None) -> float:
     """The time of so many linear programs with exact values, over `count` constraints: `rows`, if known."""
     is_long = rows is not None and (rows.dtype == object or abs(rows[:8]).max(initial=0) > 1 << 30)
-    solving = 2e-4 + 1e-6 * dim**2 + (4e-8 if is_long else 3e-9) * dim**3
-    return 1e-4 + _rounding_seconds(count, dim, rows) + programs * (_walk_seconds(count, dim) + solving)
+    solving = 4 * KERNEL_CALL + dim**2 * PYTHON_OBJECT + (40 if is_long else 3) * dim**3 * MACHINE_STEP
+    each = _simplex_seconds(count, dim) + solving
+    if dim >= LARGE_FROM_DIMENSION and rows is not None and _looks_sparse(rows):
+        return count * dim * MACHINE_STEP + programs * sparse_seconds(dim)
+    return _SET_UP + _rounding_seconds(count, dim, rows) + programs * each
+
+
+def _looks_sparse(rows: Matrix) -> bool:
+    sample = rows[:: 1 + len(rows) // 8]
+    return bool(20 * np.count_nonzero(sample) < sample.size)
+
+
+def sparse_seconds(dim: float) -> float:
+    """The time of one sparse program from the last basis: a few pivots, and two exact solutions."""
+    return 20 * KERNEL_CALL + 5 * dim * PYTHON_OBJECT
 
 
 def programs_seconds(size: Sizes, side: str, programs: float) -> float:
@@ -90,20 +113,18 @@ def programs_seconds(size: Sizes, side: str, programs: float) -> float:
 def implications_seconds(size: Sizes, side: str, tried: float) -> float:
     """The time to tell whether so many rows follow from one description. That needs signs, and no values."""
     count, dim, rows = _shape(size, side)
-    return 1e-4 + _rounding_seconds(count + tried, dim, rows) + tried * _walk_seconds(count, dim)
+    return _SET_UP + _rounding_seconds(count + tried, dim, rows) + tried * _simplex_seconds(count, dim)
 
 
 def _thinning_seconds(size: Sizes, side: str) -> float:
     count, dim, rows = _shape(size, side)
-    return (
-        _SET_UP_SECONDS + 10 * _rounding_seconds(count, dim, rows) + implications_seconds(size, side, count)
-    )
+    return _REDUCTION + 10 * _rounding_seconds(count, dim, rows) + implications_seconds(size, side, count)
 
 
 def _emptiness_seconds(size: Sizes) -> float:
     known = size.known.get("h_description")
     if known is not None and (known.rows[:, 0] >= 0).all() and (known.linear[:, 0] == 0).all():
-        return 5e-5
+        return KERNEL_CALL
     return implications_seconds(size, "h_description", 1)
 
 
@@ -117,13 +138,13 @@ def empty_by_lp(h_description: Description, programs: Programs) -> bool:
     return not programs.over(h_description).is_feasible
 
 
-@rule("is_bounded", cost=lambda size: 1e-4 + implications_seconds(size, "h_description", 2))
+@rule("is_bounded", cost=lambda size: _SET_UP + implications_seconds(size, "h_description", 2))
 def bounded_by_lp(h_description: Description, programs: Programs) -> bool:
     """Look for bounds on each variable, and else maximise the sum of all slacks."""
     return programs.over(h_description).is_bounded
 
 
-@rule("equations", cost=lambda size: _SET_UP_SECONDS + programs_seconds(size, "h_description", 3))
+@rule("equations", cost=lambda size: _REDUCTION + programs_seconds(size, "h_description", 3))
 def equations_by_lp(h_description: Description, variables: Variables) -> Rows:
     """The inequalities that no point satisfies strictly are equations too."""
     from polyshell.algorithms.linear_programs.implication import all_equations

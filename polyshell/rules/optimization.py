@@ -12,17 +12,23 @@ from polyshell.algorithms import maxima
 from polyshell.exact.description import Description
 from polyshell.exact.matrix import Matrix
 from polyshell.objects.polyhedron import rule
+from polyshell.objects.unit_costs import ARRAY_CALL, ARRAY_ENTRY, KERNEL_CALL, PYTHON_STEP
 from polyshell.rules.linear_programs import Programs, programs_seconds
 from polyshell.rules.representations import input_side
 
 if TYPE_CHECKING:
     from polyshell.algorithms.linear_programs.optimum import Optimum
 
-_PROOF_SECONDS = 1e-3
+_PROOF_SECONDS = 20 * KERNEL_CALL
 """One cost for both sides, so that an operation's result takes the side that is cheaper to get."""
 
 
-@rule("maxima", cost=lambda size: 3e-5 + (1e-7 if size.is_wide else 5e-9) * size.generators * size.dim)
+@rule(
+    "maxima",
+    cost=lambda size: (
+        10 * ARRAY_CALL + (PYTHON_STEP if size.is_wide else ARRAY_ENTRY) * size.generators * size.dim
+    ),
+)
 def maxima_at_generators(v_description: Description, forms: Matrix) -> maxima.Maxima:
     """Evaluate the form at each generator."""
     return maxima.over_generators(v_description, forms)
@@ -43,8 +49,9 @@ def optimum_by_lp(h_description: Description, programs: Programs, form: Matrix, 
 
 @rule(
     "optimum",
-    when=lambda given_names: "h_description" not in given_names,
-    cost=1.01 * _PROOF_SECONDS,
+    when=lambda given_names: {"h_description", "sparse_description"}.isdisjoint(given_names),
+    cost=_PROOF_SECONDS,
+    penalty=ARRAY_CALL,
     verbatim=True,
 )
 def optimum_at_generators(v_description: Description, form: Matrix) -> Optimum:

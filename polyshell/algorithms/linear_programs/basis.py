@@ -73,17 +73,21 @@ class Basis(AbstractDictionary):
     def weights(self, index: int) -> Quotient:
         """`express` for a row of the system, or for the objective."""
         if index not in self._weights:
-            row = self._objective[0] if index == self.objective else self.system.rows[index]
-            self._weights[index] = self.express(row)
+            row = self._objective if index == self.objective else self.system.take(np.array([index]))
+            self._weights[index] = self.express(row[0])
         return self._weights[index]
+
+    def edge(self, place: int) -> Quotient:
+        """The direction in which one row of `tight` alone grows. For the place 0, it is the point."""
+        check()
+        unit = np.zeros(len(self.tight), np.int64)
+        unit[place] = 1
+        return self.system.factors(self.tight, unit).right(unit)
 
     def _direction(self, column: int) -> Quotient:
         place = int(self._live[column])
         if place not in self._directions:
-            check()
-            unit = np.zeros(len(self.tight), np.int64)
-            unit[place] = 1
-            self._directions[place] = self.system.factors(self.tight, unit).right(unit)
+            self._directions[place] = self.edge(place)
         return self._directions[place]
 
     @property
@@ -91,10 +95,15 @@ class Basis(AbstractDictionary):
         if self.objective not in self._weights and 0 in self._directions:
             point, denominator = self._directions[0]
             return ratio((point * self._objective[0].astype(object)).sum(), denominator)
-        if self.objective not in self._weights and self.system.width >= _LIFTING_FROM_WIDTH:
-            rows = self.system.take(self.tight[1:])
-            is_dense = not self.system.is_sparse and is_rational(rows) and is_rational(self._objective)
-            if is_dense and (value := lifted_value(rows, self._objective[0])) is not None:
+        system = self.system
+        if (
+            self.objective not in self._weights
+            and system.width >= _LIFTING_FROM_WIDTH
+            and not system.is_sparse
+        ):
+            rows = system.take(self.tight[1:])
+            is_integral = is_rational(rows) and is_rational(self._objective)
+            if is_integral and (value := lifted_value(rows, self._objective[0])) is not None:
                 return public(value)
         weights, denominator = self.weights(self.objective)
         return ratio(weights[0], denominator)

@@ -65,6 +65,10 @@ class Guide(ABC):
     def inherited(self, system: System) -> "Guide":
         """A guide that starts where this one stands, for a system with more rows or more equations."""
 
+    def guess_least(self, first: int) -> Indices | None:
+        """The tight rows of a basis that minimises each coordinate in turn from `first` on, or None."""
+        return None
+
     def refine(self, basis: Basis) -> Guess:
         """Improve the last guess, whose exact dictionary is wrong by amounts too small for floats.
 

@@ -5,13 +5,15 @@ they are worked out when they are first read.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from polyshell.algorithms.linear_programs.basis import Basis
+from polyshell.algorithms.linear_programs.lexicographic import proved_least
+from polyshell.algorithms.linear_programs.nearest_floats import nearest_floats
 from polyshell.algorithms.linear_programs.program import Program
 from polyshell.algorithms.linear_programs.ratios import least_ratios
 from polyshell.algorithms.linear_programs.small_tables import is_small, small_table
@@ -21,10 +23,24 @@ from polyshell.algorithms.pivoting.pivots import NONE
 from polyshell.algorithms.pivoting.simplex import DEFAULT_RULE, make_feasible, maximize
 from polyshell.exact.description import Description
 from polyshell.exact.family import Indices
+from polyshell.exact.filters import Floats
 from polyshell.exact.linear import echelon, independent_rows, null_space, reduced_modulo
-from polyshell.exact.matrix import Matrix, narrow, primitive, product, scaled, stack, unit_row
+from polyshell.exact.matrix import (
+    Matrix,
+    is_rational,
+    narrow,
+    primitive,
+    product,
+    scaled,
+    stack,
+    unit_row,
+    zeros,
+)
 from polyshell.exact.numbers import ratio
 from polyshell.runtime.progress import report
+
+# With fewer variables, the exact point of a basis is as quick as its nearest floats.
+_FLOATS_FROM_WIDTH = 16
 
 
 class Optimum(ABC):
@@ -56,6 +72,10 @@ class Optimum(ABC):
     def weights(self) -> list[Any]:
         """With these, `rows` sum to `value` minus the objective, or to (-1, 0...) if infeasible."""
 
+    def in_floats(self, form: list[Any]) -> tuple[Floats, float] | None:
+        """The rounded point and the value of (c0, c...) there, if that is quicker than the exact ones."""
+        return None
+
 
 def _bound(point: Matrix, objective: Matrix) -> tuple[Matrix, Any]:
     """The row `value - objective` times the point's denominator, and that denominator."""
@@ -68,14 +88,9 @@ def _is_only_point(best: Solution) -> bool:
     return best.support is not None and len(best.support) == len(best.dictionary.cobasis) - 1
 
 
-def _forms(system: System) -> Iterator[Matrix]:
-    """The objectives that minimise each coordinate, and then each slack."""
-    for index in [
-        *range(system.count + 1, system.count + system.width),
-        *np.flatnonzero(~system.is_equation),
-    ]:
-        report(index - system.count if index > system.count else None, system.width)
-        yield -system.take(np.array([index]))
+def _forms(system: System) -> Indices:
+    """The indices of the coordinates, and then of the slacks: what the least vertex minimises in turn."""
+    return np.append(system.count + np.arange(1, system.width), np.flatnonzero(~system.is_equation))
 
 
 def _least_by_table(system: System, held: Indices) -> Solution | None:
@@ -84,36 +99,42 @@ def _least_by_table(system: System, held: Indices) -> Solution | None:
         return None
     table.keep(np.flatnonzero(np.append(True, table.cobasis[1:] < system.count)))
     make_feasible(table)
-    for form in _forms(system):
+    for done, index in enumerate(_forms(system)):
+        report(done)
         if not is_small(table):
             return None
         if len(table.cobasis) == 1:
             break
-        table.set_objective(form)
+        table.set_objective(-system.take(np.array([index])))
         if maximize(table) == (NONE, NONE):
             table.keep(np.flatnonzero(np.append(True, table.row(table.objective)[1:] == 0)))
     return Solution(table)
 
 
-def _standing_still(program: Program, last: Solution, form: Matrix) -> Solution | None:
-    """The feasible basis of the last solution, if it is optimal for this form too."""
-    if not isinstance(last.dictionary, Basis):
-        return None
-    basis = Basis(program.system, last.dictionary.tight, form)
-    return Solution(basis) if basis.cannot_rise(basis.row(basis.objective)) else None
-
-
 def _least_by_programs(program: Program, best: Solution) -> Solution:
-    system, held = program.system, best.support
+    """The guide may go all the way in floats. Where the proof of its basis ends, a program goes on."""
+    system, held, forms = program.system, best.support, _forms(program.system)
     assert held is not None
+    if system.is_sparse:
+        held = np.append(held, system.pinning_rows)
     if len(best.dictionary.free) and len(lines := program.line_coordinates):
         program = program.restricted(linear=system.take(system.count + lines))
+        forms[: system.width - 1] += len(lines)
         best = program.face(held).solution
-    for form in _forms(system):
-        if held is not None and len(held):
-            program = program.face(held)
-        lowest = _standing_still(program, best, form) or program.maximize(form)
-        if (held := lowest.support) is not None and _is_only_point(best := lowest):
+    done = 0
+    while done < len(forms):
+        program = program.face(held)
+        if done < system.width - 1 and (tight := program.guide.guess_least(1 + done)) is not None:
+            best = program.feasible_basis(tight) or best
+        if isinstance(best.dictionary, Basis):
+            basis = Basis(program.system, best.dictionary.tight, zeros(1, system.width))
+            count, held = proved_least(basis, forms[done:])
+            if count is None or (done := done + count) == len(forms):
+                break
+            program = program.face(held) if len(held) else program
+        lowest = program.maximize(-program.system.take(forms[done : done + 1]))
+        done, held = done + 1, forms[:0] if lowest.support is None else lowest.support
+        if lowest.support is not None and _is_only_point(best := lowest):
             break
     return best
 
@@ -151,7 +172,21 @@ class OverConstraints(Optimum):
 
     @property
     def rows(self) -> Matrix:
-        return self._program.system.rows
+        return self._program.system.rows[self._order]
+
+    @property
+    def _order(self) -> Indices:
+        """The inequalities come first, though a program may have got some after its equations."""
+        return np.argsort(self._program.system.is_equation, kind="stable")
+
+    def in_floats(self, form: list[Any]) -> tuple[Floats, float] | None:
+        found, system = self._found, self._program.system
+        if self.status != "optimal" or not found.is_strict or system.width < _FLOATS_FROM_WIDTH:
+            return None
+        assert isinstance(found.dictionary, Basis)
+        rows = system.take(found.dictionary.tight)
+        is_rational_form = all(isinstance(x, int | Fraction) for x in form)
+        return nearest_floats(rows, form) if is_rational(rows) and is_rational_form else None
 
     @cached_property
     def _reached(self) -> Solution:
@@ -171,6 +206,10 @@ class OverConstraints(Optimum):
     def weights(self) -> list[Any]:
         if self.status == "unbounded":
             return []
+        weights = self._weights()
+        return [weights[index] for index in self._order.tolist()]
+
+    def _weights(self) -> list[Any]:
         if self.status == "infeasible":
             return self._solved_for(self._reached.support, -unit_row(self._program.width), 1)
         system, point, basis = self._program.system, self.point, self._found.dictionary
@@ -178,7 +217,7 @@ class OverConstraints(Optimum):
         if isinstance(basis, Basis) and self._has_one_certificate(basis):
             return self._read_off(basis)
         tight = np.flatnonzero(system.times(point[0]) == 0)
-        cone = Program(System(narrow(system.rows[tight]), system.is_equation[tight]))
+        cone = Program(system.subsystem(tight))
         support = tight[cone.by_pivots(self._objective).support]
         return self._solved_for(support, *_bound(point, self._objective))
 
@@ -196,7 +235,7 @@ class OverConstraints(Optimum):
     def _solved_for(self, support: Indices | None, target: Matrix, scale: Any) -> list[Any]:
         """The weights on the support and the equations with which all the rows sum to `target / scale`."""
         assert support is not None
-        rows, is_equation = self.rows, self._program.system.is_equation
+        rows, is_equation = self._program.system.rows, self._program.system.is_equation
         equations = np.flatnonzero(is_equation)
         used = np.append(support[~is_equation[support]], equations[independent_rows(narrow(rows[equations]))])
         *relation, last = null_space(stack(rows[used], -target).T)[0].tolist()

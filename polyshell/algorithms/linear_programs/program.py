@@ -25,7 +25,8 @@ from polyshell.algorithms.pivoting.simplex import DEFAULT_RULE
 from polyshell.exact.description import Description
 from polyshell.exact.family import Indices
 from polyshell.exact.linear import independent_columns, independent_rows
-from polyshell.exact.matrix import Matrix, height, is_rational, narrow, stack, total, zeros
+from polyshell.exact.matrix import Matrix, height, is_rational, narrow, stack, zeros
+from polyshell.exact.sparse import SparseRows
 
 Range = tuple[Any, Any]
 """The least and the greatest value, None where there is none."""
@@ -63,6 +64,7 @@ class Program:
         # The table is taken out while it is used, like the walk of a guide.
         self._tables: list[Dictionary] = []
         self._doubts = 0
+        self._latest: tuple[Matrix, Solution] | None = None
 
     @property
     def guide(self) -> Guide:
@@ -72,7 +74,10 @@ class Program:
         return self._guide
 
     def _heir(self, system: System) -> "Program":
-        heir = Program(system, None if self._guide is None else self._guide.inherited(system))
+        # Sparse programs share a solver, so each of many children starts where the last one ended.
+        guide = self.guide if self.system.is_large_and_sparse else self._guide
+        is_suited = guide is not None and system.is_large_and_sparse == self.system.is_large_and_sparse
+        heir = Program(system, guide.inherited(system) if guide and is_suited else None)
         heir._doubts = self._doubts
         if (table := self._take_table()) is not None:
             heir._keep_table(inherited_table(table, self.system, system))
@@ -93,9 +98,12 @@ class Program:
         """The program with more inequalities and equations, such as tighter bounds. It starts warm."""
         rows, linear = (zeros(0, self.width) if part is None else part for part in (rows, linear))
         flags = np.arange(len(rows) + len(linear)) >= len(rows)
-        return self._heir(
-            System(stack(self.system.rows, rows, linear), np.append(self.system.is_equation, flags))
-        )
+        return self._heir(self.system.with_rows(stack(rows, linear), flags))
+
+    def with_other_bounds(self, rows: SparseRows, linear: SparseRows) -> "Program":
+        """The program of these rows, which are its own in their order, apart from bounds. It starts warm."""
+        system = System(rows.stacked(linear), np.arange(len(rows) + len(linear)) >= len(rows))
+        return Program(system, self.guide.inherited(system) if self.system.is_large_and_sparse else None)
 
     def face(self, indices: Indices) -> "Program":
         """The program in which these rows are equations. The `support` of an optimum gives its face."""
@@ -110,11 +118,23 @@ class Program:
             best = outcome(table, objective)
             self._keep_table(table)
             return best
+        if self.system.is_large_and_sparse:
+            # The value and the point of one objective are two questions.
+            if (latest := self._latest) is None or not np.array_equal(latest[0], objective):
+                self._latest = latest = objective, self._settled(self.guide.guess(objective), objective)
+            return latest[1]
         guess = self.guide.guess(objective)
         self._doubts += not guess.is_proved
         if not guess.is_proved and self._doubts == _DOUBTS_FOR_A_TABLE and self.width >= _TABLE_FROM_WIDTH:
             self._keep_table(small_table(self.system, np.flatnonzero(self.system.is_equation), guess.tight))
         return self._settled(guess, objective)
+
+    def feasible_basis(self, tight: Indices) -> Solution | None:
+        """The solution for the objective zero at these rows, if they are a basis with a feasible point."""
+        try:
+            return confirmed(Basis(self.system, tight, zeros(1, self.width)), Guess(tight))
+        except ZeroDivisionError:
+            return None
 
     def _settled(self, guess: Guess, objective: Matrix) -> Solution:
         for attempts_left in reversed(range(_REFINEMENTS + 1)):
@@ -160,7 +180,7 @@ class Program:
     @cached_property
     def solution(self) -> Solution:
         """A solution for the objective zero: a feasible `point`, or the `support` of a contradiction."""
-        constants, objective = self.system.rows[:, 0], zeros(1, self.width)
+        constants, objective = self.system.constants, zeros(1, self.width)
         if np.where(self.system.is_equation, constants == 0, constants >= 0).all():
             return Solution(Basis.at_origin(self.system, objective))
         return self.maximize(objective)
@@ -172,12 +192,9 @@ class Program:
     @cached_property
     def _signs_of_bounds(self) -> tuple[np.ndarray, np.ndarray]:
         """For each coordinate, whether a row in it alone bounds it from below, and from above."""
-        rows, columns, values, _ = self.system.entries
-        alone = (np.bincount(rows[columns > 0], minlength=self.system.count) == 1)[rows] & (columns > 0)
-        both, rising = self.system.is_equation[rows[alone]], np.asarray(values[alone] > 0, bool)
-        below, above = (
-            np.bincount(columns[alone], both | side, self.width) > 0 for side in (rising, ~rising)
-        )
+        rows, columns, is_lower = self.system.bounds
+        both = self.system.is_equation[rows]
+        below, above = (np.bincount(columns, both | side, self.width) > 0 for side in (is_lower, ~is_lower))
         return below[1:], above[1:]
 
     @cached_property
@@ -186,14 +203,14 @@ class Program:
         unbounded = 1 + np.flatnonzero(~np.logical_or(*self._signs_of_bounds))
         if not len(unbounded) or not self.system.count:
             return unbounded
-        return np.delete(unbounded, independent_columns(narrow(self.system.rows[:, unbounded])))
+        return np.delete(unbounded, independent_columns(narrow(self.system.take_columns(unbounded))))
 
     @cached_property
     def is_bounded(self) -> bool:
         """Without a line, the solutions are bounded exactly if the sum of all slacks is."""
         if np.logical_and(*self._signs_of_bounds).all():
             return True
-        best = self.maximize(total(self.system.rows[~self.system.is_equation]))
+        best = self.maximize(self.system.total(~self.system.is_equation))
         if best.status != "optimal":
             return best.status == "infeasible"
         return not (len(best.dictionary.free) and len(self.line_coordinates))
@@ -213,11 +230,7 @@ def confirmed(basis: Basis, guess: Guess) -> Solution | None:
         column = int(np.argmax(basis.cobasis == guess.loose))
     if guess.is_proved:
         return Solution(basis, guess.conflict, column, is_strict=not basis.is_level)
-    is_equation = basis.system.is_equation
-
-    def obeys(values: Matrix) -> bool:
-        return bool((values >= 0).all() and (values[is_equation] == 0).all())
-
+    is_equation, obeys = basis.system.is_equation, basis.system.is_obeyed_by
     if guess.conflict != NONE:
         entries = basis.row(guess.conflict)
         entries = -entries if is_equation[guess.conflict] and entries[0] > 0 else entries

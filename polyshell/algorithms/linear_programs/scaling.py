@@ -8,16 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from polyshell.algorithms.linear_programs.system import Entries, System
+from polyshell.algorithms.linear_programs.system import System
 from polyshell.exact.family import Indices
 from polyshell.exact.filters import Floats
 from polyshell.exact.matrix import Matrix, is_rational
+from polyshell.exact.sparse import SparseRows
 
 _NO_SIZE = -(1 << 30)
 """The exponent of zero."""
 
 _LARGEST_CONSTANT = 100
 _HARMLESS_SPREAD = 10
+_HIGHS_BALANCES = 12
 _PASSES = 4
 _SAMPLE_FOR_A_COLUMN = 100
 
@@ -92,18 +94,26 @@ def scaled_rows(rows: Matrix, column_shifts: Indices | None = None) -> tuple[Flo
         return np.ldexp(mantissas, exponents + row_shifts[:, None]), row_shifts, column_shifts
 
 
-def scaled_entries(system: System) -> tuple[Entries, Indices, Indices]:
+def scaled_entries(
+    system: System, column_shifts: Indices | None = None
+) -> tuple[SparseRows, Indices, Indices]:
     """`scaled_rows` for the entries of a sparse system."""
-    rows, columns, values, _ = system.entries
-    mantissas, exponents = split(values)
-    column_shifts = _balancing_shifts(rows, columns, exponents, (system.count, system.width))
+    entries = system.entries
+    rows, columns, (mantissas, exponents) = entries.rows, entries.columns, split(entries.values)
+    if column_shifts is None:
+        column_shifts = _balancing_shifts(rows, columns, exponents, entries.shape)
+        # HiGHS balances moderate sizes itself, and then needs fewer pivots.
+        column_shifts[np.abs(column_shifts) <= _HIGHS_BALANCES] = 0
     exponents += column_shifts[columns]
-    largest = np.full((2, system.count), _NO_SIZE // 2, np.int32)
-    np.maximum.at(largest, (np.minimum(columns, 1), rows), exponents)
-    row_shifts = _row_shifts(largest[1], largest[0])
+    largest = np.full(2 * system.count, _NO_SIZE // 2, np.int32)
+    np.maximum.at(largest, 2 * rows + (columns > 0), exponents)
+    row_shifts = _row_shifts(largest[1::2], largest[::2])
     with np.errstate(under="ignore"):
-        floats = np.ldexp(mantissas, exponents + row_shifts[rows])
-    return system.entries._replace(values=floats), row_shifts, column_shifts
+        return (
+            entries.with_values(np.ldexp(mantissas, exponents + row_shifts[rows])),
+            row_shifts,
+            column_shifts,
+        )
 
 
 def magnified(values: Matrix, shifts: Indices, is_wrong: np.ndarray) -> Floats:

@@ -9,8 +9,10 @@ import numpy as np
 from polyshell.algorithms.linear_programs.system import System
 from polyshell.algorithms.pivoting.dictionary import Dictionary
 from polyshell.exact.family import Indices
+from polyshell.exact.matrix import height
 
 _MOST_ENTRIES = 500_000
+_LARGEST_SPARSE_ENTRY = 16
 
 
 def is_small(table: Dictionary) -> bool:
@@ -31,7 +33,9 @@ def _holding(table: Dictionary, equations: Indices, entering: Indices) -> Dictio
 
 def small_table(system: System, equations: Indices, tight: Indices) -> Dictionary | None:
     """A table in which these equations are held, and the `tight` rows are cobasic as far as they can be."""
-    if system.rows.dtype == object or system.width * (system.count + system.width) > _MOST_ENTRIES:
+    if system.width * (system.count + system.width) > _MOST_ENTRIES or system.rows.dtype == object:
+        return None
+    if system.is_sparse and height(system.rows[:, 1:]) > _LARGEST_SPARSE_ENTRY:
         return None
     return _holding(Dictionary.at_origin(system.rows), equations, tight[tight < system.count])
 

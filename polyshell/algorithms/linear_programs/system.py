@@ -6,60 +6,95 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from polyshell.algorithms.linear_programs.factors import DenseFactors, Factors, SmallFactors, SparseFactors
+from polyshell.algorithms.linear_programs.factors import DenseFactors, Factors, SmallFactors
 from polyshell.exact.family import Indices
-from polyshell.exact.matrix import Matrix, is_rational, narrow, product
+from polyshell.exact.matrix import Matrix, is_rational, narrow, product, stack, total
+from polyshell.exact.sparse import SparseRows
 
 Flags = NDArray[np.bool_]
 
 _FLINT_FROM_WIDTH = 8
-_SPARSE_FROM_WIDTH = 100
-LARGE_FROM_WIDTH = 500
+_SPARSE_FROM_WIDTH = 40
+LARGE_FROM_WIDTH = 80
 _SPARSE_SHARE = 0.05
 
 
-class Entries(NamedTuple):
-    """The non-zero entries of a matrix, row by row. Those of row i begin at `starts[i]`."""
+class Bounds(NamedTuple):
+    """The `rows` that have a single variable, its homogeneous coordinate, and whether they grow with it."""
 
     rows: Indices
     columns: Indices
-    values: Matrix
-    starts: Indices
+    is_lower: Flags
 
 
-def entries_of(matrix: Matrix) -> Entries:
-    rows, columns = np.nonzero(matrix)
-    return Entries(rows, columns, matrix[rows, columns], np.searchsorted(rows, np.arange(len(matrix) + 1)))
+def is_large_and_sparse(*blocks: Matrix) -> bool:
+    """`System.is_large_and_sparse` for the rows of these matrices together."""
+    if blocks[0].shape[1] < LARGE_FROM_WIDTH:
+        return False
+    entries, size = sum(map(np.count_nonzero, blocks)), sum(block.size for block in blocks)
+    return bool(entries < _SPARSE_SHARE * size) and all(map(is_rational, blocks))
 
 
 class System:
     """Rows (b, a...), each of which means b + a.x >= 0, or b + a.x = 0 where `is_equation` says so.
 
-    As in a dictionary, the index `count + k` stands for the homogeneous coordinate k.
+    As in a dictionary, the index `count + k` stands for the homogeneous coordinate k. The rows come as
+    a matrix or as sparse rows of integers, and the other form is made only if it is read.
     """
 
-    def __init__(self, rows: Matrix, is_equation: Flags) -> None:
-        self.rows, self.is_equation = rows, is_equation
+    def __init__(self, rows: Matrix | SparseRows, is_equation: Flags) -> None:
+        if isinstance(rows, SparseRows):
+            self.entries, self.is_sparse = rows, True
+        else:
+            self.rows = rows
+        self.is_equation = is_equation
         self.count, self.width = rows.shape
         self._latest: tuple[bytes, Factors] | None = None
 
     @cached_property
-    def entries(self) -> Entries:
-        return entries_of(self.rows)
+    def rows(self) -> Matrix:
+        return self.entries.dense()
+
+    @cached_property
+    def entries(self) -> SparseRows:
+        return SparseRows.of(self.rows)
 
     @cached_property
     def is_sparse(self) -> bool:
         """Whether the rows are rational, long, and nearly all zeros."""
         if self.width < _SPARSE_FROM_WIDTH:
             return False
-        return len(self.entries.values) < _SPARSE_SHARE * self.rows.size and is_rational(
-            self.entries.values[None]
-        )
+        values = self.entries.values
+        return len(values) < _SPARSE_SHARE * self.count * self.width and is_rational(values)
 
     @property
     def is_large_and_sparse(self) -> bool:
         """Whether a guide that stores a dense inverse would be too slow."""
         return self.width >= LARGE_FROM_WIDTH and self.is_sparse
+
+    @property
+    def constants(self) -> Matrix:
+        return self.entries.column(0) if self.is_sparse else self.rows[:, 0]
+
+    @cached_property
+    def bounds(self) -> Bounds:
+        entries = self.entries
+        is_variable = entries.columns > 0
+        alone = (np.bincount(entries.rows[is_variable], minlength=self.count) == 1)[
+            entries.rows
+        ] & is_variable
+        return Bounds(
+            entries.rows[alone], entries.columns[alone], np.asarray(entries.values[alone] > 0, bool)
+        )
+
+    @cached_property
+    def pinning_rows(self) -> Indices:
+        """The bounds whose negatives are rows too, and which are therefore equations."""
+        (rows, columns, _), entries = self.bounds, self.entries
+        constants, slopes = entries.column(0)[rows], entries.values[entries.starts[rows + 1] - 1]
+        keys = list(zip(columns.tolist(), constants.tolist(), slopes.tolist(), strict=True))
+        known = set(keys)
+        return rows[np.array([(k, -b, -a) in known for k, b, a in keys], bool)]
 
     def with_equations(self, indices: Indices) -> "System":
         """The same rows, of which these are equations too. What is known of the rows is shared."""
@@ -68,24 +103,54 @@ class System:
         system.is_equation[indices] = True
         return system
 
+    def with_rows(self, rows: Matrix | SparseRows, is_equation: Flags) -> "System":
+        """The system with these rows after its own."""
+        flags = np.append(self.is_equation, is_equation)
+        if isinstance(rows, SparseRows):
+            if self.is_sparse:
+                return System(self.entries.stacked(rows), flags)
+            rows = rows.dense()
+        if self.is_sparse and is_rational(rows):
+            return System(self.entries.stacked(SparseRows.of(rows)), flags)
+        return System(stack(self.rows, rows), flags)
+
+    @cached_property
+    def with_coordinates(self) -> SparseRows:
+        """The rows, followed by a unit row for each coordinate."""
+        return self.entries.stacked(SparseRows.identity(self.width))
+
     def take(self, indices: Indices) -> Matrix:
         """These rows, with a unit row for each coordinate among them."""
-        if not self.count:
-            return np.eye(self.width, dtype=np.int64)[indices]
+        if self.is_sparse or not self.count:
+            return self.with_coordinates.take(indices).dense()
         rows = self.rows.take(indices, axis=0, mode="clip")
         units = np.flatnonzero(indices >= self.count)
         rows[units] = 0
         rows[units, indices[units] - self.count] = 1
         return rows
 
+    def take_columns(self, indices: Indices) -> Matrix:
+        return self.entries.take_columns(indices).dense() if self.is_sparse else self.rows[:, indices]
+
+    def subsystem(self, indices: Indices) -> "System":
+        rows = self.entries.take(indices) if self.is_sparse else narrow(self.rows[indices])
+        return System(rows, self.is_equation[indices])
+
+    def total(self, is_chosen: Flags) -> Matrix:
+        """The sum of the chosen rows, as a matrix of one row."""
+        if self.is_sparse:
+            return narrow(self.entries.combination(is_chosen.astype(np.int64))[None])
+        return total(self.rows[is_chosen])
+
     def times(self, vector: Matrix) -> Matrix:
         """The value of each row on a homogeneous vector."""
-        if not self.is_sparse:
-            return product(self.rows, narrow(vector[:, None]))[:, 0]
-        rows, columns, values, _ = self.entries
-        used, result = np.flatnonzero((vector != 0)[columns]), np.zeros(self.count, object)
-        np.add.at(result, rows[used], values[used].astype(object) * vector[columns[used]])
-        return result
+        if self.is_sparse:
+            return self.entries.times(vector)
+        return product(self.rows, narrow(vector[:, None]))[:, 0]
+
+    def is_obeyed_by(self, values: Matrix) -> bool:
+        """Whether these values of the rows satisfy them."""
+        return bool((values >= 0).all() and not values[self.is_equation].astype(bool).any())
 
     def factors(self, indices: Indices, target: Matrix) -> Factors:
         """The square matrix of these rows, ready for solving in the numbers of `target`."""
@@ -98,17 +163,15 @@ class System:
 
     def _factor(self, indices: Indices) -> Factors:
         if self.is_sparse:
-            return SparseFactors([self._sparse_row(index) for index in indices.tolist()])
+            from polyshell.algorithms.linear_programs.p_adic import PAdicFactors, digits_of
+
+            square = self.with_coordinates.take(indices)
+            factors = PAdicFactors.of(square.rows, square.columns, digits_of(square.values), self.width)
+            if factors is not None:
+                return factors
         matrix = self.take(indices)
         return (
             DenseFactors(matrix)
             if self.width >= _FLINT_FROM_WIDTH and is_rational(matrix)
             else SmallFactors(matrix)
         )
-
-    def _sparse_row(self, index: int) -> dict[int, int]:
-        if index >= self.count:
-            return {index - self.count: 1}
-        _, columns, values, starts = self.entries
-        part = slice(starts[index], starts[index + 1])
-        return dict(zip(columns[part].tolist(), values[part].tolist(), strict=True))

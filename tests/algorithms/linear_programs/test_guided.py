@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from polyshell.algorithms.linear_programs import small_tables, system
 from polyshell.algorithms.linear_programs.error_bounds import enclosed_inverses
-from polyshell.algorithms.linear_programs.factors import DenseFactors, SmallFactors, SparseFactors
+from polyshell.algorithms.linear_programs.factors import DenseFactors, SmallFactors
 from polyshell.algorithms.linear_programs.filtered_basis import FilteredBasis
 from polyshell.algorithms.linear_programs.guide import DenseGuide, Guess
 from polyshell.algorithms.linear_programs.implication import ConeProgram, minimal_description
@@ -23,6 +23,7 @@ from polyshell.algorithms.pivoting.pivots import NONE
 from polyshell.exact.description import Description
 from polyshell.exact.linear import inverse
 from polyshell.exact.matrix import from_fractions, product, stack, zeros
+from polyshell.exact.sparse import SparseRows
 from tests.algorithms.linear_programs.inputs import check_solution, flux_model, tricky_programs
 
 
@@ -219,7 +220,7 @@ def test_each_kind_of_factors_solves_or_refuses(share):
     target = chance.integers(-5, 6, 30)
 
     def sparse(matrix):
-        return SparseFactors([{k: x for k, x in enumerate(row) if x} for row in matrix.tolist()])
+        return system.System(SparseRows.of(matrix), np.zeros(30, bool)).factors(np.arange(30), target)
 
     for kind in (SmallFactors, DenseFactors, sparse):
         for (vector, scale), side in [
