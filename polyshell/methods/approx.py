@@ -3,19 +3,40 @@
 import math
 import sys
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from polyshell.exact.filters import Floats
 from polyshell.exact.numbers import exact, public, ratio
+from polyshell.exact.rounding import nearest_float, rounded_points
 from polyshell.objects.approx import ApproxResult, rounded
 from polyshell.objects.arguments import point_table
 from polyshell.objects.polyhedron import Polyhedron
+from polyshell.rules.representations import input_side
+from polyshell.runtime.progress import activity
 
 
-def optimize(P: Polyhedron, c: Any, sign: int, integer: Any, pivot_rule: str) -> ApproxResult:
-    from polyshell.methods import optimization
+def optimize(
+    P: Polyhedron, c: Any, sign: int, integer: Any, pivot_rule: str, time_limit: Any
+) -> ApproxResult:
+    from polyshell.methods.optimization import Request
 
-    return ApproxResult._from_parts(optimization.optimize(P, c, sign, integer, pivot_rule))
+    request = Request.of(P, c, sign, integer, pivot_rule, time_limit)
+    if request.coordinates or input_side(P._given) != "H":
+        return ApproxResult._from_parts(request.answer(P))
+    form, scale = request.cleared()
+    optimum = P._ask("optimum", form=form, pivot_rule=pivot_rule)
+    known: dict[str, Any] = {"status": optimum.status, "_dimension": P.ambient_dim}
+    if (floats := optimum.in_floats(request.objective)) is not None:
+        known["point"], known["value"] = floats
+    elif optimum.status == "optimal":
+        known["value"] = nearest_float(request.objective[0] + sign * ratio(optimum.value, scale))
+
+    def point() -> Floats:
+        with activity("the point of a linear program"):
+            return rounded_points(optimum.point)[0]
+
+    return ApproxResult(partial(request.answer, P), _round_point=point, **known)
 
 
 def rounded_vector(entries: Sequence[Any]) -> Floats:

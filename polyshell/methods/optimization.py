@@ -4,15 +4,27 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from fractions import Fraction
+from numbers import Real
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from polyshell.algorithms.integer_points.incumbent import value_at
 from polyshell.algorithms.pivoting.simplex import DEFAULT_RULE, PIVOT_RULES
 from polyshell.errors import InputError, excerpt, one_of
 from polyshell.exact.description import Description
 from polyshell.exact.family import Indices
-from polyshell.exact.matrix import Matrix, from_entries, from_fractions, is_rational, narrow, product, stack
+from polyshell.exact.matrix import (
+    Matrix,
+    from_entries,
+    from_fractions,
+    is_rational,
+    narrow,
+    primitive,
+    product,
+    stack,
+)
 from polyshell.exact.numbers import public, ratio
 from polyshell.objects.arguments import objective_vector
 from polyshell.objects.integer_result import IntegerResult
@@ -25,6 +37,7 @@ from polyshell.rules.representations import input_side
 from polyshell.runtime.progress import activity
 
 if TYPE_CHECKING:
+    from polyshell.algorithms.integer_points.programs import IntegerProgram, Outcome
     from polyshell.algorithms.linear_programs.optimum import Optimum
 
 
@@ -33,6 +46,7 @@ class _Question:
 
     def __init__(self, polyhedron: Polyhedron, form: Matrix, scale: Any, pivot_rule: str) -> None:
         self._polyhedron, self._form, self._scale, self._pivot_rule = polyhedron, form, scale, pivot_rule
+        self.dimension = form.shape[1] - 1
         self._found: Optimum | None = None
         if pivot_rule == DEFAULT_RULE:
             values = polyhedron._ask("maxima", forms=form)
@@ -78,7 +92,7 @@ class _Question:
         if side == "V":
             rows, lines = P._get("v_description")
             return from_generators(narrow(rows[product(rows, level.T)[:, 0] == 0]), lines, P.variables)
-        if side == "H" and is_rational(level):
+        if "h_description" in P._given and side == "H" and is_rational(level):
             rows, equations = P._get("h_description")
             return from_constraints(rows, stack(equations, level), P.variables)
         return P & from_constraints(nothing, level, P.variables)
@@ -109,43 +123,94 @@ def _integer_coordinates(integer: Any, dim: int, variables: Variables) -> list[i
     return list(map(int, items))
 
 
-def optimize(P: Polyhedron, c: Any, sign: int, integer: Any, pivot_rule: str) -> LPResult | IntegerResult:
-    """`maximize` for the sign 1, and `minimize` for -1."""
-    one_of(pivot_rule, PIVOT_RULES, "pivot_rule")
-    objective = objective_vector(c, P.ambient_dim, P.variables)
-    if integer is not False and (coordinates := _integer_coordinates(integer, P.ambient_dim, P.variables)):
-        return _integer_program(P, objective, sign, coordinates, pivot_rule)
-    return _linear_program(P, objective, sign, pivot_rule)
+def _seconds(time_limit: Any) -> float:
+    if time_limit is None:
+        return math.inf
+    if isinstance(time_limit, bool) or not isinstance(time_limit, Real) or not time_limit >= 0:  # type: ignore[operator]
+        raise InputError(
+            f"time_limit must be a number of seconds that is not negative, not {excerpt(time_limit)}"
+        )
+    return float(min(time_limit, 1e300))  # type: ignore[type-var]
 
 
-def _linear_program(P: Polyhedron, objective: Sequence[Any], sign: int, pivot_rule: str) -> LPResult:
-    constant, *coefficients = objective
-    width = len(objective)
-    scale, *cleared = from_fractions([[1, *coefficients]], width)[0].tolist()
-    question = _Question(P, from_entries([[0, *(sign * x for x in cleared)]], width), scale, pivot_rule)
+class Request(NamedTuple):
+    """The checked arguments of `maximize`, for the sign 1, or of `minimize`, for -1."""
+
+    objective: list[Any]
+    sign: int
+    coordinates: list[int]
+    pivot_rule: str = DEFAULT_RULE
+    seconds: float = math.inf
+
+    @classmethod
+    def of(cls, P: Polyhedron, c: Any, sign: int, integer: Any, pivot_rule: str, time_limit: Any) -> Request:
+        one_of(pivot_rule, PIVOT_RULES, "pivot_rule")
+        objective = objective_vector(c, P.ambient_dim, P.variables)
+        coordinates = [] if integer is False else _integer_coordinates(integer, P.ambient_dim, P.variables)
+        return cls(objective, sign, coordinates, pivot_rule, _seconds(time_limit))
+
+    def cleared(self) -> tuple[Matrix, Any]:
+        """The row (0, c...) to maximise, and the multiple of the objective or its negative that it is."""
+        width = len(self.objective)
+        scale, *cleared = from_fractions([[1, *self.objective[1:]]], width)[0].tolist()
+        return from_entries([[0, *(self.sign * x for x in cleared)]], width), scale
+
+    def answer(self, P: Polyhedron) -> LPResult | IntegerResult:
+        return _integer_program(P, self) if self.coordinates else _linear_program(P, self)
+
+
+def optimize(
+    P: Polyhedron, c: Any, sign: int, integer: Any, pivot_rule: str, time_limit: Any
+) -> LPResult | IntegerResult:
+    return Request.of(P, c, sign, integer, pivot_rule, time_limit).answer(P)
+
+
+def _linear_program(P: Polyhedron, request: Request) -> LPResult:
+    form, scale = request.cleared()
+    question = _Question(P, form, scale, request.pivot_rule)
     if question.status == "optimal":
-        value = public(constant + sign * ratio(question.greatest, scale))
+        value = public(request.objective[0] + request.sign * ratio(question.greatest, scale))
     else:
-        value = sign * math.inf if question.status == "unbounded" else None
-    return LPResult._lazy(question.status, value, question)
+        value = request.sign * math.inf if question.status == "unbounded" else None
+    return LPResult._lazy(question, status=question.status, value=value)
 
 
-def _integer_program(
-    P: Polyhedron, objective: Sequence[Any], sign: int, coordinates: list[int], pivot_rule: str
-) -> IntegerResult:
-    constant, *coefficients = objective
-    integers = np.array(sorted(coordinates), np.int64) + 1
-    form = narrow(sign * from_fractions([[0, *coefficients]], len(objective)))
-    found = P._ask("integer_optimum", form=form, integers=integers)
-    point = None if found.point is None else as_tuples(found.point, "points")[0]
-    value: Any = None
-    ray = None
+class _LeastSolution:
+    """The point of an integer program, which takes further searches."""
+
+    def __init__(self, program: IntegerProgram, form: Matrix, found: Outcome) -> None:
+        self._program, self._form, self._found = program, form, found
+        self.dimension = form.shape[1] - 1
+
+    def point(self) -> tuple[Any, ...] | None:
+        point = self._found.point
+        if point is not None and self._found.status != "time_limit":
+            with activity("the least point of an integer program"):
+                point = self._program.least_point(self._form, self._found)
+        return None if point is None else as_tuples(primitive(point), "points")[0]
+
+
+def _integer_program(P: Polyhedron, request: Request) -> IntegerResult:
+    integers, (multiple, scale) = np.array(sorted(request.coordinates), np.int64) + 1, request.cleared()
+    form = primitive(multiple) if is_rational(multiple) else multiple
+    program, found = P._ask("integer_optimum", form=form, integers=integers, seconds=request.seconds)
+    unit = request.sign * Fraction(math.gcd(*multiple[0].tolist()), scale)
+
+    def as_asked(level: Any) -> Any:
+        return request.sign * math.inf if level == math.inf else public(request.objective[0] + unit * level)
+
+    value = ray = None
     if found.status == "unbounded":
-        value, ray = sign * math.inf, _linear_program(P, objective, sign, pivot_rule).certificate
-    elif point is not None:
-        value = public(constant + sum(a * x for a, x in zip(coefficients, point, strict=True)))
-    program = P._get("h_description"), form, integers
-    return IntegerResult._from_parts(found.status, value, point, ray, P.variables, program)
+        value, ray = as_asked(math.inf), _linear_program(P, request).certificate
+    elif found.point is not None:
+        value = as_asked(value_at(form, found.point))
+    details = _LeastSolution(program, form, found)
+    result = IntegerResult._lazy(
+        details, status=found.status, value=value, certificate=ray, variables=P.variables
+    )
+    result._program = P._get("h_description"), form, integers
+    result._bound = None if found.bound is None else as_asked(found.bound)
+    return result
 
 
 def integer_face(
@@ -175,7 +240,7 @@ def _mixed_integer_hull(P: Polyhedron, coordinates: list[int]) -> Polyhedron:
     near = P & Polyhedron(bounds=box, variables=P.variables)
 
     def lowest(row: Sequence[Any]) -> IntegerResult:
-        return _integer_program(near, row, -1, coordinates, DEFAULT_RULE)
+        return _integer_program(near, Request(list(row), -1, coordinates))
 
     points, tested = {lowest([0] * (P.ambient_dim + 1)).point}, set[tuple[Any, ...]]()
     while True:

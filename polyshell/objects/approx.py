@@ -21,6 +21,7 @@ from polyshell.engine.reports import Text, explain
 from polyshell.engine.storable import storable
 from polyshell.exact.filters import Floats
 from polyshell.exact.rounding import nearest_float
+from polyshell.objects.optimization_result import MOST_PRINTED
 from polyshell.objects.rows import Rows
 from polyshell.objects.shapes import Ball, Box
 
@@ -209,7 +210,14 @@ class Approx(_Names):
 
     # Linear programs
 
-    def maximize(self, c: Any, *, integer: Any = False, pivot_rule: str = "lexicographic") -> ApproxResult:
+    def maximize(
+        self,
+        c: Any,
+        *,
+        integer: Any = False,
+        pivot_rule: str = "lexicographic",
+        time_limit: float | None = None,
+    ) -> ApproxResult:
         """The greatest value of c.x, with an exact `status`, a float `value` and an array `point`.
 
         >>> Polyhedron("3x <= 1").approx.maximize([1])
@@ -217,13 +225,20 @@ class Approx(_Names):
         """
         from polyshell.methods.approx import optimize
 
-        return optimize(self._polyhedron, c, 1, integer, pivot_rule)
+        return optimize(self._polyhedron, c, 1, integer, pivot_rule, time_limit)
 
-    def minimize(self, c: Any, *, integer: Any = False, pivot_rule: str = "lexicographic") -> ApproxResult:
+    def minimize(
+        self,
+        c: Any,
+        *,
+        integer: Any = False,
+        pivot_rule: str = "lexicographic",
+        time_limit: float | None = None,
+    ) -> ApproxResult:
         """The least value of c.x; otherwise like `maximize`."""
         from polyshell.methods.approx import optimize
 
-        return optimize(self._polyhedron, c, -1, integer, pivot_rule)
+        return optimize(self._polyhedron, c, -1, integer, pivot_rule, time_limit)
 
     def support_values(self, directions: Any) -> Floats:
         """For each row c of `directions`, the greatest value of c.x.
@@ -301,12 +316,26 @@ class ApproxResult:
     @cached_property
     def value(self) -> float | None:
         """The optimum. It is infinite if the program is unbounded, and None if it is infeasible."""
-        return None if self.status == "infeasible" else nearest_float(self._exact.value)
+        value = None if self.status == "infeasible" else self._exact.value
+        return None if value is None else nearest_float(value)
+
+    @cached_property
+    def bound(self) -> float | None:
+        """After a time limit, the proved bound of the exact result. Otherwise it is the `value`."""
+        return nearest_float(self._exact.bound) if self.status == "time_limit" else self.value
 
     @cached_property
     def point(self) -> Floats | None:
         """The point of the exact result. Rounding can move it just outside the polyhedron."""
-        return None if self.status == "infeasible" else rounded(self._exact.point)
+        return None if self.value is None else self._round_point()
+
+    def _round_point(self) -> Floats:
+        return rounded(self._exact.point)
+
+    @cached_property
+    def _dimension(self) -> int:
+        details = self._exact._details
+        return len(self._exact.point) if details is None else details.dimension
 
     @cached_property
     def certificate(self) -> Floats | None:
@@ -342,6 +371,12 @@ class ApproxResult:
         return hash(self._key())
 
     def __repr__(self) -> str:
+        if self.status == "time_limit":
+            best = "no solution" if self.value is None else self.value
+            return f"<time_limit: {best} so far, and the bound is {self.bound}>"
+        if self.value is not None and self._dimension > MOST_PRINTED:
+            value = f": {self.value}" if self.status == "optimal" else ""
+            return f"<{self.status}{value}, in {self._dimension:,} variables>"
         if self.point is None:
             return f"<{self.status}>"
         point = np.array2string(self.point, 10**6, separator=", ", threshold=12, formatter={"all": str})

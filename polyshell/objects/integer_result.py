@@ -1,49 +1,87 @@
 """What `maximize` and `minimize` return for an integer program."""
 
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 from polyshell.engine.storable import storable
 from polyshell.errors import UndefinedError
 from polyshell.exact.matrix import stack
 from polyshell.exact.numbers import format_number
 from polyshell.objects.annotations import Number, Point
-from polyshell.objects.hinting import Hinting
+from polyshell.objects.lazy_tuple import LazyTuple
+from polyshell.objects.optimization_result import brief_text
 from polyshell.objects.row_text import point_text
 from polyshell.objects.rows import Rows
 
 if TYPE_CHECKING:
     from polyshell.objects.polyhedron import Polyhedron
 
-
-class _Fields(NamedTuple):
-    status: Literal["optimal", "unbounded", "infeasible"]
-    value: "Number | float | None" = None
-    point: "Point | None" = None
-    certificate: "Point | None" = None
-    variables: tuple[str, ...] | None = None
+Status = Literal["optimal", "unbounded", "infeasible", "time_limit"]
 
 
 @storable("integer_result", in_files=False)
-class IntegerResult(_Fields, Hinting):
+class IntegerResult(LazyTuple):
     """The outcome of an integer program.
 
-    | `status`     | `value`     | `point`                | `certificate`                             |
-    | "optimal"    | the optimum | the least that has it  | None                                      |
-    | "unbounded"  | math.inf    | the least solution     | an integer ray along which c.x improves   |
-    | "infeasible" | None        | None                   | None                                      |
+    | `status`     | `value`           | `point`                | `certificate`                           |
+    | "optimal"    | the optimum       | the least that has it  | None                                    |
+    | "unbounded"  | math.inf          | the least solution     | an integer ray along which c.x improves |
+    | "infeasible" | None              | None                   | None                                    |
+    | "time_limit" | that of the point | the best found, if any | None                                    |
 
     For `minimize` the infinity is negative. Points are compared lexicographically. A coordinate that
     has no least value takes its least that is not negative, or else its greatest. `variables` has the
     names of the coordinates, or None. The result is a named tuple of these five parts, and it has the same
-    attributes as the result of a linear program.
+    attributes as the result of a linear program. The least point is found when it is first read.
 
     >>> Polyhedron("2x <= 7").maximize([1], integer=True)
     <optimal: 3 at (3)>
     """
 
+    _fields = __match_args__ = ("status", "value", "point", "certificate", "variables")
     _program: tuple[Any, ...] | None = None
     """The constraints, the form that was maximized, and the integer columns."""
+    _bound: Any = None
+
+    def __new__(
+        cls,
+        status: Status,
+        value: "Number | float | None" = None,
+        point: "Point | None" = None,
+        certificate: "Point | None" = None,
+        variables: tuple[str, ...] | None = None,
+    ) -> Self:
+        return tuple.__new__(cls, (status, value, point, certificate, variables))
+
+    @property
+    def status(self) -> Status:
+        """One of "optimal", "unbounded", "infeasible" and "time_limit"."""
+        return self._part("status")
+
+    @property
+    def value(self) -> "Number | float | None":
+        """The optimum, or after a time limit the value of `point`. It is None if there is no point."""
+        return self._part("value")
+
+    @property
+    def bound(self) -> "Number | float | None":
+        """After a time limit, a value that no solution improves on, which may be infinite. Else `value`."""
+        return self.value if self._bound is None else self._bound
+
+    @property
+    def point(self) -> "Point | None":
+        """The lexicographically least optimal solution, or after a time limit the best that was found."""
+        return self._part("point")
+
+    @property
+    def certificate(self) -> "Point | None":
+        """An integer ray along which an unbounded objective improves, and else None."""
+        return self._part("certificate")
+
+    @property
+    def variables(self) -> tuple[str, ...] | None:
+        """The names of the coordinates of `point`, or None."""
+        return self._part("variables")
 
     def _program_for(self, name: str) -> tuple[Any, ...]:
         if self._program is None:
@@ -65,23 +103,29 @@ class IntegerResult(_Fields, Hinting):
         """
         from polyshell.methods.optimization import integer_face
 
+        if self.status == "time_limit":
+            raise UndefinedError("the optimal solutions are not known, since the time limit was reached")
         return integer_face(self, *self._program_for("face"))
 
     def _parts(self) -> dict[str, Any]:
-        return self._asdict() | ({} if self._program is None else {"program": self._program})
+        further = {"program": self._program, "bound": self._bound}
+        return self._asdict() | {name: part for name, part in further.items() if part is not None}
 
     @classmethod
-    def _from_parts(
-        cls, status: Any, value: Any, point: Any, certificate: Any, variables: Any, program: Any = None
-    ) -> Self:
-        result = cls(status, value, point, certificate, variables)
-        result._program = program
+    def _from_parts(cls, program: Any = None, bound: Any = None, **parts: Any) -> Self:
+        result = cls(**parts)
+        result._program, result._bound = program, bound
         return result
 
     def __repr__(self) -> str:
-        if self.point is None:
-            return f"<{self.status}>"
-        point = point_text(self.point, self.variables)
+        if self.status == "time_limit":
+            best = "no solution" if self.value is None else format_number(self.value)
+            return f"<time_limit: {best} so far, and the bound is {format_number(self.bound)}>"
+        if self.status == "infeasible":
+            return "<infeasible>"
+        if (brief := brief_text(self, self._details)) is not None:
+            return brief
+        point = point_text(self.point or (), self.variables)
         if self.certificate is not None:
             return f"<unbounded: from {point} along {point_text(self.certificate, self.variables)}>"
         return f"<optimal: {format_number(self.value)} at {point}>"

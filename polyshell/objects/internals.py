@@ -40,8 +40,8 @@ declare_query(
 )
 declare_query(
     "integer_optimum",
-    "form integers",
-    "The least point that maximises one row (0, c...) among those whose coordinates `integers` are integers.",
+    "form integers seconds",
+    "The program whose coordinates `integers` are integers, and its outcome for a primitive (0, c...).",
 )
 declare_query("equality", "this other", "Whether two polyhedra in one space have the same points.")
 declare_query("containment", "this other", "Whether the polyhedron lies in another one in the same space.")

@@ -2,14 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, Protocol, Self
 
 from polyshell.engine.storable import storable
-from polyshell.errors import UndefinedError
 from polyshell.exact.numbers import format_number
-from polyshell.objects.hinting import Hinting
+from polyshell.objects.lazy_tuple import LazyTuple
 from polyshell.objects.row_text import point_text
 from polyshell.objects.rows import Rows
 
@@ -30,37 +27,25 @@ class Details(Protocol):
 
     def face(self) -> Polyhedron: ...
 
-
-class _Deferred:
-    """Holds the place of a part in the tuple, for code that reads a tuple's memory, as `%` does."""
-
-    __slots__ = ("_compute",)
-
-    def __init__(self, compute: Callable[[], Any]) -> None:
-        self._compute = compute
-
-    def __repr__(self) -> str:
-        return repr(self._compute())
-
-    def __str__(self) -> str:
-        return str(self._compute())
-
-    def __eq__(self, other: object) -> Any:
-        return self._compute() == other
-
-    def __hash__(self) -> int:
-        return hash(self._compute())
+    @property
+    def dimension(self) -> int: ...
 
 
-def _as_for_a_tuple(name: str) -> Callable[..., Any]:
-    def method(self: LPResult, *others: Any) -> Any:
-        return getattr(tuple(self), name)(*(tuple(x) if isinstance(x, LPResult) else x for x in others))
+MOST_PRINTED = 100
+"""A point with more coordinates is not printed, since it may take long to find and longer to read."""
 
-    return method
+
+def brief_text(result: Any, details: Details | None) -> str | None:
+    """A result without its point, if that is too long to print."""
+    dimension = len(result.point) if details is None else details.dimension
+    if dimension <= MOST_PRINTED:
+        return None
+    value = f": {format_number(result.value)}" if result.status == "optimal" else ""
+    return f"<{result.status}{value}, in {dimension:,} variables>"
 
 
 @storable("lp_result", in_files=False)
-class LPResult(tuple[Any, ...], Hinting):
+class LPResult(LazyTuple):
     """The outcome of a linear program, with a proof that plain arithmetic can check.
 
     | `status`     | `value`       | `point`    | `certificate`                                     |
@@ -93,28 +78,6 @@ class LPResult(tuple[Any, ...], Hinting):
     ) -> Self:
         return tuple.__new__(cls, (status, value, point, certificate, constraints))
 
-    @cached_property
-    def _known(self) -> dict[str, Any]:
-        return {
-            name: part
-            for name, part in zip(self._fields, tuple.__iter__(self), strict=True)
-            if not isinstance(part, _Deferred)
-        }
-
-    @classmethod
-    def _lazy(cls, status: str, value: Any, details: Details) -> Self:
-        later = _Deferred(details.point), _Deferred(details.certificate), _Deferred(details.constraints)
-        result = tuple.__new__(cls, (status, value, *later))
-        result._details = details
-        return result
-
-    def _part(self, name: str) -> Any:
-        if name not in self._known:
-            if self._details is None:
-                raise UndefinedError(f"this result has no {name}, since it was made without its polyhedron")
-            self._known[name] = getattr(self._details, name)()
-        return self._known[name]
-
     @property
     def status(self) -> str:
         """One of "optimal", "unbounded" and "infeasible"."""
@@ -124,6 +87,11 @@ class LPResult(tuple[Any, ...], Hinting):
     def value(self) -> Any:
         """The optimum. It is infinite if the program is unbounded, and None if it is infeasible."""
         return self._part("value")
+
+    @property
+    def bound(self) -> Any:
+        """A proved bound on the optimum. For a linear program it is the `value`."""
+        return self.value
 
     @property
     def point(self) -> tuple[Any, ...] | None:
@@ -156,8 +124,10 @@ class LPResult(tuple[Any, ...], Hinting):
         return self._part("face")
 
     def __repr__(self) -> str:
-        if self.point is None:
-            return f"<{self.status}>"
+        if self.status == "infeasible":
+            return "<infeasible>"
+        if (brief := brief_text(self, self._details)) is not None:
+            return brief
         point = point_text(self.point, self.variables)
         if self.status == "unbounded":
             return f"<unbounded: from {point} along {point_text(self.certificate, self.variables)}>"
@@ -172,39 +142,3 @@ class LPResult(tuple[Any, ...], Hinting):
         result = cls._make(parts[name] for name in cls._fields)
         result._known.update(parts)
         return result
-
-    # The tuple itself may hold placeholders, so everything that a named tuple offers is redone.
-
-    @classmethod
-    def _make(cls, parts: Iterable[Any]) -> Self:
-        return cls(*parts)
-
-    def _asdict(self) -> dict[str, Any]:
-        return dict(zip(self._fields, self, strict=True))
-
-    def _replace(self, **changes: Any) -> Self:
-        return type(self)(**(self._asdict() | changes))
-
-    def __iter__(self) -> Iterator[Any]:
-        return map(self._part, self._fields)
-
-    def __getitem__(self, index: Any) -> Any:
-        names = self._fields[index]
-        return self._part(names) if isinstance(names, str) else tuple(map(self._part, names))
-
-    def __radd__(self, other: Any) -> Any:
-        return other + tuple(self)
-
-    def count(self, *arguments: Any) -> int:
-        """How many of the five parts equal a value, as for a tuple."""
-        return tuple(self).count(*arguments)
-
-    def index(self, *arguments: Any) -> int:
-        """The position of the first part that equals a value, as for a tuple."""
-        return tuple(self).index(*arguments)
-
-    __replace__ = _replace
-    __eq__, __ne__, __hash__ = map(_as_for_a_tuple, ("__eq__", "__ne__", "__hash__"))
-    __lt__, __le__, __gt__, __ge__ = map(_as_for_a_tuple, ("__lt__", "__le__", "__gt__", "__ge__"))
-    __add__, __mul__, __rmul__ = map(_as_for_a_tuple, ("__add__", "__mul__", "__rmul__"))
-    __contains__ = _as_for_a_tuple("__contains__")

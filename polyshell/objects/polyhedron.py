@@ -512,13 +512,30 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         """
 
     @overload
-    def maximize(self, c: Any, *, integer: Literal[False] = False, pivot_rule: str = ...) -> LPResult: ...
+    def maximize(
+        self,
+        c: Any,
+        *,
+        integer: Literal[False] = False,
+        pivot_rule: str = ...,
+        time_limit: float | None = ...,
+    ) -> LPResult: ...
     @overload
     def maximize(
-        self, c: Any, *, integer: Literal[True] | Iterable[Any], pivot_rule: str = ...
+        self,
+        c: Any,
+        *,
+        integer: Literal[True] | Iterable[Any],
+        pivot_rule: str = ...,
+        time_limit: float | None = ...,
     ) -> IntegerResult: ...
     def maximize(
-        self, c: Any, *, integer: Any = False, pivot_rule: str = "lexicographic"
+        self,
+        c: Any,
+        *,
+        integer: Any = False,
+        pivot_rule: str = "lexicographic",
+        time_limit: float | None = None,
     ) -> LPResult | IntegerResult:
         """The greatest value of c.x, exactly: `status`, `value`, `point`, `face` and `certificate`.
 
@@ -540,19 +557,39 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
 
         >>> Polyhedron("2x + 2y <= 7", "x >= 0", "y >= 0").maximize("2x + y", integer=["x"])
         <optimal: 13/2 at (3, 1/2)>
+
+        After `time_limit` seconds, an integer program ends with the status "time_limit", the best `point`
+        so far, and a proved `bound` on the optimum. A linear program is always solved to its end.
         """
         from polyshell.methods.optimization import optimize
 
-        return optimize(self, c, 1, integer, pivot_rule)
+        return optimize(self, c, 1, integer, pivot_rule, time_limit)
 
     @overload
-    def minimize(self, c: Any, *, integer: Literal[False] = False, pivot_rule: str = ...) -> LPResult: ...
+    def minimize(
+        self,
+        c: Any,
+        *,
+        integer: Literal[False] = False,
+        pivot_rule: str = ...,
+        time_limit: float | None = ...,
+    ) -> LPResult: ...
     @overload
     def minimize(
-        self, c: Any, *, integer: Literal[True] | Iterable[Any], pivot_rule: str = ...
+        self,
+        c: Any,
+        *,
+        integer: Literal[True] | Iterable[Any],
+        pivot_rule: str = ...,
+        time_limit: float | None = ...,
     ) -> IntegerResult: ...
     def minimize(
-        self, c: Any, *, integer: Any = False, pivot_rule: str = "lexicographic"
+        self,
+        c: Any,
+        *,
+        integer: Any = False,
+        pivot_rule: str = "lexicographic",
+        time_limit: float | None = None,
     ) -> LPResult | IntegerResult:
         """The least value of c.x, exactly; otherwise like `maximize`.
 
@@ -561,7 +598,7 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         """
         from polyshell.methods.optimization import optimize
 
-        return optimize(self, c, -1, integer, pivot_rule)
+        return optimize(self, c, -1, integer, pivot_rule, time_limit)
 
     def support_values(self, directions: Any) -> tuple[Number | float, ...]:
         """For each row c of `directions`, the greatest value of c.x. It is quicker than a loop of `maximize`.

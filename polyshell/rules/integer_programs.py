@@ -13,6 +13,7 @@ from polyshell.exact.matrix import Matrix, is_rational, narrow, product, stack, 
 from polyshell.objects.polyhedron import Polyhedron, declare, from_constraints, from_generators, rule
 from polyshell.objects.rows import Rows
 from polyshell.objects.sizes import Sizes
+from polyshell.objects.unit_costs import KERNEL_CALL, PYTHON_OBJECT
 from polyshell.objects.variables import Variables
 from polyshell.rules.lattices import (
     UNSEEN,
@@ -24,7 +25,7 @@ from polyshell.rules.lattices import (
 )
 
 if TYPE_CHECKING:
-    from polyshell.algorithms.integer_points.programs import Outcome
+    from polyshell.algorithms.integer_points.programs import IntegerProgram, Outcome
     from polyshell.algorithms.integer_points.projection_chain import ProjectionChain
 
 declare(
@@ -34,15 +35,21 @@ declare(
 )
 declare("low_box_size", "The `box_size` of that polytope.", saved=False)
 
+_NODE = 20 * KERNEL_CALL
+"""One node of branch and bound, with its exact linear program."""
 
-@rule("integer_optimum", cost=lambda size: 1e-3 * size.dim**2, algorithm="branch_and_bound")
-def branch_and_bound(h_description: Description, form: Matrix, integers: Indices) -> Outcome:
-    """Split the polyhedron by integer forms, and bound each part by an exact linear program."""
+
+@rule("integer_optimum", cost=lambda size: _NODE * size.dim**2, algorithm="branch_and_bound")
+def branch_and_bound(
+    h_description: Description, form: Matrix, integers: Indices, seconds: float
+) -> tuple[IntegerProgram, Outcome]:
+    """Split the polyhedron by integer forms, and bound each part by a linear program."""
     from polyshell.algorithms.integer_points.programs import IntegerProgram
 
     if not all(map(is_rational, (*h_description, form))):
         raise UndefinedError("an integer program needs rational numbers, and this one has irrational ones")
-    return IntegerProgram.of(h_description, integers).least_optimum(form)
+    program = IntegerProgram.of(h_description, integers)
+    return program, program.maximize_within(form, seconds)
 
 
 def _hull(points: Matrix, rays: Matrix, lines: Matrix, variables: Variables) -> Polyhedron:
@@ -86,7 +93,8 @@ def hull_of_fibre_ends(
 
 @rule(
     "integer_hull",
-    cost=lambda size: 1.0 + 1e-6 * min(size.known.get("implied_bounds", (None, 0))[1], 1 << 100) ** 1.5,
+    cost=lambda size: PYTHON_OBJECT * min(size.known.get("implied_bounds", (None, 0))[1], 1 << 100) ** 1.5,
+    penalty=1.0,
     algorithm="bound_propagation",
 )
 def hull_by_propagation(
@@ -140,7 +148,7 @@ def _programs_cost(size: Sizes) -> float:
     """The facets of the hull grow like a power of the digits of the input."""
     bits = size.known["box_size"].bit_length() / size.dim if "box_size" in size.known else 8
     facets = size.generators * (1 + bits / 16) ** min(size.dim - 1, 30)
-    return 3 * search_cost(size) + 1e-3 * facets * size.dim**2
+    return 3 * search_cost(size) + _NODE * facets * size.dim**2
 
 
 @rule(

@@ -3,26 +3,33 @@
 A node is split by a form whose value is fractional at the node's optimum. At first the forms are
 coordinates, chosen by pseudo-costs. Where a thin body makes the search zigzag, they give way to a
 reduced basis of the lattice of forms, the thinnest first, as in Lenstra's algorithm. Every bound is
-that of an exactly solved linear program; floats only choose among branches.
+that of an exactly solved linear program; floats only choose among branches. That is the quickest way
+for a small tree. A larger one gets the help of `branch_and_cut`, whose nodes are cheaper and fewer.
 """
 
 import heapq
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from fractions import Fraction
 from itertools import count
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from polyshell.algorithms.integer_points.incumbent import Incumbent, at_least, value_at
 from polyshell.algorithms.integer_points.lattices import thin_forms
 from polyshell.algorithms.linear_programs.program import Program
+from polyshell.algorithms.pivoting.pivots import NONE
 from polyshell.exact.matrix import Matrix, from_entries, narrow, product, stack
 from polyshell.runtime.progress import check, report
 
 _MOST_REDUCED = 80
 _MOST_ROUNDS = 5
 _PATIENCE = 3
+# Branch and cut joins after so many nodes, if there are enough variables to repay its set-up.
+_CUTS_FROM_NODES, _CUTS_FROM_FORMS = 16, 6
+_MOST_TIES = 300
 
 
 class Forms(NamedTuple):
@@ -47,14 +54,11 @@ def _path(region: Region | None) -> Iterator[Region]:
         region = region.parent
 
 
-def value_at(objective: Matrix, point: Matrix) -> Fraction:
-    return Fraction(int(product(point, objective.T)[0, 0]), int(point[0, 0]))
-
-
-def at_least(objective: Matrix, value: Any) -> Matrix:
-    """The row that says that the objective is at least a rational value."""
-    constant, *rest = (value.denominator * entry for entry in objective[0].tolist())
-    return from_entries([[constant - value.numerator, *rest]], objective.shape[1])
+def _region(rows: list[list[int]], forms: Forms) -> Region | None:
+    region = None
+    for row in rows:
+        region = Region(region, row, forms, NONE)
+    return region
 
 
 def _extremes(program: Program, forms: Matrix) -> Matrix:
@@ -100,27 +104,29 @@ class _Node(NamedTuple):
 
 
 class Search:
-    """The greatest value of an objective over the points at which all forms are integers.
+    """The greatest value of the incumbent's objective over the points at which all forms are integers."""
 
-    `is_whole` says that the objective is an integer there. `best` is the best point known, or None.
-    """
-
-    def __init__(self, program: Program, objective: Matrix, is_whole: bool, best: Matrix | None) -> None:
-        self._program, self._objective, self._is_whole = program, objective, is_whole
-        self.best, self._value = best, -math.inf if best is None else value_at(objective, best)
-        self._nodes = self._reducing = 0
+    def __init__(self, program: Program, incumbent: Incumbent) -> None:
+        self._program, self._incumbent, self._objective = program, incumbent, incumbent.objective
+        self._rounded = incumbent.rounded
+        self._nodes = self._reducing = self._float_nodes = 0
         self._tickets = count()
 
-    def run(self, forms: Matrix, regions: list[Region | None], is_thin: bool = False) -> list[Region | None]:
-        """Search these regions, and return some that hold all their best points. `best` is then one of those.
+    @property
+    def _value(self) -> Any:
+        return self._incumbent.value
 
-        If the coordinates take long, a second search by reduced forms takes turns with theirs. Where
-        the program `is_thin`, the forms are reduced at once.
+    def run(self, forms: Matrix, regions: list[Region | None], is_thin: bool = False) -> list[Region | None]:
+        """Search these regions, and return some that hold all their best points. The incumbent then has one.
+
+        If the coordinates take long, a second search by reduced forms takes turns with theirs, and
+        so does branch and cut. Where the program `is_thin`, the forms are reduced at once.
         """
         root = self._program.maximize(self._objective)
         if root.point is None:
             return []
         self._top = value_at(self._objective, root.point)
+        self._incumbent.note_bound(self._top)
         if self._rounded(self._top) <= self._value:
             return regions
         self._losses, self._trials = np.zeros((2, 2, len(forms)))
@@ -137,13 +143,39 @@ class Search:
                 thin, is_thinner = reduced_forms(self._above(self._program, self._value), forms)
                 if is_thinner or self._program.system.is_equation.any():
                     searches.append(self._tree(Forms(thin, 1), regions))
-            report(self._nodes)
-            if (ties := next(searches[turn % len(searches)])) is not None:
+            if turn == _CUTS_FROM_NODES + 2 * len(regions) and len(forms) >= _CUTS_FROM_FORMS and not is_thin:
+                searches.append(self._tree_with_cuts(first, regions))
+            report(self._nodes + self._float_nodes)
+            if (ties := next(searches[turn % len(searches)], None)) is not None:
                 break
-        return [node.region for node in ties or () if self._rounded(node.bound) >= self._value]
+        return ties
 
-    def _rounded(self, bound: Any) -> Any:
-        return math.floor(bound) if self._is_whole else bound
+    def _tree_with_cuts(
+        self, forms: Forms, regions: list[Region | None]
+    ) -> Iterator[list[Region | None] | None]:
+        """Like `_tree`, with many nodes in a turn. It ends without a result if floats do not suit."""
+        from polyshell.algorithms.integer_points.branch_and_cut import BranchAndCut, UnsuitedError
+
+        places, integers = np.nonzero(forms.rows)
+        if len(places) > len(forms.rows):
+            return
+        # Reduced forms may well win if all variables are integers, and there are equations or long ranges.
+        system = self._program.system
+        is_lattice = len(integers) == system.width - 1 and (
+            system.is_equation.any() or len(forms.rows) <= _MOST_REDUCED // 4
+        )
+        search = BranchAndCut(self._program, integers, self._incumbent)
+        with suppress(UnsuitedError):
+            for ties in search.nodes():
+                self._float_nodes += 1
+                if ties is not None:
+                    yield (
+                        regions
+                        if len(ties) > _MOST_TIES
+                        else [_region(search.rows_of(tie), forms) for tie in ties]
+                    )
+                elif not self._float_nodes % (8 if is_lattice else 64):
+                    yield None
 
     def _above(self, program: Program, value: Any) -> Program:
         return program if value == -math.inf else program.restricted(at_least(self._objective, value))
@@ -153,11 +185,12 @@ class Search:
         rows = {tuple(part.row[1:]): part.row for part in reversed(list(_path(region)))}
         return self._program.restricted(from_entries(list(rows.values()), self._program.width))
 
-    def _tree(self, forms: Forms, regions: list[Region | None]) -> Iterator[list[_Node] | None]:
+    def _tree(self, forms: Forms, regions: list[Region | None]) -> Iterator[list[Region | None] | None]:
         """Dive from the node with the best bound. Yields None for each node, and at last the ties."""
         heap = [_Node((-self._top, i), self._top, region, forms) for i, region in enumerate(regions)]
         ties: list[_Node] = []
         while heap:
+            self._incumbent.note_bound(heap[0].bound)
             node: _Node | None = heapq.heappop(heap)
             while node is not None:
                 children: list[_Node] = []
@@ -169,7 +202,7 @@ class Search:
                 elif node is not None and self._rounded(node.bound) == self._value:
                     ties.append(node)
                 node = children[0] if children else None
-        yield ties
+        yield [node.region for node in ties if self._rounded(node.bound) >= self._value]
 
     def _expand(self, node: _Node) -> tuple[_Node | None, list[_Node]]:
         """The node with its own bound, if it is feasible, and its two children if it needs any."""
@@ -186,7 +219,7 @@ class Search:
         if self._rounded(bound) <= self._value:
             return node, []
         if (index := self._choice(node.forms, point)) is None:
-            self.best, self._value = point, bound
+            self._incumbent.offer(point)
             return node, []
         if self._zigzags(node, index):
             # Near the optimum, the shape of the cap hardly depends on its depth.

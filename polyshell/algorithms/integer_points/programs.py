@@ -6,13 +6,15 @@ remaining directions, and so a solution lies further out.
 """
 
 import math
+import time
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from polyshell.algorithms.integer_points.branching import Region, Search, at_least, value_at
+from polyshell.algorithms.integer_points.branching import Region, Search
+from polyshell.algorithms.integer_points.incumbent import Incumbent, at_least, value_at
 from polyshell.algorithms.integer_points.lattices import integer_kernel
 from polyshell.algorithms.linear_programs.implication import implicit_equations
 from polyshell.algorithms.linear_programs.program import Program
@@ -30,6 +32,7 @@ from polyshell.exact.matrix import (
     unit_row,
     zeros,
 )
+from polyshell.runtime.progress import Activity, activity
 
 
 class Outcome(NamedTuple):
@@ -38,6 +41,12 @@ class Outcome(NamedTuple):
     status: str
     point: Matrix | None = None
     regions: tuple[Region | None, ...] = (None,)
+    bound: Any = None
+    """With the status "time_limit", what no solution exceeds."""
+
+
+class _TimeLimitError(Exception):
+    pass
 
 
 class _Recession(NamedTuple):
@@ -122,43 +131,66 @@ class IntegerProgram:
         values = product(self.program.system.rows, stack(point, ray).T).tolist()
         return narrow(point + ray * max((-(slack // speed) for slack, speed in values if speed), default=0))
 
-    def _search(self, objective: Matrix, known: Outcome, is_thin: bool = False) -> Outcome:
+    def _incumbent(self, objective: Matrix, deadline: float = math.inf) -> Incumbent:
+        return Incumbent(objective, not np.delete(objective[0], self.integers).any(), deadline)
+
+    def _search(self, incumbent: Incumbent, known: Outcome, is_thin: bool = False) -> Outcome:
         """The objective is constant along the recession cone."""
-        is_whole = not np.delete(objective[0], self.integers).any()
-        search = Search(self.program, objective, is_whole, known.point)
-        regions = search.run(self._forms, list(known.regions), is_thin)
-        if search.best is None:
+        if known.point is not None:
+            incumbent.offer(known.point)
+        regions = Search(self.program, incumbent).run(self._forms, list(known.regions), is_thin)
+        if incumbent.point is None:
             return Outcome("infeasible")
-        return Outcome("optimal", self._solution_beyond(search.best), tuple(regions))
+        return Outcome("optimal", self._solution_beyond(incumbent.point), tuple(regions))
 
     def maximize(self, objective: Matrix, known: Outcome | None = None, is_thin: bool = False) -> Outcome:
         """Some optimum for a row (0, c...). `known` has a solution, and regions that hold them all.
 
         `is_thin` is a hint that lattice reduction will pay from the start.
         """
-        objective, known = primitive(objective), known or Outcome("unknown")
+        return self._maximize(self._incumbent(primitive(objective)), known or Outcome("unknown"), is_thin)
+
+    def _maximize(self, incumbent: Incumbent, known: Outcome, is_thin: bool = False) -> Outcome:
+        objective, self._searched = incumbent.objective, self
         if self.is_bounded:
-            return self._search(objective, known, is_thin)
+            return self._search(incumbent, known, is_thin)
+        if (relaxed := self.program.maximize(objective)).status == "optimal":
+            incumbent.note_bound(Fraction(relaxed.value))
         if known.point is None:
-            known = self._search(zeros(1, self.program.width), known)
+            known = self._search(self._incumbent(0 * objective, incumbent.deadline), known)
         if known.point is None:
             return known
-        if self.program.maximize(objective).status == "unbounded":
+        if relaxed.status == "unbounded":
             return known._replace(status="unbounded")
-        return self.restricted(at_least(objective, value_at(objective, known.point)))._search(
-            objective, known
-        )
+        self._searched = self.restricted(at_least(objective, value_at(objective, known.point)))
+        return self._searched._search(incumbent, known)
 
-    def least_optimum(self, objective: Matrix) -> Outcome:
+    def maximize_within(self, objective: Matrix, seconds: float) -> Outcome:
+        """`maximize` with a time limit, and with the gap in the progress line. The row is primitive."""
+        incumbent = self._incumbent(objective, time.monotonic() + seconds)
+
+        def watch(work: Activity) -> None:
+            if incumbent.seconds_left < 0:
+                raise _TimeLimitError
+            work.label = f"branch and bound{incumbent.gap_text()}"
+
+        try:
+            return activity("branch and bound", watch).run(
+                lambda: self._maximize(incumbent, Outcome("unknown"))
+            )
+        except _TimeLimitError:
+            point = None if incumbent.point is None else self._searched._solution_beyond(incumbent.point)
+            bound = max(incumbent.bound, incumbent.value)
+            return Outcome("time_limit", point, bound=bound)
+
+    def least_point(self, objective: Matrix, found: Outcome) -> Matrix:
         """The lexicographically least optimal solution; if the objective is unbounded, the least solution.
 
         A coordinate without a least value takes its least that is not negative, or else its greatest.
         """
-        found, width = self.maximize(objective), self.program.width
-        if (point := found.point) is None:
-            return found
-        status, rest = found.status, self
-        fixed = [at_least(objective, value_at(objective, point))] if status == "optimal" else []
+        point, rest, width = found.point, self, self.program.width
+        assert point is not None
+        fixed = [at_least(objective, value_at(objective, point))] if found.status == "optimal" else []
         floors = self._floors()
         for axis in range(1, width):
             unit = unit_row(width, axis)
@@ -168,7 +200,7 @@ class IntegerProgram:
                 assert found.point is not None
                 point = found.point
             fixed.append(at_least(unit, value_at(unit, point)))
-        return Outcome(status, primitive(point))
+        return primitive(point)
 
     def _floors(self) -> dict[int, Fraction]:
         """Lower bounds on coordinates that single rows state."""

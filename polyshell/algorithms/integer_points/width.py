@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from polyshell.algorithms.integer_points.branching import at_least, value_at
+from polyshell.algorithms.integer_points.incumbent import at_least, value_at
 from polyshell.algorithms.integer_points.lattices import thin_forms
 from polyshell.algorithms.integer_points.programs import IntegerProgram
 from polyshell.exact.description import Description
