@@ -69,8 +69,7 @@ def test_every_pickle_of_a_fixture_is_whole_and_goes_on_computing(path, protocol
             wrong += differences(name, loaded, seen)
             assert len(getattr(loaded, "history", ())) == steps
             assert modules_named(pickle.dumps(loaded, 2)) <= {"polyshell"}, name
-            # 7d1fe87 gave some counts as NumPy's integers.
-            if repr(later(loaded)) != re.sub(r"np\.int64\((\d+)\)", r"\1", repr(computed)):
+            if later(loaded) != computed:
                 wrong.append(f"what {name} computes")
     assert not wrong
 
