@@ -86,7 +86,7 @@ def direct(rows: Matrix) -> tuple[Enumeration, Census] | None:
         raise Decline("the input is too large for the direct method")
     tight = Family.with_transpose(by_ray, by_row)
     rays = ImplicitRays(rows.take(used, 0), tight, words.take(used, 0))
-    census = Census(*census)
+    census = Census._make(map(int, census))
     return Enumeration(rays, used, tight, is_primitive=True, is_minimal=not census.codimension), census
 
 
