@@ -38,18 +38,22 @@ def _points_of_table(table: NumberTable) -> FloatPoints:
 def contains(P: Polyhedron, x: Any, tolerance: Any, interior: Any) -> Any:
     tolerance = exact_tolerance(tolerance)
     interior = truth_value(interior, "interior")
+
+    def test(points: Any) -> Any:
+        if not interior or not len(points.floats):
+            return are_near(P, points, tolerance)
+        if tolerance:
+            return deep_inside(P._get("gauge"), points, tolerance)
+        return P._ask("relatively_inside", len(points.floats), this=P, points=points)
+
     if isinstance(x, Polyhedron):
-        raise InputError("contains takes points; for a polyhedron Q, write Q <= P")
+        from polyshell.methods.set_distances import holds_polyhedron
+
+        return holds_polyhedron(P, x, tolerance, test if tolerance or interior else None)
     table, is_single = point_table(x, P.ambient_dim, P.variables)
     if is_single and not tolerance and not interior:
         return bool(P._ask("membership", generators=table.matrix(1))[0])
-    points, count = _points_of_table(table), table.shape[0]
-    if not interior or not count:
-        inside = are_near(P, points, tolerance)
-    elif tolerance:
-        inside = deep_inside(P._get("orthogonal_constraints"), points, tolerance)
-    else:
-        inside = P._ask("relatively_inside", count, this=P, points=points)
+    inside = test(_points_of_table(table))
     return bool(inside[0]) if is_single else inside
 
 

@@ -432,6 +432,9 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         tolerance of the affine hull, and its projection onto that hull must be further than the tolerance
         from each facet. Every answer is exact.
 
+        For a polyhedron x it tells whether all its vertices count. Its rays and lines, scaled so that their
+        largest entry is 1, must be within the tolerance of the recession cone.
+
         >>> square = polytopes.cube(2)
         >>> square.contains([[0, 0], [1, 0], [1.001, 0]]).tolist()
         [True, True, False]
@@ -451,6 +454,43 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         from polyshell.methods.distances import nearest_point
 
         return nearest_point(self, x)
+
+    def distance(self, other: Any) -> Number | float:
+        """The least Euclidean distance to a point or to another polyhedron, exactly.
+
+        It is often a square root. The distance to the empty set is `math.inf`.
+
+        >>> polytopes.cube(2).distance([2, 2]), polytopes.cube(2).distance(Polyhedron("x >= 4", "y >= 5"))
+        (sqrt(2), 5)
+        """
+        from polyshell.methods.set_distances import distance
+
+        return distance(self, other)
+
+    def hausdorff_distance(self, other: Any) -> Number | float:
+        """The least r such that each point of either set is within r of the other, exactly.
+
+        `other` is a polyhedron or a point. If their recession cones differ, or just one is empty, the result
+        is `math.inf`. It needs the vertices of both.
+
+        >>> polytopes.cube(2).hausdorff_distance(polytopes.cross_polytope(2))
+        sqrt(2)/2
+        """
+        from polyshell.methods.set_distances import hausdorff_distance
+
+        return hausdorff_distance(self, other)
+
+    def separating_inequality(self, x: Any) -> tuple[Number, ...] | None:
+        """A row `(b, a...)` with `b + a.y >= 0` on the polyhedron and `b + a.x < 0`, or None if x is inside.
+
+        It is the one whose hyperplane is furthest from x, and so passes through `nearest_point(x)`.
+
+        >>> polytopes.cube(2).separating_inequality([3, 0.5])
+        (1, -1, 0)
+        """
+        from polyshell.methods.set_distances import separating_inequality
+
+        return separating_inequality(self, x)
 
     @derived
     def bounding_box(self) -> Box[tuple[Number | float, ...]]:
@@ -474,12 +514,15 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         Ball(center=(1, 1), radius=1)
         """
 
-    def snap(self, tolerance: Any) -> Polyhedron:
+    def snap(self, tolerance: Any, few: Literal["facets", "vertices"] = "facets") -> Polyhedron:
         """A polyhedron with short numbers and without the noise of floats, within the tolerance of this one.
 
         Directions thinner than the tolerance become equations, and nearly equal facets or vertices merge.
         It is checked exactly that each point x of either polyhedron is within the tolerance of the other;
         if they are unbounded, within `tolerance * max(1, |x|)`. It needs the vertices and the facets.
+
+        Short numbers cannot keep every shape. The result never has more facets than this polyhedron, though
+        its vertices may split. With `few="vertices"` it has no more vertices and rays, and facets may split.
 
         >>> P = Polyhedron(vertices=[[0.1 + 0.2, 0.7], [1, 0], [0, 1]])
         >>> P.dim, P.snap(1e-9).dim
@@ -489,7 +532,7 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         """
         from polyshell.operations.snapping import snap
 
-        return snap(self, tolerance)
+        return snap(self, tolerance, few)
 
     # Linear programs
 
