@@ -534,6 +534,29 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
 
         return snap(self, tolerance, few)
 
+    def outer_approximation(self, n_facets: int) -> Polyhedron:
+        """A polytope with at most so many facets that contains this one, and has the same affine hull.
+
+        The containment is exact, and the numbers are short. It is close, but need not be the closest.
+
+        >>> octagon = polytopes.cube(2).truncation("1/10")
+        >>> octagon.outer_approximation(4) == polytopes.cube(2)
+        True
+        """
+        from polyshell.operations.simplification import outer_approximation
+
+        return outer_approximation(self, n_facets)
+
+    def inner_approximation(self, n_facets: int) -> Polyhedron:
+        """A polytope with at most so many facets inside this one: a smaller copy of `outer_approximation`.
+
+        >>> polytopes.cube(2).truncation("1/10").inner_approximation(4).volume
+        Fraction(81, 25)
+        """
+        from polyshell.operations.simplification import inner_approximation
+
+        return inner_approximation(self, n_facets)
+
     # Linear programs
 
     @derived

@@ -1,5 +1,6 @@
 """`snap` recovers shapes that rounding has split, and stays within its tolerance."""
 
+import itertools
 import math
 from fractions import Fraction
 
@@ -7,8 +8,10 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.spatial.transform import Rotation
 
 from polyshell import InputError, Polyhedron, polytopes
+from polyshell.algorithms.noise.neighbours import first_within, near_incidences
 from polyshell.exact.short import simplest_between
 from polyshell.operations.snapping.closeness import ReducedPolyhedron
 
@@ -194,3 +197,44 @@ def test_the_simplest_fraction(low, length):
 def test_bad_tolerances(tolerance):
     with pytest.raises(InputError, match="tolerance"):
         polytopes.cube(2).snap(tolerance)
+
+
+def two_feet():
+    signs = [(1, 1), (1, -1), (-1, 1), (-1, -1)]
+    rays = []
+    for place, angles in [([0, 0.1, 0], [0.1, 0.2, 0.3]), ([0.3, -0.1, 0.1], [-0.2, 0.1, 0])]:
+        turn = Rotation.from_euler("xyz", angles).as_matrix()
+        for (u, v), (a, b) in itertools.product(signs, signs):
+            force = turn @ (0.5 * a, 0.5 * b, 1)
+            rays.append([*force, *np.cross(place + turn @ (0.11 * u, 0.05 * v, 0), force)])
+    return Polyhedron(rays=rays)
+
+
+@pytest.mark.slow
+def test_the_contact_cone_of_two_feet_has_the_facets_that_qhull_finds():
+    assert two_feet().snap(1e-9).n_facets == 141
+    assert two_feet().snap(1e-9, few="vertices").n_rays == 32
+
+
+@pytest.mark.parametrize("side", "HV")
+@pytest.mark.parametrize("seed", [0, *(pytest.param(k, marks=pytest.mark.slow) for k in (1, 2, 3))])
+def test_a_turned_shape_without_a_pattern_keeps_the_side_that_is_asked_for(seed, side):
+    rng = np.random.default_rng(seed)
+    first, second = (Polyhedron(vertices=rng.integers(-999, 999, (5, 4))) for _ in range(2))
+    shape = first + second
+    P = turned(shape, side, seed)
+    assert P.snap(1e-7).n_facets == shape.n_facets
+    assert P.snap(1e-7, few="vertices").n_vertices == shape.n_vertices
+
+
+@pytest.mark.parametrize("dim", [2, 3, 5])
+def test_near_incidences_are_those_of_all_pairs(dim):
+    points = np.random.default_rng(dim).normal(size=(900, dim))
+    points /= np.linalg.norm(points, axis=1, keepdims=True)
+    rows, others = np.insert(-points[:500], 0, 1, axis=1), np.insert(points, 0, 1, axis=1)
+    expected = [np.flatnonzero(np.abs(values) <= 0.01).tolist() for values in rows @ others.T]
+    assert near_incidences(rows, others, 0.01).tolist() == expected
+    is_near = np.linalg.norm(points[:200, None] - points[200:], axis=2) <= 0.2
+    assert (
+        first_within(points[:200], points[200:], 0.2) == np.where(is_near.any(1), is_near.argmax(1), -1)
+    ).all()
