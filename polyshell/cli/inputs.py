@@ -31,6 +31,7 @@ def reading(parser: ArgumentParser, name: str, count: str | None = None) -> Argu
         "--columns", type=_columns, metavar="LIST", help="the columns of a table to take, as x,y or 2,3"
     )
     parser.add_argument("--sheet", metavar="NAME", help="the sheet of an .xlsx file, or the array of an .npz")
+    parser.add_argument("--tolerance", metavar="T", help="the input is only good to within this distance")
     return parser
 
 
@@ -41,7 +42,7 @@ def subject(
 
     The note that is `expected` is left out.
     """
-    table = {name: getattr(options, name) for name in ("header", "columns", "sheet")}
+    table = {name: getattr(options, name) for name in ("header", "columns", "sheet", "tolerance")}
     loaded, problems = read(path, options.rows, options.source_format, **table)
     for problem in problems:
         tell(f"warning: {problem}", "hint")

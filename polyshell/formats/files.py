@@ -24,7 +24,8 @@ NAMES, SUFFIXES = tuple(sorted(_READERS)), tuple(_WRITERS)
 _Path = str | os.PathLike[str]
 
 
-class _TableOptions(TypedDict, total=False):
+class _Options(TypedDict, total=False):
+    tolerance: Any
     header: bool | None
     columns: Sequence[int | str] | None
     sheet: str | None
@@ -32,7 +33,7 @@ class _TableOptions(TypedDict, total=False):
 
 @overload
 def load(  # type: ignore[overload-overlap]
-    path: _Path, rows: Literal["distances"], *, format: str | None = None, **options: Unpack[_TableOptions]
+    path: _Path, rows: Literal["distances"], *, format: str | None = None, **options: Unpack[_Options]
 ) -> "DistanceMatrix": ...
 @overload
 def load(path: _Path, rows: None = None, *, format: Literal["phylip", "nexus"]) -> "DistanceMatrix": ...  # type: ignore[overload-overlap]
@@ -44,11 +45,11 @@ def load(
     rows: Literal["points", "inequalities"] | None = None,
     *,
     format: str | None = None,
-    **options: Unpack[_TableOptions],
+    **options: Unpack[_Options],
 ) -> Polyhedron: ...
 @overload
 def load(
-    path: _Path, rows: str | None, *, format: str | None = None, **options: Unpack[_TableOptions]
+    path: _Path, rows: str | None, *, format: str | None = None, **options: Unpack[_Options]
 ) -> "Polyhedron | DistanceMatrix": ...
 def load(
     path: _Path,
@@ -58,11 +59,14 @@ def load(
     header: bool | None = None,
     columns: Sequence[int | str] | None = None,
     sheet: str | None = None,
+    tolerance: Any = None,
 ) -> Any:
     """The polyhedron in a file. The content tells the format, unless `format` names it.
 
     The file may be packed with gzip, and `-` is standard input. A file of distances gives a labelled
     matrix for `tight_span`. A file that may mean something else gives a `FileWarning`.
+
+    A `tolerance` acts as it does in `Polyhedron(...)`.
 
     The other arguments are for tables. `rows` says what a row is: `"points"` (the default),
     `"inequalities"` or `"distances"`. `header` says whether the first row holds names. `columns` lists
@@ -73,7 +77,9 @@ def load(
     >>> load("triangle.ext").n_facets
     3
     """
-    loaded, problems = read(path, rows, format, header=header, columns=columns, sheet=sheet)
+    loaded, problems = read(
+        path, rows, format, header=header, columns=columns, sheet=sheet, tolerance=tolerance
+    )
     for problem in problems:
         warnings.warn(problem, FileWarning, stacklevel=2)
     return loaded
@@ -90,6 +96,16 @@ def _checked_columns(columns: Any) -> list[int | str] | None:
     return [str(column) if isinstance(column, str) else int(column) for column in listed]
 
 
+def _as_meant(loaded: Any, tolerance: Any) -> Any:
+    if tolerance is None:
+        return loaded
+    if not isinstance(loaded, Polyhedron):
+        raise InputError("a tolerance is for a polyhedron, and this file holds something else")
+    from polyshell.operations.tolerance import as_meant
+
+    return as_meant(loaded, tolerance)
+
+
 def read(
     path: _Path,
     rows: str | None,
@@ -98,6 +114,7 @@ def read(
     header: bool | None = None,
     columns: Sequence[int | str] | None = None,
     sheet: str | None = None,
+    tolerance: Any = None,
 ) -> tuple[Any, list[str]]:
     """The object in a file, and the warnings about it."""
     for option, value, choices in (("rows", rows, ROWS), ("format", format, NAMES)):
@@ -116,7 +133,7 @@ def read(
 
     try:
         source = Source(read_bytes(name), name, rows, header, columns, sheet)
-        return _object_in(source, format), list(map(placed, source.warnings))
+        return _as_meant(_object_in(source, format), tolerance), list(map(placed, source.warnings))
     except atomic.FileError:
         raise
     except InputError as error:
@@ -124,7 +141,7 @@ def read(
 
 
 def parse(
-    text: str | bytes, rows: str | None = None, *, format: str | None = None, **options: Unpack[_TableOptions]
+    text: str | bytes, rows: str | None = None, *, format: str | None = None, **options: Unpack[_Options]
 ) -> Any:
     """The object in the content of a file."""
     source = Source(text, "", rows, **options)

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, Protocol, Self
 
+import numpy as np
+
 from polyshell.engine.storable import storable
 from polyshell.exact.numbers import format_number
 from polyshell.objects.lazy_tuple import LazyTuple
@@ -31,6 +33,9 @@ class Details(Protocol):
     def dimension(self) -> int: ...
 
 
+_ROUNDING = 10**12
+_MOST_CHECKED = 1000
+"""With more variables, the certificate of an infeasible program may take too long for its text."""
 MOST_PRINTED = 100
 """A point with more coordinates is not printed, since it may take long to find and longer to read."""
 
@@ -123,9 +128,17 @@ class LPResult(LazyTuple):
         """
         return self._part("face")
 
+    def _is_barely_infeasible(self) -> bool:
+        """Whether the contradiction is as small as a rounding error of the rows that add up to it."""
+        if self._details is not None and self._details.dimension > _MOST_CHECKED:
+            return False
+        sizes = np.abs(self.constraints._matrix).max(axis=1).tolist()
+        return sum(abs(y) * size for y, size in zip(self.certificate, sizes, strict=True)) > _ROUNDING
+
     def __repr__(self) -> str:
         if self.status == "infeasible":
-            return "<infeasible>"
+            hint = ", perhaps only by rounding: try Polyhedron(..., tolerance=1e-9)"
+            return f"<infeasible{hint * self._is_barely_infeasible()}>"
         if (brief := brief_text(self, self._details)) is not None:
             return brief
         point = point_text(self.point, self.variables)

@@ -65,6 +65,9 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
     `ambient_dim` is needed if there are no rows to infer it from. `variables` names the coordinates, as do
     the columns of a pandas frame.
 
+    A `tolerance` says that the input is only good to within that distance. The result is then the exact
+    polyhedron that was meant, as by `snap`, even where rounding has made the given one empty.
+
     >>> P = Polyhedron(inequalities=[[0, 1, 0], [0, 0, 1], [-1, 1, 1]])
     >>> P.vertices
     (0, 1)
@@ -96,6 +99,7 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         far_face: Any = None,
         variables: Any = None,
         ambient_dim: int | None = None,
+        tolerance: Any = None,
         **unknown: Never,
     ) -> None:
         given = given_by(
@@ -120,6 +124,10 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
             ambient_dim=ambient_dim,
             **unknown,
         )
+        if tolerance is not None:
+            from polyshell.operations.tolerance import given_as_meant
+
+            given = given_as_meant(given, tolerance)
         self._define(**given)
 
     @property
