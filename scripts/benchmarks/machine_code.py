@@ -15,7 +15,14 @@ from pathlib import Path
 import instances
 from timing import ROOT, figure, heading, line, run
 
-_FOR_TARGETS = "cut7-v", "cube16-h", "cyclic12-26-v", "box4-100000-v", "sphere6-300-v", "birkhoff6-v"
+# With a named algorithm, the clock cannot change the work that is done.
+_FOR_TARGETS = {
+    "cut7-v": "double_description",
+    "cyclic12-26-v": "double_description",
+    "cube16-h": "reverse_search",
+    "box4-100000-v": "incremental",
+    "sphere6-300-v": "incremental",
+}
 _LIMIT = 300
 
 
@@ -70,7 +77,8 @@ def _processor_seconds(target: str, sources: list[Path]) -> list[float]:
 
     def once(source: Path) -> float:
         started = time.process_time()
-        if command([*_conversion(source), "--jobs", "1", "--no-cache"]):
+        options = "--jobs", "1", "--no-cache", "--algorithm", _FOR_TARGETS[source.stem]
+        if command([*_conversion(source), *options]):
             raise RuntimeError(f"the conversion of {source.name} failed")
         return time.process_time() - started
 
