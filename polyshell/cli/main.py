@@ -1,6 +1,7 @@
 """The entry point: every way of ending becomes an exit status, and at most one line on standard error."""
 
 import gc
+import io
 import os
 import sys
 import warnings
@@ -19,6 +20,11 @@ def _prepare_streams() -> None:
     for name in ("stdin", "stdout", "stderr"):
         if getattr(sys, name) is None:
             setattr(sys, name, open(os.devnull, "r+"))  # noqa: SIM115
+    if sys.platform == "win32" and sys.stdout is sys.__stdout__ and not sys.stdout.isatty():
+        from polyshell.storage.atomic import Output
+
+        output = io.BufferedWriter(Output(sys.stdout.fileno(), "wb", closefd=False))
+        sys.stdout = io.TextIOWrapper(output, sys.stdout.encoding, line_buffering=sys.stdout.write_through)
     warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}", "hint")
     with suppress(AttributeError):
         sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]

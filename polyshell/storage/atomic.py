@@ -6,6 +6,7 @@ written, and vanishes with a killed process. Elsewhere it is a hidden file, whic
 """
 
 import errno
+import io
 import os
 import re
 import stat
@@ -27,6 +28,18 @@ DRAFT_NAME = rf"\.[0-9a-f]{{16}}{re.escape(UNFINISHED)}"
 
 _ABANDONED_SECONDS = 60
 _STANDARD = {"-": 1, "/dev/stdout": 1, "/dev/stderr": 2}
+
+
+class Output(io.FileIO):
+    """A file that may be a pipe. Windows reports a pipe without a reader as an invalid argument."""
+
+    def write(self, data: Any) -> int:
+        try:
+            return super().write(data)
+        except OSError as error:
+            if sys.platform == "win32" and error.errno == errno.EINVAL:
+                raise BrokenPipeError(errno.EPIPE, os.strerror(errno.EPIPE)) from None
+            raise
 
 
 def path_text(path: Any) -> str:
@@ -71,7 +84,7 @@ def _opened(name: str) -> Any:
     if descriptor := int(numbered[1]) if numbered else _STANDARD.get(name):
         # Opening it anew would cut off a file that the descriptor appends to.
         sys.stdout.flush()
-        return open(descriptor, "wb", closefd=False)
+        return io.BufferedWriter(Output(descriptor, "wb", closefd=False))
     try:
         old = os.stat(name)
     except FileNotFoundError:

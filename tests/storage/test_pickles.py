@@ -3,6 +3,7 @@
 import copy
 import inspect
 import multiprocessing
+import os
 import pickle
 import pickletools
 import re
@@ -79,7 +80,7 @@ import lzma, os, pickle, sys
 import numpy
 fixture = pickle.load(lzma.open(sys.argv[1]))
 for name in sys.argv[2:]:
-    if not os.fork():
+    if len(sys.argv) == 3 or not os.fork():
         assert "polyshell" not in sys.modules
         loaded = pickle.loads(min(fixture[name][0].items())[1])
         print(name, "=", getattr(loaded, "n_vertices", type(loaded).__name__), flush=True)
@@ -92,7 +93,8 @@ for name in sys.argv[2:]:
 def test_a_plain_load_in_a_fresh_process(path):
     expected = {"catalogue zonotope": 6, "catalogue thrackle_metric": "DistanceMatrix", "operation polar": 4}
     expected |= {"fresh number field": 3, "file error": "FileError"}
-    printed = python(_IN_FRESH_PROCESSES, path, *expected).communicate()[0]
+    groups = [expected] if hasattr(os, "fork") else [[name] for name in expected]
+    printed = "".join(python(_IN_FRESH_PROCESSES, path, *names).communicate()[0] for names in groups)
     assert printed.splitlines() == [f"{name} = {value}" for name, value in expected.items()]
 
 
