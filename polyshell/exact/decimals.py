@@ -140,29 +140,55 @@ def _scales(fives: int, twos: int) -> Matrix:
     return np.array([[5**j << i for i in range(twos)] for j in range(fives)], object)
 
 
-def _cleared(blocks: Sequence[NDArray[Any]]) -> Matrix:
-    """The transpose of `from_blocks`. NumPy finds the minimum of a short row much faster as a column."""
-    columns = [block.T for block in blocks]
-    if len({block.dtype for block in blocks}) == 1:
-        columns = [np.concatenate(columns)]
-    pieces = [_factored(piece.ravel()).reshape(3, *piece.shape) for piece in columns]
-    parts = np.concatenate(pieces, axis=1) if len(pieces) > 1 else pieces[0]
-    parts[1:] -= parts[1:].min(axis=1, keepdims=True, initial=0)
+@lean
+def _scale_each(parts: Indices) -> tuple[int, int]:
+    """Clear the denominators of each row of `_factors`, and multiply out the entries that stay short.
+
+    The others keep their powers. Returns how many those are, and the bitwise or of their exponents.
+    """
     units, twos, fives = parts[0], parts[1], parts[2]
-    matrix = units * _SMALL_FIVES.take(fives, mode="clip") << twos
-    sizes = np.abs(units) * np.exp2(np.minimum(twos + fives * math.log2(5), 64))
-    wide = sizes > 0.99 * LIMIT
-    if not np.count_nonzero(wide):
-        return matrix
-    matrix[wide] = 0
-    matrix = matrix.astype(object)
-    units, twos, fives = units[wide], twos[wide], fives[wide]
-    if not np.count_nonzero((twos | fives) >> 6):
-        matrix[wide] = units * _scales(64, 64)[fives, twos]
-    else:
-        # So many powers of five span all digits of all floats.
-        matrix[wide] = units * _scales(700, 1)[fives, 0] << twos
-    return matrix if np.count_nonzero(sizes > 1.01 * LIMIT) else narrow(matrix)
+    n_wide = exponents = 0
+    for i in range(len(units)):
+        least_two = least_five = 0
+        for j in range(units.shape[1]):
+            least_two, least_five = min(least_two, twos[i, j]), min(least_five, fives[i, j])
+        for j in range(units.shape[1]):
+            unit, two, five = units[i, j], twos[i, j] - least_two, fives[i, j] - least_five
+            if not unit:
+                two = five = 0
+            elif two < 62 and five < 27 and abs(unit) * float(_SMALL_FIVES[five]) * (1 << two) < 0.99 * LIMIT:
+                unit, two, five = unit * _SMALL_FIVES[five] << two, 0, 0
+            else:
+                n_wide, exponents = n_wide + 1, exponents | two | five
+            units[i, j], twos[i, j], fives[i, j] = unit, two, five
+    return n_wide, exponents
+
+
+def _scale_at_once(parts: Indices) -> tuple[int, int]:
+    parts[1:] -= parts[1:].min(axis=2, keepdims=True, initial=0)
+    units, twos, fives = parts
+    is_short = np.abs(units) * np.exp2(np.minimum(twos + fives * math.log2(5), 64)) < 0.99 * LIMIT
+    units *= np.where(is_short, _SMALL_FIVES.take(fives, mode="clip") << twos, 1)
+    parts[1:] *= ~is_short
+    return np.count_nonzero(~is_short), np.bitwise_or.reduce(parts[1:], axis=None)
+
+
+_scale_all = Vectorised(_scale_at_once, _scale_each)
+
+
+def _cleared(blocks: Sequence[NDArray[Any]]) -> Matrix:
+    """`from_blocks` for so few rows that they stay in the processor's cache."""
+    if len(blocks) > 1 and len({block.dtype for block in blocks}) == 1:
+        blocks = [np.concatenate(blocks, axis=1)]
+    pieces = [_factored(block.ravel()).reshape(3, *block.shape) for block in blocks]
+    parts = np.concatenate(pieces, axis=2) if len(pieces) > 1 else pieces[0]
+    n_wide, exponents = _scale_all.run(200 + parts.size / 20, parts)
+    if not n_wide:
+        return parts[0].copy()
+    if exponents < 64:
+        return narrow(parts[0] * _scales(64, 64)[parts[2], parts[1]])
+    # So many powers of five span all digits of all floats.
+    return narrow(parts[0] * _scales(700, 1)[parts[2], 0] << parts[1])
 
 
 def _from_sparse(blocks: Sequence[NDArray[Any]], width: int) -> Matrix:
@@ -227,8 +253,8 @@ def _from_dense(blocks: Sequence[NDArray[Any]], width: int) -> Matrix:
     step, done = max(256 * (len(blocks) > 2), _BLOCK // width, 1), []
     for start in range(0, count, step):
         check()
-        done.append(_cleared([block[start : start + step] for block in blocks]).T)
+        done.append(_cleared([block[start : start + step] for block in blocks]))
     if len(done) == 1:
-        return np.ascontiguousarray(done[0])
+        return done[0]
     matrix = np.empty((count, width), object if any(part.dtype == object for part in done) else np.int64)
     return np.concatenate(done, out=matrix)

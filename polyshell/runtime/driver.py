@@ -75,6 +75,8 @@ DONE, MORE, FULL, OVERFLOW = range(4)
 _SLICE_SECONDS = 0.02
 # The allowances of a first slice, and the largest of any.
 _FIRST_PLAIN, _FIRST_COMPILED, _MOST = 1 << 12, 1 << 21, 1 << 28
+_BRIEF = 1 << 19
+"""Machine code takes so many steps in less time than it would cost to time them and share them out."""
 _LONG = 1 << 25
 """The steps of a job that is watched from its first slice on."""
 _GROWTH = 4
@@ -179,6 +181,12 @@ def sweep(
         check()
         yield kernel.run(steps_before(count), *state, 0, count)
         return
+    if 0 < steps_before(count) <= min(_BRIEF, _MOST):
+        function = kernel.select(steps_before(count), *state, 0, count)
+        if function is not kernel.plain:
+            check()
+            yield function(*state, 0, count)
+            return
 
     def timed(function: Callable[..., Any], pace: _Pace, start: int, stop: int) -> tuple[int, Any]:
         call = partial(_timed, function, *state, start, stop)
