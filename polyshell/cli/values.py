@@ -9,6 +9,7 @@ import numpy as np
 
 from polyshell.engine.lazy import Lazy
 from polyshell.exact.numbers import format_number
+from polyshell.objects.cloud import is_by_generators
 from polyshell.objects.face import Face
 from polyshell.objects.objective import Objective
 from polyshell.objects.orbits import Orbit, Orbits
@@ -25,7 +26,7 @@ def _defining(value: Lazy) -> list[str]:
         return list(value.known)
     if not has_coordinates(value._known):
         return ["incidences"]
-    return ["vertices", "rays", "lines"] if "v_description" in value._given else ["facets", "equations"]
+    return ["vertices", "rays", "lines"] if is_by_generators(value._given) else ["facets", "equations"]
 
 
 def as_data(value: Any) -> Any:

@@ -14,6 +14,7 @@ from polyshell.errors import InputError, UndefinedError, excerpt
 from polyshell.exact.matrix import Matrix, distinct, is_rational, narrow, scaled, stack, unit_row, zeros
 from polyshell.formats import lrs_output
 from polyshell.formats.sized import declared_numbers, listed_rows
+from polyshell.objects.cloud import is_by_generators
 from polyshell.objects.polyhedron import Polyhedron, from_constraints, from_generators
 from polyshell.runtime.parallel import in_order
 from polyshell.text.limits import check_size, count_in, reserve_matrix
@@ -279,4 +280,4 @@ def text(polyhedron: Polyhedron, side: Side) -> str:
 
 def other_side(polyhedron: Polyhedron) -> Side:
     """The representation that it was not given by."""
-    return "H" if "v_description" in polyhedron._given else "V"
+    return "H" if is_by_generators(polyhedron._given) else "V"

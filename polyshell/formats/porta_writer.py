@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from polyshell.exact.matrix import Matrix, height, stack
 from polyshell.exact.numbers import format_number
 from polyshell.formats.sums import require_writable, terms, unpacked
+from polyshell.objects.cloud import is_by_generators
 from polyshell.objects.polyhedron import Polyhedron
 from polyshell.text.printing import blocks, format_matrix
 from polyshell.text.source import warn_on_saving
@@ -27,7 +28,7 @@ def chunks(polyhedron: Polyhedron, suffix: str) -> Iterator[bytes]:
     # PORTA converts a system only if it knows a solution, and tries the origin by itself.
     valid = ""
     if excludes_origin and not polyhedron.is_empty:
-        has_points = "v_description" in polyhedron._given
+        has_points = is_by_generators(polyhedron._given)
         point = polyhedron.vertices[0] if has_points else polyhedron.interior_point
         valid = f"VALID\n{' '.join(map(format_number, point))}\n\n"
     return _constraints(facets, equations, valid)

@@ -15,7 +15,7 @@ from polyshell.errors import UndefinedError
 from polyshell.exact.family import Family, Indices
 from polyshell.exact.matrix import Matrix, nonzero_rows
 from polyshell.objects.arguments import index_among, point_row
-from polyshell.objects.face import Face, Frame
+from polyshell.objects.face import Face, Frame, face_polyhedron
 from polyshell.objects.face_lattice import FacePoset, frozen_graph
 from polyshell.objects.generator_frame import CellFrame, GeneratorFrame
 from polyshell.objects.polyhedron import Polyhedron
@@ -124,7 +124,10 @@ class PolyhedralComplex(FacePoset):
         (-1,  0)
         ( 0, -1)
         """
-        return self._generators.hull(self._cells[index_among(index, len(self._cells), "cells")])
+        return self._cell(index_among(index, len(self._cells), "cells"))
+
+    def _cell(self, index: int) -> Polyhedron:
+        return face_polyhedron(self._generators, self._cells[index], None)
 
     @cached_property
     def _boxes(self) -> Boxes:

@@ -7,6 +7,7 @@ from polyshell.errors import InputError, UnknownKeywordError
 from polyshell.exact.description import Description
 from polyshell.exact.matrix import Matrix, stack, unit_row, zeros
 from polyshell.objects.arguments import common_dimension, homogeneous, natural
+from polyshell.objects.cloud import as_cloud
 from polyshell.objects.number_table import NumberTable, read_table
 from polyshell.objects.rows import Rows
 from polyshell.objects.systems import bounds_rows, bounds_variables, system_rows
@@ -43,6 +44,9 @@ def given_by(
         from polyshell.objects.incidence_input import given_by_incidences
 
         return given_by_incidences(given.get("incidences"), given.get("far_face"))
+    if len(given) == 1 and (cloud := as_cloud(given.get("vertices"), variables is not None)) is not None:
+        first = given_by((), variables, ambient_dim, vertices=given["vertices"][:1])
+        return {"cloud": cloud, "ambient_dim": first["ambient_dim"], "variables": first["variables"]}
     parts, names = _matrices(given, None if variables is None else variable_names(variables))
     dimensions = {name: matrix.shape[1] - 1 for name, matrix in parts.items()}
     if names is not None:

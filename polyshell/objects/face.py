@@ -1,5 +1,6 @@
 """A face: a set of vertices and rays, in the frame of the polyhedron that it belongs to."""
 
+from bisect import bisect_left
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -7,9 +8,10 @@ import numpy as np
 from polyshell.algorithms.faces.combinatorics import Combinatorics, common, face_dimension, intersection
 from polyshell.engine.storable import storable
 from polyshell.errors import InputError, UndefinedError, excerpt
+from polyshell.exact.description import Description
 from polyshell.exact.family import Family, Indices
 from polyshell.exact.linear import null_space
-from polyshell.exact.matrix import Matrix, stack, unit_row
+from polyshell.exact.matrix import Matrix, narrow, stack, unit_row
 from polyshell.objects.generator_frame import CellFrame
 from polyshell.objects.hinting import Hinting
 from polyshell.objects.polyhedron import Polyhedron, from_generators
@@ -186,8 +188,7 @@ class Face(Hinting):
         (1, 0)
         """
         if self._frame.vertices is not None:
-            rows = stack(self.vertices._matrix, self.rays._matrix)
-            return from_generators(rows, self.lines._matrix, self._frame.vertices._variables)
+            return face_polyhedron(self._frame, self._members, self._dim)
         count, size = len(self.vertex_indices), len(self._members)
         facets = Combinatorics(self._frame.incidences, self._frame.n_vertices, self._dim).facets_of(
             self._members
@@ -251,6 +252,45 @@ class Face(Hinting):
             return "<empty face>"
         rays = f", rays {excerpt(self.ray_indices)}" if self.ray_indices else ""
         return f"<{self._dim}-dimensional face, vertices {excerpt(self.vertex_indices)}{rays}>"
+
+
+class Place:
+    """Where a face lies in its polyhedron: the polyhedron's `incidences`, and the face's `members`."""
+
+    def __init__(self, incidences: Family, members: Indices) -> None:
+        self.incidences, self.members = incidences, members
+
+
+def face_polyhedron(frame: Any, members: Indices, dim: int | None) -> Polyhedron:
+    """The face or the cell with these members as a polyhedron, which starts with what its frame knows."""
+    count, lines = bisect_left(members, frame.n_vertices), frame.lines
+    vertices, rays = (
+        frame.vertices._take(members[:count]),
+        frame.rays._take(members[count:] - frame.n_vertices),
+    )
+    rows = narrow(stack(vertices._matrix, rays._matrix) if len(rays) else vertices._matrix)
+    given = Description(rows, lines._matrix if count else rows)
+    P = Polyhedron._from(v_description=given, ambient_dim=rows.shape[1] - 1, variables=vertices._variables)
+    if not count:
+        return P
+    known: dict[str, Any] = {
+        "n_vertices": count,
+        "n_rays": len(rays),
+        "n_lines": len(lines),
+        "is_empty": False,
+    }
+    known["is_bounded"] = not (len(rays) or len(lines))
+    if dim is not None:
+        known["dim"], known["is_full_dimensional"] = dim, dim == rows.shape[1] - 1
+    # Only the rows of one polyhedron are sure to be canonical. A complex may keep the order of given points.
+    if isinstance(frame, Frame):
+        known["vertices"], known["lines"] = Rows(narrow(rows[:count]), "points"), lines
+        known["rays"], known["place_in_parent"] = (
+            Rows(narrow(rows[count:]), "vectors"),
+            Place(frame.incidences, members),
+        )
+    P._learn(**known)
+    return P
 
 
 def outer_normals(constraints: Matrix) -> Matrix:

@@ -23,6 +23,8 @@ def _counts(known: Mapping[str, Any]) -> list[str]:
     counts = []
     for many, one in [("vertices", "vertex"), ("rays", "ray"), ("lines", "line"), ("facets", "facet")]:
         counts += phrase(len(known[many]) if many in known else known.get(f"n_{many}", 0), one, many)
+    if not counts and "cloud" in known:
+        counts = [f"from {len(known['cloud']):,} generators"]
     if not counts and "v_description" in known:
         counts = [
             "from " + c for c in phrase(sum(map(len, known["v_description"])), "generator", "generators")

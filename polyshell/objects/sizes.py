@@ -50,7 +50,9 @@ class Sizes:
             return sum(len(known[name]) for name in lists if name in known)
         if f"n_{lists[0]}" in known:
             return min(_HUGE, sum(known.get(f"n_{name}", 0) for name in lists))
-        return len(known[description].rows) if description in known else None
+        if description in known:
+            return len(known[description].rows)
+        return len(known["cloud"]) if description == "v_description" and "cloud" in known else None
 
     @cached_property
     def _counts(self) -> tuple[float | None, float | None]:

@@ -13,9 +13,10 @@ from polyshell.algorithms.faces.descent import chained, names_of, ranks, renamed
 from polyshell.algorithms.faces.lower_hull import hull_generators, lifted, sphere_centres
 from polyshell.algorithms.hull.redundancy import maximal_proper_sets, tight_sets
 from polyshell.engine.storable import storable
+from polyshell.exact.description import Description
 from polyshell.exact.family import Family, Indices
 from polyshell.exact.linear import rank
-from polyshell.exact.matrix import Matrix, lexicographic_order, primitive, stack, zeros
+from polyshell.exact.matrix import Matrix, lexicographic_order, narrow, primitive, stack, zeros
 from polyshell.exact.word_points import order_of_points
 from polyshell.exact.word_rows import row_order, settled
 from polyshell.objects.complex import PolyhedralComplex
@@ -268,6 +269,23 @@ class VoronoiDiagram(_OfPoints):
     @cached_property
     def _walls(self) -> Family:  # type: ignore[override]
         return Family.from_sets([], self._cells.universe)
+
+    @cached_property
+    def _neighbours(self) -> tuple[Matrix, Family]:
+        """For each site p, the row of |p|^2 - 2 p.x after its denominator; and the Delaunay cells at it."""
+        rows = lifted(self._points._matrix, None).astype(object)
+        powers = np.hstack([rows[:, :1], rows[:, -1:], -2 * rows[:, 1:-1]])
+        return powers, self._dual._hull.cells.transposed
+
+    def _cell(self, index: int) -> Polyhedron:
+        """The bisectors with the Delaunay neighbours describe the cell, in far shorter numbers."""
+        P, (powers, holders), cells = super()._cell(index), self._neighbours, self._dual._hull.cells
+        site = int(self._dual._copies[index])
+        others = sorted({other for cell in holders[site].tolist() for other in cells[cell].tolist()} - {site})
+        own, theirs = powers[site], powers.take(others, 0)
+        rows = primitive(narrow(theirs[:, 1:] * own[0] - theirs[:, :1] * own[1:]))
+        P._learn(h_description=Description(rows, zeros(0, rows.shape[1])))
+        return P
 
     @property
     def _tiles(self) -> Family:

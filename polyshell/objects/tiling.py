@@ -11,7 +11,9 @@ from polyshell.algorithms.faces.descent import Listing, chained, descend, listin
 from polyshell.engine.storable import storable
 from polyshell.exact.family import Family, Indices
 from polyshell.objects.complex import PolyhedralComplex
+from polyshell.objects.face import face_polyhedron
 from polyshell.objects.generator_frame import CellFrame
+from polyshell.objects.polyhedron import Polyhedron
 from polyshell.objects.rows import Sets
 
 
@@ -67,6 +69,9 @@ class Tiling(PolyhedralComplex):
     def dim(self) -> int:
         """The dimension of the cells."""
         return self._dim
+
+    def _cell(self, index: int) -> Polyhedron:
+        return face_polyhedron(self._generators, self._cells[index], self._dim)
 
     def _have_vertices(self, faces: Family) -> NDArray[np.bool_]:
         return faces.members[faces.offsets[:-1]] < self._generators.n_vertices

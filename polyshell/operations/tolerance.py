@@ -20,6 +20,7 @@ from polyshell.exact.linear import reduced_modulo
 from polyshell.exact.matrix import Matrix, narrow, nonzero_rows, stack, unit_row, zeros
 from polyshell.exact.numbers import exact
 from polyshell.methods.distances import exact_tolerance
+from polyshell.objects.cloud import is_by_generators
 from polyshell.objects.polyhedron import Polyhedron, from_constraints, has_coordinates
 from polyshell.operations.snapping import snap
 
@@ -107,7 +108,7 @@ def as_meant(P: Polyhedron, tolerance: Any) -> Polyhedron:
     if not tolerance:
         return P
     kept = {name: P._known[name] for name in _KEPT if name in P._given}
-    if "v_description" in P._given or "vertices" in P._given:
+    if is_by_generators(P._given) or "vertices" in P._given:
         meant = snap(P, tolerance)
     elif (constraints := reconciled(given := P._get("h_description"), tolerance)) is None:
         none = zeros(0, P.ambient_dim + 1)

@@ -40,6 +40,9 @@ _TOPICS = {
     "approx": "approx_vertices approx_centroid approx_volume approx_relative_volume approx_surface_area "
     "approx_measures",
     "outline": "outline",
+    "cloud": "v_description outer_points is_empty is_bounded",
+    "small_lattice_polytopes": "small_triangulation cone_generators h_star_vector normalized_volume "
+    "is_lattice_polytope lattice_points is_normal",
     "comparison": "equality containment",
     "optimization": "maxima optimum",
     "graphs": "combinatorics edges ridges graph dual_graph n_edges",

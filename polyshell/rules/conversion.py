@@ -102,6 +102,13 @@ class Enumerated(NamedTuple):
             return rows, tight_sets(rows, found.rays)
         return rows.take(found.used, 0), found.tight.transposed
 
+    def incidences(self) -> Family:
+        """For each ray, the facets of the cone through it, which are numbered in no particular order."""
+        if self.found.is_minimal and self.found.tight is not None:
+            return self.found.tight
+        touched = self.touched()[1]
+        return touched.take(maximal_proper_sets(touched)).transposed
+
     def needed_rows(self) -> tuple[Matrix, Matrix]:
         """One row for each facet of the cone, reduced modulo its equations, and a basis of those."""
         rows, touched = self.touched()

@@ -1,18 +1,29 @@
 """The f-, h- and g-vector: by the face iterator, or by a theorem where one applies."""
 
 from math import comb
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from polyshell.algorithms.faces import numbers
 from polyshell.algorithms.faces.combinatorics import Combinatorics
 from polyshell.errors import Decline, UndefinedError
-from polyshell.exact.family import Indices
+from polyshell.exact.family import Family, Indices
 from polyshell.exact.matrix import point_order, product, stack, total
 from polyshell.objects.polyhedron import rule
 from polyshell.objects.rows import Rows, Sets
 from polyshell.objects.sizes import Sizes, once_known
-from polyshell.objects.unit_costs import ARRAY_CALL, ARRAY_ENTRY, KERNEL_CALL, MACHINE_STEP, PYTHON_STEP
+from polyshell.objects.unit_costs import (
+    ARRAY_CALL,
+    ARRAY_ENTRY,
+    KERNEL_CALL,
+    LOOKUP,
+    MACHINE_STEP,
+    PYTHON_STEP,
+)
+
+if TYPE_CHECKING:
+    from polyshell.rules.conversion import Enumerated
 
 Vector = tuple[int, ...]
 
@@ -89,6 +100,31 @@ def eulers_relation_with_edges(combinatorics: Combinatorics) -> Vector:
     up = shape.goes_up and shape.is_bounded
     middle = [len(shape.edges()), None] if up else [None, len(shape.ridges())]
     return tuple(numbers.complete_by_euler([shape.n_vertices, *middle, len(shape.facets)], shape.is_bounded))
+
+
+def _unordered_seconds(size: Sizes) -> float:
+    return 2 * KERNEL_CALL + 2 * size.faces * LOOKUP
+
+
+def _count_unordered(facets: Family, dim: int) -> Vector:
+    return tuple(numbers.count_faces(Combinatorics(facets, facets.universe, dim)))
+
+
+def _is_small_polytope(is_bounded: bool, dim: int) -> bool:
+    """In more dimensions, theorems on simple and simplicial polytopes save more than sorting costs."""
+    return is_bounded and 3 < dim <= 6
+
+
+@rule("f_vector", when=_is_small_polytope, cost=_unordered_seconds)
+def count_faces_of_enumerated_facets(v_enumeration: "Enumerated", dim: int) -> Vector:
+    """The numbers of faces need no coordinates, and no order among the vertices and facets."""
+    return _count_unordered(v_enumeration.incidences(), dim)
+
+
+@rule("f_vector", when=_is_small_polytope, cost=_unordered_seconds)
+def count_faces_of_enumerated_vertices(h_enumeration: "Enumerated", dim: int) -> Vector:
+    """The cone of the inequalities is dual to the polytope, and has its faces in the opposite order."""
+    return _count_unordered(h_enumeration.incidences(), dim)[::-1]
 
 
 @rule("f_vector", when=lambda simplicial_side: simplicial_side)

@@ -4,6 +4,7 @@ Measures need no more, so they do without reduced fractions, canonical orders an
 """
 
 import math
+from functools import cache
 from typing import TYPE_CHECKING
 
 from polyshell.errors import Decline
@@ -18,6 +19,7 @@ from polyshell.rules.conversion import Enumerated
 
 if TYPE_CHECKING:
     from polyshell.algorithms.measures.outline import Outline
+    from polyshell.objects.face import Place
 
 
 def simplices_expected(size: Sizes) -> float:
@@ -70,3 +72,22 @@ def outline_from_points(v_enumeration: Enumerated, dim: int) -> "Outline":
 @rule("outline", when=_is_polytope, cost=_packing_seconds)
 def outline_from_incidences(vertices: Rows, incidences: Sets, dim: int) -> "Outline":
     return outline_of(vertices._exact, incidences._family.transposed, dim, True)
+
+
+@rule("outline", when=_is_polytope, cost=_packing_seconds)
+def outline_from_parent(vertices: Rows, place_in_parent: "Place", dim: int) -> "Outline":
+    """The facets of a polyhedron cut out all facets of each of its faces."""
+    holders = place_in_parent.incidences.transposed
+    # A simplex is its own triangulation, for which no incidence is read.
+    is_simplex = len(vertices) == dim + 1 > 2
+    return outline_of(
+        vertices._exact,
+        _simplex(dim) if is_simplex else holders.take(place_in_parent.members),
+        dim,
+        is_simplex,
+    )
+
+
+@cache
+def _simplex(dim: int) -> Family:
+    return Family.from_sets([set(range(dim + 1)) - {k} for k in range(dim + 1)], dim + 1)

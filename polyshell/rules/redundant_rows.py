@@ -9,8 +9,10 @@ from polyshell.algorithms.linear_programs.program import Program
 from polyshell.errors import UndefinedError
 from polyshell.exact.description import Description
 from polyshell.exact.family import Indices
+from polyshell.exact.filters import Floats
 from polyshell.exact.linear import reduced_modulo
 from polyshell.exact.matrix import distinct, nonzero_rows, stack, zeros
+from polyshell.objects.cloud import cloud_rows
 from polyshell.objects.polyhedron import rule
 from polyshell.objects.rows import Rows
 from polyshell.objects.sizes import Sizes
@@ -65,12 +67,22 @@ def redundant_constraints(
 
 
 @rule(
-    "redundant_rows", when=lambda given_names: input_side(given_names) == "V", cost=_comparing, verbatim=True
+    "redundant_rows",
+    when=lambda given_names: input_side(given_names) == "V" and "cloud" not in given_names,
+    cost=_comparing,
+    verbatim=True,
 )
 def redundant_generators(
     v_description: Description, vertices: Rows, rays: Rows, lines: Rows
 ) -> tuple[int, ...]:
     return _redundant(v_description, Description(generator_matrix(vertices, rays), lines._matrix))
+
+
+@rule("redundant_rows", cost=_comparing)
+def redundant_points_of_cloud(cloud: Floats, outer_points: Indices, vertices: Rows) -> tuple[int, ...]:
+    given = cloud_rows(cloud[outer_points])
+    dropped = _redundant(given, Description(vertices._matrix, given.linear))
+    return _all_but(np.delete(outer_points, np.array(dropped, np.int64)), len(cloud))
 
 
 @rule("redundant_rows", when=lambda given_names: input_side(given_names) is None)

@@ -29,6 +29,8 @@ Variables = tuple[str, ...] | None
 
 def input_side(given_names: Collection[str]) -> str | None:
     """The side that was given: "H" for constraints, "V" for generators, and else None."""
+    if "cloud" in given_names:
+        return "V"
     sides = [side for side in "HV" if f"{side.lower()}_description" in given_names]
     return sides[0] if len(sides) == 1 else None
 

@@ -11,6 +11,7 @@ from polyshell.exact.family import Family
 from polyshell.exact.linear import determinant, pivot_columns
 from polyshell.exact.matrix import Matrix, is_rational, narrow, primitive
 from polyshell.exact.numbers import exact, public, ratio
+from polyshell.exact.word_rows import as_matrix, primitive_rows, settled
 from polyshell.objects.polyhedron import declare, rule
 from polyshell.objects.rows import Rows, Sets
 from polyshell.objects.sizes import Sizes
@@ -25,8 +26,10 @@ from polyshell.objects.unit_costs import (
 from polyshell.rules.conversion import listing_penalty, setting_up
 from polyshell.rules.face_numbers import only_for_polytopes
 from polyshell.rules.incremental import degeneracy_penalty, triangulating
+from polyshell.rules.outline import simplices_expected
 
 if TYPE_CHECKING:
+    from polyshell.algorithms.measures.outline import Outline
     from polyshell.algorithms.measures.pulling import PullingLevel
 
 declare(
@@ -34,6 +37,8 @@ declare(
     "dim! times the volume of a polytope without the coordinates that `equations` solve for.",
     saved=False,
 )
+
+_FEW_DIMENSIONS = 6
 
 only_for_polytopes("triangulation")
 only_for_polytopes("centroid")
@@ -155,6 +160,20 @@ def volume_by_boundary(v_description: Description) -> Any:
 
     points = v_description.rows[v_description.rows[:, 0] != 0]
     return by_boundary(points, boundary_simplices(points))
+
+
+@rule(
+    "shadow_volume",
+    when=lambda is_full_dimensional, ambient_dim: is_full_dimensional and 0 < ambient_dim <= _FEW_DIMENSIONS,
+    cost=lambda size: (
+        3 * KERNEL_CALL + simplices_expected(size) * (_determinant_cost(size) + 5 * PYTHON_OBJECT)
+    ),
+)
+def volume_of_outline(outline: "Outline") -> Any:
+    """Add up the determinants of a triangulation that needs no canonical order."""
+    from polyshell.algorithms.measures.volume import by_simplices
+
+    return by_simplices(as_matrix(primitive_rows(settled(outline.points))), outline.simplices())[0]
 
 
 @rule("volume", when=lambda is_full_dimensional: not is_full_dimensional)

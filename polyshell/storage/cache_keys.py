@@ -52,6 +52,9 @@ def _pieces(value: Any) -> Iterator[bytes]:
     elif isinstance(value, np.ndarray) and value.dtype == np.int64:
         yield f"int64 {value.shape}".encode()
         yield value.astype("<i8", copy=False).tobytes()
+    elif isinstance(value, np.ndarray) and value.dtype.kind == "f":
+        yield f"{value.dtype.name} {value.shape}".encode()
+        yield value.astype(value.dtype.newbyteorder("<"), copy=False).tobytes()
     elif isinstance(value, Lazy):
         yield from _store_pieces(store_of(value))
     elif isinstance(value, tuple):

@@ -15,6 +15,7 @@ from polyshell.engine.lazy import Lazy, store_of
 from polyshell.engine.store import Sources
 from polyshell.errors import InputError, excerpt
 from polyshell.methods.user_rules import USER_PREFIX
+from polyshell.objects.cloud import given_generators
 from polyshell.objects.polyhedron import Polyhedron, has_coordinates
 from polyshell.storage.arrays import require
 from polyshell.storage.classes import UnknownFormError, lazy_class, looked_up
@@ -112,6 +113,8 @@ def _definition(saved: Lazy, patience: float) -> set[str]:
     kept = {name for name in store.given if is_saved(store.book, name)}
     if not isinstance(saved, Polyhedron) or kept.intersection((*DESCRIPTIONS, "incidences")):
         return kept
+    if "cloud" in store.given:
+        return kept | {"v_description"}
     if has_coordinates(store.values):
         names = (min(DESCRIPTIONS, key=store.price), "ambient_dim", "variables")
     else:
@@ -127,6 +130,8 @@ def take_apart(saved: Lazy, encode: Callable[[Any], Any], patience: float) -> di
     """The record of an object in a file. A derived value that files cannot hold is left out."""
     given = _definition(saved, patience)
     contents, known = contents_of(saved), store_of(saved).values
+    if "cloud" in known:
+        known = {**known, "v_description": given_generators(known)}
     derived = contents.foreign
     for label, (value, rules) in contents.derived.items():
         if label not in given and not (label in _CONTACTS and "incidences" in known):

@@ -10,6 +10,7 @@ from polyshell.exact.bits import ONE, lowest_bit
 from polyshell.exact.family import Family, Indices
 from polyshell.exact.words import Words
 from polyshell.runtime.compiled import kernel
+from polyshell.runtime.driver import sweep
 
 _FEW_POINTS = 16
 
@@ -36,6 +37,13 @@ class Outline:
         if count > _FEW_POINTS and self.dim > 0:
             return self.facets.lists, self.dim - 1, True
         return (np.array([0, count]), np.arange(count)), self.dim, False
+
+    def simplices(self) -> Indices:
+        """A triangulation, as rows of indices into the points."""
+        faces, dim, is_coned = self.pieces()
+        count, state = len(faces[0]) - 1, (self.holders.lists, self.holders.universe, faces, dim, is_coned)
+        parts = list(sweep(pulled, count, *state, cost=50 * len(faces[1]) * 2**dim // count))
+        return parts[0] if len(parts) == 1 else np.concatenate(parts)
 
 
 @kernel
