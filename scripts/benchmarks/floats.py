@@ -124,22 +124,22 @@ WORK = {
 }
 
 
-def table(only: str, output: Path, limit: float) -> None:
+def table(only: str, output: Path, limit: float, work: Any = WORK, script: str = __file__) -> None:
     """`limit` is for each of our processes, with its warm-up."""
     heading("Work", "polyshell", "SciPy", "Ratio")
-    for name in (name for name in WORK if only in name):
-        own, answer = in_child(__file__, [name, 1], output, limit)
-        theirs, truth = in_child(__file__, [name, 2], output, 600)
+    for name in (name for name in work if only in name):
+        own, answer = in_child(script, [name, 1], output, limit)
+        theirs, truth = in_child(script, [name, 2], output, 600)
         if not own.note and not theirs.note:
             own = checked(own, math.isclose(answer, truth, rel_tol=1e-6), True)
         line([name, own, theirs, "" if own.note or theirs.note else figure(own.seconds / theirs.seconds)])
 
 
-def measure(name: str, side: int) -> None:
+def measure(name: str, side: int, work: Any = WORK) -> None:
     for seed in (1001, 1):
-        data = WORK[name][0](np.random.default_rng(seed))
+        data = work[name][0](np.random.default_rng(seed))
         started = time.perf_counter()
-        answer = float(WORK[name][side](*data))
+        answer = float(work[name][side](*data))
     print(json.dumps([time.perf_counter() - started, answer]))
 
 

@@ -18,6 +18,7 @@ import ours  # isort: skip (It puts this checkout's polyshell on the path.)
 import floats
 import hard
 import instances
+import jobs as whole_jobs
 import numpy as np
 import questions
 from answers import ANSWERS, fingerprint, is_plausible, parse
@@ -144,6 +145,9 @@ class Benchmark:
     def floats(self) -> None:
         floats.table(self.options.only, self.output, 6 * self.options.limit)
 
+    def jobs(self) -> None:
+        whole_jobs.table(self.options.only, self.output, 6 * self.options.limit)
+
     def questions(self) -> None:
         questions.table(self.options.only, self.output)
 
@@ -257,7 +261,7 @@ def control() -> list[float]:
 
 
 def main() -> int:
-    parts = "hulls hard floats questions loops clouds methods faces bounded growth cores".split()  # noqa: SIM905
+    parts = "hulls hard floats jobs questions loops clouds methods faces bounded growth cores".split()  # noqa: SIM905
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(parts)}; by default all")
     parser.add_argument("--sage", metavar="PYTHON", help="the Python that has Sage and PPL")
