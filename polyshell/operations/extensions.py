@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from polyshell.exact.description import Description
-from polyshell.exact.matrix import Matrix, product, stack, zeros
+from polyshell.exact.matrix import Matrix, is_rational, narrow, product, stack, zeros
 from polyshell.objects.polyhedron import Polyhedron
 from polyshell.operations.formulas import as_description
 from polyshell.runtime.memory import reserve
@@ -36,3 +36,26 @@ def extended(parts: Sequence[tuple[Polyhedron, Matrix]], own: Description | None
         blocks.append([placed(product(rows[:, :size], matrix), rows[:, size:], start) for rows in system])
         start += system.rows.shape[1] - size
     return as_description(*(stack(*column) for column in zip(*blocks, strict=True)))
+
+
+def extended_sum(summands: Sequence[Polyhedron]) -> Description:
+    """The constraints that x is a sum of one point from each summand. Those points are further variables."""
+    d, systems = summands[0].ambient_dim, [P._get("extension") for P in summands]
+    width = 1 + d + sum(system.rows.shape[1] - 1 for system in systems)
+    count = d + sum(len(part) for system in systems for part in system)
+    reserve(32 * count * width, "the linear program", "ask for the facets of the operands first")
+    kind = object if any(part.dtype == object for system in systems for part in system) else np.int64
+    placed = [np.zeros((sum(map(len, parts)), width), kind) for parts in zip(*systems, strict=True)]
+    link, start, done = np.eye(d, width, 1, np.int64), 1 + d, [0, 0]
+    for system in systems:
+        stop = start + system.rows.shape[1] - 1
+        link[:, start : start + d] = -identity(d)
+        for side, part in enumerate(system):
+            block = placed[side][done[side] : done[side] + len(part)]
+            block[:, 0], block[:, start:stop] = part[:, 0], part[:, 1:]
+            done[side] += len(part)
+        start = stop
+    rows, equations = placed[0], stack(placed[1], link)
+    if all(is_rational(part) for system in systems for part in system):
+        return Description(narrow(rows), narrow(equations))
+    return as_description(rows, equations)

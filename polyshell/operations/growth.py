@@ -10,10 +10,9 @@ from collections.abc import Iterable
 from polyshell.exact.description import Description
 from polyshell.exact.matrix import stack
 from polyshell.objects.polyhedron import Polyhedron, from_constraints, from_generators
-from polyshell.operations.formulas import as_description, operands_of
+from polyshell.operations.formulas import as_description
 from polyshell.operations.minimal_rows import minimal_constraints, minimal_generators
-
-_MINIMAL = {"h_description": "facets", "v_description": "vertices"}
+from polyshell.operations.stages import MINIMAL_ROWS, operands_of
 
 
 def _original_rows(operands: Iterable[Polyhedron], side: str, seen: set[int]) -> int:
@@ -23,7 +22,7 @@ def _original_rows(operands: Iterable[Polyhedron], side: str, seen: set[int]) ->
         if id(P) not in seen:
             seen.add(id(P))
             earlier = [Q for Q in operands_of(P) if side in Q._known]
-            if earlier and _MINIMAL[side] not in P._known:
+            if earlier and MINIMAL_ROWS[side][0] not in P._known:
                 count += _original_rows(earlier, side, seen)
             else:
                 count += len(P._shortest(side).rows)

@@ -6,12 +6,14 @@ Such an operation takes extreme rays to extreme rays, so its results only need t
 from collections.abc import Callable
 from typing import Any
 
+from polyshell.algorithms.faces.products import renumbered_pairs
 from polyshell.errors import Decline
 from polyshell.exact.description import Description
 from polyshell.exact.family import Family, Indices
 from polyshell.exact.linear import echelon, reduced_modulo
 from polyshell.objects.polyhedron import Polyhedron
 from polyshell.objects.rows import Rows, Sets
+from polyshell.objects.unit_costs import PYTHON_OBJECT, PYTHON_STEP, QUESTION
 from polyshell.operations.formulas import Operation, as_description
 from polyshell.rules.representations import canonical_facets, canonical_generators, generator_matrix
 
@@ -49,7 +51,8 @@ def renumbered(incidences: Family, facets: Indices, generators: Indices) -> Sets
 
 def sorting_seconds(P: Polyhedron, *sides: str) -> float:
     size = P._sizes
-    return 2e-4 + sum(getattr(size, side) for side in sides) * size.dim * (1e-6 if size.is_wide else 1e-7)
+    entries = sum(getattr(size, side) for side in sides) * size.dim
+    return QUESTION + entries * (PYTHON_OBJECT if size.is_wide else PYTHON_STEP)
 
 
 def hands_on_rows(operation: Operation, map_generators: RowMap, map_constraints: RowMap) -> None:
@@ -72,6 +75,20 @@ def hands_on_rows(operation: Operation, map_generators: RowMap, map_constraints:
     def hand_on_facets(*arguments: Any) -> tuple[Rows, Rows]:
         """Map the operand's facets and equations."""
         return facets(*arguments)[:2]
+
+    @operation.formula(
+        f"edges {GENERATORS}", f"edges {GENERATORS}", lambda P, *_: sorting_seconds(P, "generators")
+    )
+    def hand_on_edges(P: Polyhedron, *arguments: Any) -> tuple[Any, ...]:
+        """Renumber the operand's edges."""
+        *own_generators, order = generators(P, *arguments)
+        return renumbered_pairs(P._get("edges"), order), *own_generators
+
+    @operation.formula(f"ridges {FACETS}", f"ridges {FACETS}", lambda P, *_: sorting_seconds(P, "facets"))
+    def hand_on_ridges(P: Polyhedron, *arguments: Any) -> tuple[Any, ...]:
+        """Renumber the operand's ridges."""
+        *own_facets, order = facets(P, *arguments)
+        return renumbered_pairs(P._get("ridges"), order), *own_facets
 
     everything = f"incidences {GENERATORS} {FACETS}"
 

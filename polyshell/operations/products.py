@@ -4,7 +4,6 @@ The prism, the pyramid and the bipyramid are these with a segment or a point, so
 """
 
 import math
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -16,6 +15,8 @@ from polyshell.exact.matrix import Matrix, from_fractions, narrow, scaled, stack
 from polyshell.exact.numbers import exact, public, ratio
 from polyshell.objects.arguments import common_dimension
 from polyshell.objects.polyhedron import Polyhedron, from_generators
+from polyshell.objects.unit_costs import ARRAY_ENTRY, QUESTION
+from polyshell.operations import factors
 from polyshell.operations.extensions import extended, identity
 from polyshell.operations.formulas import (
     Operation,
@@ -28,7 +29,7 @@ from polyshell.operations.formulas import (
     reserve_rows,
     variables_of,
 )
-from polyshell.operations.sums import either_empty, empty_or_both_bounded, pairing_seconds, pairwise_sums
+from polyshell.operations.minkowski import all_bounded_or_one_empty, one_empty, pairing_seconds, pairwise_sums
 from polyshell.rules.representations import with_infinity
 
 _PRODUCT = Operation("product", lambda p, q: (p.generators * q.generators, p.facets + q.facets))
@@ -55,20 +56,13 @@ def _blocks(P: Polyhedron, Q: Polyhedron, left: Matrix, right: Matrix) -> Matrix
     return stack(_left(left, Q), _right(P, right))
 
 
-def _convolved(left: Sequence[int], right: Sequence[int]) -> tuple[int, ...]:
-    return tuple(np.convolve(np.array(left, object), np.array(right, object)).tolist())
+def _volumes(P: Polyhedron, Q: Polyhedron, divisor: int) -> Any:
+    volume = factors.volume(P, Q)
+    return volume if isinstance(volume, float) else public(ratio(exact(volume), divisor))
 
 
-def _volumes(P: Polyhedron, Q: Polyhedron, divisor: int = 1) -> Any:
-    if P.volume == 0 or Q.volume == 0:
-        return 0
-    if isinstance(P.volume, float) or isinstance(Q.volume, float):
-        return math.inf
-    return public(ratio(exact(P.volume) * exact(Q.volume), divisor))
-
-
-_PRODUCT.formula("is_bounded", "is_bounded is_empty")(empty_or_both_bounded)
-_PRODUCT.formula("is_empty", "is_empty")(either_empty)
+_PRODUCT.formula("is_bounded", "is_bounded is_empty")(all_bounded_or_one_empty)
+_PRODUCT.formula("is_empty", "is_empty")(one_empty)
 
 
 @_JOIN.formula("is_bounded", "is_bounded")
@@ -98,7 +92,7 @@ def _product_generators(P: Polyhedron, Q: Polyhedron) -> Description:
     return Description(stack(points, rays), lines)
 
 
-@_PRODUCT.formula("extension", "extension", lambda *_: 2e-4)
+@_PRODUCT.formula("extension", "extension", lambda *_: QUESTION)
 def _product_extension(P: Polyhedron, Q: Polyhedron) -> Description:
     return extended([(P, _left(identity(P.ambient_dim + 1), Q)), (Q, _right(P, identity(Q.ambient_dim + 1)))])
 
@@ -114,29 +108,16 @@ for _name in ("n_facets", "n_rays", "n_lines"):
     _adds_up(_name, 0)
 
 
-@_PRODUCT.formula("n_vertices", "n_vertices")
-def _pairs_of_vertices(P: Polyhedron, Q: Polyhedron) -> int:
-    return P.n_vertices * Q.n_vertices
+_PRODUCT.formula("n_vertices", "n_vertices")(factors.n_vertices)
+_PRODUCT.formula("is_simple", "is_simple is_empty")(factors.is_simple)
+_PRODUCT.formula("f_vector", "f_vector is_empty")(factors.f_vector)
+_PRODUCT.formula("volume", "volume")(factors.volume)
+_PRODUCT.formula("n_lattice_points", "n_lattice_points is_bounded is_empty")(factors.n_lattice_points)
 
 
-@_PRODUCT.formula("is_simple", "is_simple is_empty")
-def _both_simple(P: Polyhedron, Q: Polyhedron) -> bool:
-    return P.is_empty or Q.is_empty or (P.is_simple and Q.is_simple)
-
-
-@_PRODUCT.formula("f_vector", "f_vector is_empty")
-def _pairs_of_faces(P: Polyhedron, Q: Polyhedron) -> tuple[int, ...]:
-    """A face that is not empty is a product of two such faces."""
-    return () if P.is_empty or Q.is_empty else _convolved((*P.f_vector, 1), (*Q.f_vector, 1))[:-1]
-
-
-_PRODUCT.formula("volume", "volume")(_volumes)
-
-
-@_PRODUCT.formula("n_lattice_points", "n_lattice_points is_bounded is_empty")
-def _pairs_of_lattice_points(P: Polyhedron, Q: Polyhedron) -> float:
-    require_polytopes(P, Q)
-    return 0 if P.is_empty or Q.is_empty else P.n_lattice_points * Q.n_lattice_points
+@_PRODUCT.formula("centroid", "centroid", when=lambda is_bounded, is_empty: is_bounded and not is_empty)
+def _pair_of_centroids(P: Polyhedron, Q: Polyhedron) -> tuple[Any, ...]:
+    return *P.centroid, *Q.centroid
 
 
 def prism(P: Polyhedron) -> Polyhedron:
@@ -187,7 +168,7 @@ def _placed(P: Polyhedron, start: int, point: list[Any]) -> Polyhedron:
     return P.affine_image(np.eye(len(point), P.ambient_dim, -start, np.int64), shift)
 
 
-@_JOIN.formula("extension", "extension is_empty", lambda *_: 2e-3)
+@_JOIN.formula("extension", "extension is_empty", lambda *_: 10 * QUESTION)
 def _join_extension(P: Polyhedron, Q: Polyhedron) -> Description:
     origin = [0] * (P.ambient_dim + Q.ambient_dim)
     return _placed(P, 0, [*origin, 0]).convex_hull(_placed(Q, P.ambient_dim, [*origin, 1]))._get("extension")
@@ -215,7 +196,7 @@ def _join_facets(P: Polyhedron, Q: Polyhedron) -> int:
 def _join_faces(P: Polyhedron, Q: Polyhedron) -> tuple[int, ...]:
     """A face of a join of polytopes is the join of any two faces."""
     require_polytopes(P, Q)
-    return _convolved(*((1,) if X.is_empty else (1, *X.f_vector, 1) for X in (P, Q)))[1:-1]
+    return factors.convolved(*((1,) if X.is_empty else (1, *X.f_vector, 1) for X in (P, Q)))[1:-1]
 
 
 @_JOIN.formula("volume", "volume")
@@ -247,7 +228,7 @@ def _cross_generators(P: Polyhedron, Q: Polyhedron) -> Description:
     return Description(rows, _blocks(P, Q, left_lines, right_lines))
 
 
-@_DIRECT_SUM.formula("extension", "extension interior_point", lambda *_: 2e-3)
+@_DIRECT_SUM.formula("extension", "extension interior_point", lambda *_: 10 * QUESTION)
 def _cross_extension(P: Polyhedron, Q: Polyhedron) -> Description:
     centre = [x for X in (P, Q) for x in ([0] * X.ambient_dim if X.is_empty else X.interior_point)]
     if not centre:
@@ -256,10 +237,10 @@ def _cross_extension(P: Polyhedron, Q: Polyhedron) -> Description:
 
 
 def _facet_pairs(P: Polyhedron, Q: Polyhedron) -> float:
-    return 2e-8 * P._sizes.facets * Q._sizes.facets * (P.ambient_dim + Q.ambient_dim)
+    return 4 * ARRAY_ENTRY * P._sizes.facets * Q._sizes.facets * (P.ambient_dim + Q.ambient_dim)
 
 
-def _gauges(P: Polyhedron) -> tuple[Matrix, Matrix]:
+def _bounds_and_slacks(P: Polyhedron) -> tuple[Matrix, Matrix]:
     """The inequalities that bound a polyhedron, and the positive value of each at its centre."""
     rows = P.facets._matrix if P.is_bounded and P.facets else with_infinity(P.facets._matrix)
     rows, centre = as_description(rows, _centre(P))
@@ -271,7 +252,7 @@ def _cross_constraints(P: Polyhedron, Q: Polyhedron) -> Description:
     """Two inequalities f and g, each scaled to be 1 at the centre, give f(x) + g(y) >= 1."""
     if P.is_empty or Q.is_empty:
         raise Decline("the formula is for operands that are not empty")
-    (f, at_p), (g, at_q) = _gauges(P), _gauges(Q)
+    (f, at_p), (g, at_q) = _bounds_and_slacks(P), _bounds_and_slacks(Q)
     reserve_rows(len(f) * len(g), f.shape[1] + g.shape[1])
     f, g = _left(f, Q), _right(P, g)
     g = narrow(g - scaled(at_q, unit_row(g.shape[1])))
@@ -306,7 +287,7 @@ def _cross_facets(P: Polyhedron, Q: Polyhedron) -> int:
 def _cross_faces(P: Polyhedron, Q: Polyhedron) -> tuple[int, ...]:
     """A proper face of a direct sum of polytopes is the join of two proper faces."""
     require_polytopes(P, Q)
-    return _convolved((1, *P.f_vector), (1, *Q.f_vector))[1:]
+    return factors.convolved((1, *P.f_vector), (1, *Q.f_vector))[1:]
 
 
 @_DIRECT_SUM.formula("volume", "volume is_empty")

@@ -1,6 +1,5 @@
 """Operations on polyhedra in one space: intersection, convex hull, Minkowski sum and difference."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -11,53 +10,69 @@ from polyshell.engine.declarations import Use
 from polyshell.exact.description import Description
 from polyshell.exact.matrix import (
     Matrix,
-    distinct,
     from_fractions,
-    narrow,
-    primitive,
-    scaled,
     stack,
     unit_row,
     zeros,
 )
 from polyshell.objects.polyhedron import Polyhedron, from_constraints
 from polyshell.objects.rows import Rows
+from polyshell.objects.unit_costs import QUESTION
 from polyshell.objects.variables import common_space
 from polyshell.operations.extensions import extended, identity
 from polyshell.operations.formulas import (
     Operation,
     algebra_seconds,
-    as_description,
+    combined,
     constraints,
     equations_of,
     maxima,
     members,
-    no_generators,
     polyhedron,
-    reserve_rows,
     span,
     variables_of,
 )
 from polyshell.operations.growth import stacked
+from polyshell.operations.images import is_listed
+from polyshell.operations.minkowski import sum_of
+from polyshell.rules.representations import Variables
 
-_INTERSECTION = Operation("intersection", lambda *sizes: (None, sum(size.facets for size in sizes)))
-_HULL = Operation("convex_hull", lambda *sizes: (sum(size.generators for size in sizes), None))
-_SUM = Operation("minkowski_sum", lambda p, q: (p.generators * q.generators, None))
-_DIFFERENCE = Operation("minkowski_difference", lambda p, _: (None, p.facets))
+_INTERSECTION = Operation(
+    "intersection", lambda *sizes: (None, sum(size.facets for size in sizes)), "h_description"
+)
+_HULL = Operation(
+    "convex_hull", lambda *sizes: (sum(size.generators for size in sizes), None), "v_description"
+)
+_DIFFERENCE = Operation("minkowski_difference", lambda p, _: (None, p.facets), "h_description")
+_MOST_SPLICED = 12
+"""A longer list of operands is not copied into the next result, or a step would take ever longer."""
 
 
-def _in_one_space(operation: Operation, *operands: Any) -> Polyhedron:
+def _in_one_space(*operands: Any, may_extend: bool = False) -> tuple[int, Variables, list[Polyhedron]]:
     spaces = [(polyhedron(P).ambient_dim, variables_of(P)) for P in operands]
-    dimension, variables, places = common_space(spaces, may_extend=operation is _INTERSECTION)
-    moved = (
+    if spaces.count(spaces[0]) == len(spaces):
+        return spaces[0][0], spaces[0][1] or None, list(operands)
+    dimension, variables, places = common_space(spaces, may_extend)
+    moved = [
         P if columns is None else P.affine_preimage(identity(dimension)[columns])
         for P, columns in zip(operands, places, strict=True)
-    )
-    return operation(dimension, variables, *moved)
+    ]
+    return dimension, variables, moved
+
+
+def _of_all(operation: Operation, *operands: Any) -> Polyhedron:
+    """An intersection of intersections of given polyhedra is one flat list, and so is a hull of hulls."""
+    dimension, variables, moved = _in_one_space(*operands, may_extend=operation is _INTERSECTION)
+    flat: dict[int, Polyhedron] = {}
+    for P in moved:
+        inner = operation.arguments_of(P)
+        is_spliced = inner and len(inner) < _MOST_SPLICED and P._known["nesting"] == 1 and not is_listed(P)
+        flat.update({id(Q): Q for Q in inner} if inner and is_spliced else {id(P): P})
+    return operation(dimension, variables, *flat.values())
 
 
 def _gluing_seconds(*_: Polyhedron) -> float:
-    return 2e-4
+    return QUESTION
 
 
 def _has_polytope(operands: tuple[Polyhedron, ...]) -> bool:
@@ -65,7 +80,7 @@ def _has_polytope(operands: tuple[Polyhedron, ...]) -> bool:
 
 
 def intersection(P: Polyhedron, *others: Any) -> Polyhedron:
-    return _in_one_space(_INTERSECTION, P, *(_constraining(P, other) for other in others))
+    return _of_all(_INTERSECTION, P, *(_constraining(P, other) for other in others))
 
 
 def _constraining(P: Polyhedron, other: Any) -> Any:
@@ -106,7 +121,7 @@ def _within_a_polytope(*_: Polyhedron) -> bool:
 
 
 def convex_hull(P: Polyhedron, *others: Polyhedron) -> Polyhedron:
-    return _in_one_space(_HULL, P, *others)
+    return _of_all(_HULL, P, *others)
 
 
 @_HULL.formula("v_description", "v_description")
@@ -117,11 +132,7 @@ def _all_generators(*operands: Polyhedron) -> Description:
 @_HULL.formula("maxima", "maxima")
 def _greatest_of_all(forms: Matrix, *operands: Polyhedron) -> Maxima:
     found = [values for values in (maxima(P, forms) for P in operands) if values is not None]
-    return [_combined(max, values) for values in zip(*found, strict=True)] if found else None
-
-
-def _combined(combine: Callable[[Any], Any], values: tuple[Any, ...]) -> Any:
-    return None if any(value is None for value in values) else combine(values)
+    return [combined(max, values) for values in zip(*found, strict=True)] if found else None
 
 
 @_HULL.formula("is_empty", "is_empty")
@@ -152,71 +163,13 @@ def _add_cones(*operands: Polyhedron) -> Description:
 
 
 def minkowski_sum(P: Polyhedron, other: Polyhedron) -> Polyhedron:
-    return _in_one_space(_SUM, P, other)
-
-
-def pairing_seconds(P: Polyhedron, Q: Polyhedron) -> float:
-    return 2e-8 * P._sizes.generators * Q._sizes.generators * (P.ambient_dim + Q.ambient_dim)
-
-
-def pairwise_sums(left: Matrix, right: Matrix) -> Matrix:
-    """The sum of each homogeneous point on the left with each on the right."""
-    reserve_rows(len(left) * len(right), left.shape[1])
-    sums = scaled(left[:, None], right[None, :, :1])
-    others = scaled(right[None], left[:, None, :1])
-    others[..., 0] = 0
-    return primitive(narrow((sums + others).reshape(-1, left.shape[1])))
-
-
-@_SUM.formula("v_description", "vertices rays lines", pairing_seconds)
-def _add_vertices(P: Polyhedron, Q: Polyhedron) -> Description:
-    """Only true vertices are added, so that a long sum does not grow exponentially."""
-    if not (P.vertices and Q.vertices):
-        return no_generators(P.ambient_dim)
-    points = pairwise_sums(*as_description(P.vertices._matrix, Q.vertices._matrix))
-    rows = stack(points[distinct(points)], P.rays._matrix, Q.rays._matrix)
-    return Description(rows, stack(P.lines._matrix, Q.lines._matrix))
-
-
-@_SUM.formula("maxima", "maxima")
-def _add_maxima(forms: Matrix, P: Polyhedron, Q: Polyhedron) -> Maxima:
-    """The greatest value on a sum is the sum of the greatest values. The constant term counts once."""
-    left, right = maxima(P, forms), maxima(Q, narrow(forms * (np.arange(forms.shape[1]) > 0)))
-    if left is None or right is None:
-        return None
-    return [_combined(sum, pair) for pair in zip(left, right, strict=True)]
-
-
-@_SUM.formula("is_empty", "is_empty")
-def either_empty(P: Polyhedron, Q: Polyhedron) -> bool:
-    return P.is_empty or Q.is_empty
-
-
-@_SUM.formula("is_bounded", "is_bounded is_empty")
-def empty_or_both_bounded(P: Polyhedron, Q: Polyhedron) -> bool:
-    return either_empty(P, Q) or (P.is_bounded and Q.is_bounded)
-
-
-@_SUM.formula("equations", "equations", algebra_seconds)
-def _add_affine_hulls(P: Polyhedron, Q: Polyhedron) -> Rows:
-    """Each point that spans one affine hull is moved by one point of the other."""
-    left, right = as_description(span(P), span(Q))
-    if not len(left) or not len(right):
-        return equations_of(left[:0])
-    left_point, right_point = (rows[rows[:, 0] != 0][:1] for rows in (left, right))
-    return equations_of(stack(pairwise_sums(left, right_point), pairwise_sums(left_point, right)))
-
-
-@_SUM.formula("extension", "extension", _gluing_seconds)
-def _split_into_summands(P: Polyhedron, Q: Polyhedron) -> Description:
-    """The further variables are a point u of the first operand, and x - u lies in the second."""
-    d = P.ambient_dim
-    one, x, u = np.split(identity(2 * d + 1), [1, d + 1])
-    return extended([(P, stack(one, u)), (Q, stack(one, x - u))])
+    _, variables, (P, other) = _in_one_space(P, other)
+    return sum_of(P, other, variables)
 
 
 def minkowski_difference(P: Polyhedron, other: Polyhedron) -> Polyhedron:
-    return _in_one_space(_DIFFERENCE, P, other)
+    dimension, variables, operands = _in_one_space(P, other)
+    return _DIFFERENCE(dimension, variables, *operands)
 
 
 def _subtracting(P: Polyhedron, Q: Polyhedron) -> list[Use]:

@@ -5,6 +5,7 @@ project onto the polyhedron. Sums, hulls and projections have small extensions e
 and facets are far too many to list. `operations/` has the formulas that build them.
 """
 
+import time
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -21,13 +22,16 @@ from polyshell.exact.description import Description
 from polyshell.exact.linear import pivot_columns
 from polyshell.exact.matrix import Matrix, narrow, nonzero_rows, primitive, product, stack, total, zeros
 from polyshell.exact.numbers import public
-from polyshell.objects.polyhedron import Polyhedron, rule
+from polyshell.objects.polyhedron import Polyhedron, from_generators, rule
 from polyshell.objects.rows import Rows
-from polyshell.objects.sizes import Sizes
+from polyshell.objects.sizes import Sizes, expected_output
+from polyshell.objects.unit_costs import PYTHON_OBJECT, QUESTION
 from polyshell.rules.linear_programs import Programs, system_seconds
-from polyshell.rules.representations import Variables, constraint_cone, no_solutions
+from polyshell.rules.representations import Variables, canonical_facets, constraint_cone, no_solutions
 from polyshell.runtime.memory import reserve
 from polyshell.runtime.progress import report
+
+_COUNTLESS = 10**12
 
 
 def _shape(known: Mapping[str, Any], seen: dict[int, tuple[float, float]]) -> tuple[float, float]:
@@ -37,18 +41,24 @@ def _shape(known: Mapping[str, Any], seen: dict[int, tuple[float, float]]) -> tu
         return sum(map(len, known["extension"])), known["extension"].rows.shape[1] - 1
     if "h_description" in known:
         return Sizes(known).facets, d
-    if "v_description" in known:
+    if "v_description" in known or "nesting" not in known:
         count = Sizes(known).generators
         return count + d, count + d
     rows, variables = 0.0, d
     for argument in next(value for name, value in known.items() if name.endswith("_arguments")):
-        if isinstance(argument, Polyhedron):
+        if isinstance(argument, np.ndarray):
+            rows += len(argument)
+        elif isinstance(argument, Polyhedron):
             if id(argument) not in seen:
                 seen[id(argument)] = _shape(argument._known, seen)
             rows, variables = rows + seen[id(argument)][0], variables + seen[id(argument)][1]
-        elif isinstance(argument, np.ndarray):
-            rows += len(argument)
-    return rows, variables
+        elif hasattr(argument, "extension_shape"):
+            return argument.extension_shape
+    return min(rows, _COUNTLESS), min(variables, _COUNTLESS)
+
+
+def extension_shape(known: Mapping[str, Any]) -> tuple[float, float]:
+    return _shape(known, {})
 
 
 def _programs(count: Callable[[Sizes], float]) -> dict[str, Any]:
@@ -56,7 +66,7 @@ def _programs(count: Callable[[Sizes], float]) -> dict[str, Any]:
 
     def cost(size: Sizes) -> float:
         system = size.known.get("extension")
-        return system_seconds(*_shape(size.known, {}), count(size), system and system.rows)
+        return system_seconds(*extension_shape(size.known), count(size), system and system.rows)
 
     return {"cost": cost, "when": lambda nesting: nesting}
 
@@ -70,7 +80,7 @@ def constraints_extend_themselves(h_description: Description) -> Description:
     return h_description
 
 
-@rule("extension", cost=lambda size: 1e-4 + 1e-6 * size.generators**2)
+@rule("extension", cost=lambda size: QUESTION / 2 + PYTHON_OBJECT * size.generators**2)
 def combine_generators(v_description: Description) -> Description:
     """The further variables are the weights of the generators."""
     rows, lines = v_description
@@ -141,3 +151,87 @@ def interior_point_of_extension(
     if not program.is_feasible:
         raise Decline("the empty set has no interior point")
     return tuple(map(public, inside_constraints(program, ambient_dim)))
+
+
+def _removed(size: Sizes) -> tuple[float, float, float]:
+    """The rows and the variables of the extension, and about how many of those no equation removes."""
+    rows, variables = extension_shape(size.known)
+    return rows, variables, max(0, variables - 2 * size.known["ambient_dim"])
+
+
+def _elimination_seconds(size: Sizes) -> float:
+    """Each variable that goes may double the rows, and each new row takes a linear program."""
+    rows, variables, removed = _removed(size)
+    return 25 * QUESTION + system_seconds(rows, variables, 2 * rows * 2.0 ** min(removed, 100))
+
+
+def _support_seconds(size: Sizes) -> float:
+    """The programs are degenerate, and each round takes a new hull, which triples their time."""
+    rows, variables, _ = _removed(size)
+    results = min(size.generators + size.facets, 2 * expected_output(rows, size.known["ambient_dim"]))
+    return 50 * QUESTION + 3 * system_seconds(rows, variables, results)
+
+
+def _time_of_a_program(extension: Description) -> float:
+    program, ends = Program(extension), total(extension.rows)
+    program.maximize(ends)
+    started = time.perf_counter()
+    program.maximize(-ends)
+    return time.perf_counter() - started
+
+
+def _probe_elimination(extension: Description, ambient_dim: int, _: Variables, seconds: float) -> float:
+    from polyshell.algorithms.projection import rows_to_expect
+
+    return _time_of_a_program(extension) * rows_to_expect(extension, ambient_dim + 1)
+
+
+def _probe_support_points(extension: Description, ambient_dim: int, _: Variables, seconds: float) -> float:
+    """The size of the result cannot be foreseen, so it is taken to have as many rows as the system."""
+    return _time_of_a_program(extension) * 2 * len(extension.rows)
+
+
+def _as_facets(found: Description | None, width: int, variables: Variables) -> tuple[Rows, Rows]:
+    if found is None:
+        return no_solutions(width, variables)
+    return canonical_facets(found.rows, variables)[0], Rows(found.linear, "equations", variables)
+
+
+@rule(
+    "facets equations",
+    when=lambda nesting: nesting,
+    cost=_elimination_seconds,
+    probe=_probe_elimination,
+    algorithm="elimination",
+)
+def facets_by_elimination(
+    extension: Description, ambient_dim: int, variables: Variables
+) -> tuple[Rows, Rows]:
+    """Remove the further variables one by one, by Fourier-Motzkin steps and linear programs."""
+    from polyshell.algorithms.projection import by_elimination
+
+    return _as_facets(by_elimination(extension, ambient_dim + 1), ambient_dim + 1, variables)
+
+
+@rule(
+    "facets equations vertices rays lines",
+    when=lambda nesting: nesting,
+    cost=_support_seconds,
+    probe=_probe_support_points,
+    algorithm="support_points",
+)
+def facets_by_support_points(
+    extension: Description, ambient_dim: int, variables: Variables
+) -> tuple[Rows, ...]:
+    """Grow it from inside: a linear program looks beyond each facet of the hull of the points so far."""
+    from polyshell.algorithms.projection import by_support_points
+
+    inner = from_generators(zeros(0, ambient_dim + 1), zeros(0, ambient_dim + 1))
+
+    def hull(generators: Matrix) -> Description:
+        nonlocal inner
+        inner = from_generators(generators, generators[:0])
+        return Description(inner.facets._matrix, inner.equations._matrix)
+
+    found = by_support_points(extension, ambient_dim + 1, hull)
+    return *_as_facets(found, ambient_dim + 1, variables), inner.vertices, inner.rays, inner.lines

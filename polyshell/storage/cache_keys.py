@@ -61,6 +61,8 @@ def _pieces(value: Any) -> Iterator[bytes]:
         yield f"{type(value).__name__} {len(value)}".encode()
         for item in value:
             yield from _pieces(item)
+    elif hasattr(value, "_definition"):
+        yield from _pieces(value._definition())
     else:
         from polyshell.storage.values import encode
 

@@ -117,7 +117,8 @@ def test_each_module_of_rules_is_listed_with_all_that_it_gives():
                 frame = frame.f_back
             module = frame.f_globals["__name__"]
             add(rule)
-            if listed[module]:
+            # The rules of an operation are imported with the operation.
+            if ".operations." not in module and listed[module]:
                 missed.extend((module, name) for name in rule.gives if name not in listed[module])
 
         book.add = check

@@ -3,6 +3,7 @@
 import pickle
 from fractions import Fraction
 
+import numpy as np
 import pytest
 import sympy
 
@@ -122,7 +123,8 @@ PROPERTIES = [
 
 def answer(P, name):
     try:
-        return getattr(P, name)
+        value = P._get(name)
+        return value.tolist() if isinstance(value, np.ndarray) else value
     except UndefinedError:
         return "undefined"
 
@@ -131,7 +133,11 @@ def formulas_of(P):
     """The rules that take the arguments of the operation that made it."""
     rules = [rule for name in P._given if name.endswith("_arguments") for rule in P._book.users(name)]
     # test_routes.py has the queries, and the extensions that serve them.
-    return [rule for rule in rules if not P._book.is_query(rule.gives[0]) and rule.gives != ("extension",)]
+    return [
+        rule
+        for rule in rules
+        if not P._book.is_query(rule.gives[0]) and rule.gives[0] not in ("extension", "polygon")
+    ]
 
 
 def check(make, folder):
@@ -143,6 +149,7 @@ def check(make, folder):
 
     def agrees(name, value):
         expected = answer(bare, name)
+        value = value.tolist() if isinstance(value, np.ndarray) else value
         assert value == expected, name
         assert type(value) is type(expected), name
 

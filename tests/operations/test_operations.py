@@ -11,8 +11,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from polyshell import InputError, Polyhedron, UndefinedError, polytopes
-from polyshell.algorithms.projection import from_inside
-from polyshell.objects.polyhedron import from_constraints
 from tests.reference import degenerate_rows
 
 GRID = list(product([-2, -1, 0, Fraction(1, 2), 1, 2], repeat=2))
@@ -70,8 +68,13 @@ def test_elimination_gives_the_hull_of_the_projected_generators(rows, n_equation
     shadow = P.projection(range(kept))
     assert shadow.compute("facets", algorithm="elimination") == expected.facets
     assert shadow.equations == expected.equations
-    if not P.is_empty:
-        assert from_constraints(*from_inside(P._store.get("h_description"), kept + 1)) == expected
+    again = P.projection(range(kept))
+    assert again.compute("facets", algorithm="support_points") == expected.facets
+    assert (again.equations, again.vertices, again.rays) == (
+        expected.equations,
+        expected.vertices,
+        expected.rays,
+    )
 
 
 def test_projections_of_polytopes_with_too_many_vertices():

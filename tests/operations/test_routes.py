@@ -237,7 +237,7 @@ def test_explain_shows_the_likely_plan_and_what_it_depends_on():
     text = P.explain("volume")
     assert text.startswith("volume: divide_by_factorial") and "is_full_dimensional = True" in text
     assert Polyhedron(vertices=[[0, 0], [1, 1]]).explain("volume").startswith("volume: flat_has_no_volume")
-    assert "uses maxima of" in (polytopes.cube(20) + polytopes.cube(20)).explain("maximize")
+    assert "uses maxima of" in (polytopes.cube(20) + polytopes.cross_polytope(20)).explain("maximize")
     assert P.explain("<=", polytopes.cube(2)).startswith("containment:") and not P.history
 
 
