@@ -58,7 +58,7 @@ JOBS = {
     "hilbert basis": "Polyhedron(rays=integers(14, 7) + 9).hilbert_basis",
     "automorphisms": "bare(polytopes.cut_polytope(13)).n_automorphisms",
     "orbits": "bare(polytopes.cut_polytope(8)).facet_orbits",
-    "tight span": "tight_span(polytopes.thrackle_metric(14)).bounded_f_vector",
+    "tight span": "tight_span(polytopes.thrackle_metric(14)).f_vector",
     "saving": "load(saved(Polyhedron(vertices=normal(500_000, 3)), 'points.json'))",
     "cdd files": "load(saved(cube(19), 'cube.ext'))",
 }

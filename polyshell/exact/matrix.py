@@ -53,8 +53,7 @@ def in_blocks(array: Matrix) -> list[Matrix]:
 
 def rows_at(array: Matrix, chosen: Indices) -> Matrix:
     """`array[chosen]`, made in blocks if it is large."""
-    step = 1 + _ENTRIES_AT_ONCE // max(1, array[:1].size)
-    if len(chosen) <= step:
+    if len(chosen) < _MANY or len(chosen) <= (step := 1 + _ENTRIES_AT_ONCE // max(1, array[0].size)):
         return array[chosen]
     rows = np.empty((len(chosen), *array.shape[1:]), array.dtype)
     for start in range(0, len(chosen), step):

@@ -135,12 +135,12 @@ def hull_of_low_points(
     low_projections: ProjectionChain | None, rays: Rows, facets: Rows, variables: Variables
 ) -> Polyhedron:
     """Take the outer points of a bounded part, without those from which a ray can be taken away."""
-    from polyshell.algorithms.integer_points.dominance import Table
+    from polyshell.algorithms.integer_points.dominance import DominanceTable
     from polyshell.algorithms.integer_points.hull import outer_points
 
     none = rays._matrix[:0]
     points = none if low_projections is None else outer_points(low_projections)
-    points = points[~Table.of_points(facets._matrix, rays._matrix).is_reached(points)]
+    points = points[~DominanceTable.of_points(facets._matrix, rays._matrix).is_reached(points)]
     return _hull(points, rays._matrix, none, variables)
 
 

@@ -13,6 +13,7 @@ from polyshell.exact.family import Indices
 from polyshell.exact.linear import echelon, null_space
 from polyshell.exact.matrix import (
     Matrix,
+    rows_at,
     stack,
     unit_row,
     zeros,
@@ -56,10 +57,11 @@ def canonical_generators(rows: Exact, lines: Matrix) -> tuple[Rows, Rows, Rows, 
     points, directions = finite.nonzero()[0], (~finite).nonzero()[0]
     if not len(points):
         directions, lines = points, lines[:0]
-    points = points[order_of_points(rows[points] if len(directions) else rows[: len(points)])]
+    points = points[order_of_points(rows_at(rows, points) if len(directions) else rows[: len(points)])]
     if len(directions):
         directions = directions[row_order(rows[directions])]
-    vertices, rays = Rows(settled(rows[points]), "points"), Rows(settled(rows[directions]), "vectors")
+    vertices = Rows(settled(rows_at(rows, points)), "points")
+    rays = Rows(settled(rows_at(rows, directions)), "vectors")
     return vertices, rays, Rows(lines, "vectors"), np.concatenate([points, directions])
 
 
@@ -68,7 +70,7 @@ def canonical_facets(rows: Exact, variables: Variables) -> tuple[Rows, Indices]:
     finite = nonzero_rows_of(rows[:, 1:])
     order = row_order(rows)
     order = order[finite[order]]
-    return Rows(rows[order], "inequalities", variables), order
+    return Rows(rows_at(rows, order), "inequalities", variables), order
 
 
 def no_solutions(width: int, variables: Variables) -> tuple[Rows, Rows]:

@@ -11,7 +11,7 @@ import sympy
 
 from polyshell import Polyhedron, UndefinedError, polytopes
 from polyshell.algorithms.integer_points import cones, hilbert, parallelepipeds
-from polyshell.algorithms.integer_points.dominance import Table
+from polyshell.algorithms.integer_points.dominance import DominanceTable
 from polyshell.algorithms.integer_points.planar_cones import hilbert_basis_size
 from polyshell.exact.matrix import narrow
 from tests.lattices import flattened, normaliz, normaliz_rows, random_polytope
@@ -61,7 +61,7 @@ def test_subdivision_and_small_buffers(monkeypatch):
 
 @pytest.mark.parametrize("big", [2**60, 10**30, 10**400])
 def test_values_that_round_to_one_float_are_told_apart(big):
-    table = Table(np.eye(2, dtype=int), narrow(np.array([[big + 1, 1], [big, 5], [big, 2]], object)))
+    table = DominanceTable(np.eye(2, dtype=int), narrow(np.array([[big + 1, 1], [big, 5], [big, 2]], object)))
     points = narrow(np.array([[big, 1], [big, 2], [big + 1, 1], [big - 1, 9], [big**2, 0]], object))
     assert table.is_reached(points).tolist() == [False, True, True, False, False]
 

@@ -14,7 +14,7 @@ import numpy as np
 from polyshell.exact.description import Description
 from polyshell.exact.family import Family, Indices
 from polyshell.exact.linear import echelon, independent_columns, null_space, reduced_modulo
-from polyshell.exact.matrix import Matrix, distinct, primitive, product, zeros
+from polyshell.exact.matrix import Matrix, distinct, primitive, product, rows_at, zeros
 from polyshell.exact.word_rows import Exact, as_matrix, settled, signs_on
 
 
@@ -128,7 +128,7 @@ class PointedCone:
             rows, frame = rows[:, columns], frame[columns]
         rows = primitive(rows)
         self.sources = distinct(rows) if sort else np.sort(distinct(rows))
-        self.rows = rows[self.sources]
+        self.rows = rows_at(rows, self.sources)
         self.frame = frame
 
     def lift(self, rays: Matrix) -> Matrix:

@@ -118,10 +118,11 @@ def _compare(index: _LevelMasks, job: _Comparison, start: int, stop: int) -> Non
         reached[p] = found
 
 
-class Table:
+class DominanceTable:
     """Rows of values that are not negative, with one value for each of the `forms`.
 
-    >>> Table(np.eye(2, dtype=int), np.array([[2, 1]])).is_reached(np.array([[3, 1], [1, 3]])).tolist()
+    >>> table = DominanceTable(np.eye(2, dtype=int), np.array([[2, 1]]))
+    >>> table.is_reached(np.array([[3, 1], [1, 3]])).tolist()
     [True, False]
     """
 
@@ -130,7 +131,7 @@ class Table:
         self._index = _index(self._rounded(rows))
 
     @classmethod
-    def of_points(cls, forms: Matrix, points: Matrix) -> "Table":
+    def of_points(cls, forms: Matrix, points: Matrix) -> "DominanceTable":
         """The table of the values that the forms take at these points."""
         reserve(32 * len(forms) * len(points), "the values of the facets", "the cone has too many of them")
         if _is_exact(points, forms):

@@ -17,7 +17,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from polyshell.algorithms.integer_points.cones import LatticeCone, Triangulation
-from polyshell.algorithms.integer_points.dominance import Table
+from polyshell.algorithms.integer_points.dominance import DominanceTable
 from polyshell.algorithms.integer_points.parallelepipeds import LARGEST_INDEX, low_points
 from polyshell.algorithms.integer_points.simplicial import Cones, inverted
 from polyshell.algorithms.measures.pulling import PullingLevel, descend
@@ -155,7 +155,7 @@ class _Reducers:
 
     def __init__(self, facets: Matrix, grading: Matrix, points: Matrix) -> None:
         self._grading, self._degrees = grading, product(points, grading)[:, 0]
-        self._table = Table.of_points(facets, points)
+        self._table = DominanceTable.of_points(facets, points)
 
     def sift(self, points: Matrix) -> Matrix:
         """The points from which none of at most half their degree can be taken away."""
@@ -216,7 +216,7 @@ def hilbert_basis(cone: LatticeCone, incidences: Family) -> Matrix:
 
 def is_generated_by(cone: LatticeCone, levels: list[PullingLevel], points: Matrix) -> bool:
     """Whether the points of degree 1 generate all others, in the cone over a lattice polytope."""
-    table = Table.of_points(cone.facets, points)
+    table = DominanceTable.of_points(cone.facets, points)
 
     def unreached(found: Matrix) -> Matrix:
         found = found[found[:, 0] > 1]

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from polyshell.algorithms.integer_points.dominance import Table
+from polyshell.algorithms.integer_points.dominance import DominanceTable
 from polyshell.algorithms.integer_points.project_and_lift import fibre_ends
 from polyshell.algorithms.integer_points.projection_chain import ProjectionChain
 from polyshell.exact.description import Description
@@ -44,7 +44,9 @@ def outer_points(chain: ProjectionChain) -> Matrix:
         seen += len(points)
         if table is None or used < min(most, seen // 16):
             used = min(most, seen // 4 + 1)
-            table = Table(rows, np.abs(product(_short_vectors(len(chain.levels), used), rows[:, 1:].T)))
+            table = DominanceTable(
+                rows, np.abs(product(_short_vectors(len(chain.levels), used), rows[:, 1:].T))
+            )
         kept.append(points[~table.is_reached(points)])
         reserve(32 * sum(part.size for part in kept), "the outer lattice points", "they are too many")
     return product(stack(*kept), chain.frame)
