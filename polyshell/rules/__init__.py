@@ -64,6 +64,8 @@ _TOPICS = {
     "lattice_points": "lattice_points n_lattice_points interior_lattice_points n_interior_lattice_points "
     "projections box_size implied_bounds has_lattice_point strict_part",
     "lattice_polytopes": "is_lattice_polytope is_reflexive is_normal is_smooth hilbert_basis lattice_width",
+    "witnesses": "some_vertices some_facets is_lattice_polytope is_simple is_simplicial is_reflexive "
+    "is_smooth",
     "ehrhart": "h_star_vector ehrhart_polynomial ehrhart_quasipolynomial",
     "integer_programs": "integer_optimum integer_hull low_projections low_box_size",
 }
