@@ -7,9 +7,12 @@ this processor can run, beside code for exactly this processor. It first compile
 
 import argparse
 import multiprocessing
+import os
+import shutil
 import sys
 import tempfile
 import time
+from functools import cache
 from pathlib import Path
 
 import instances
@@ -33,6 +36,16 @@ def _conversion(source: Path) -> list[str]:
         "-o",
         str(source.with_name("out.ext" if source.suffix == ".ine" else "out.ine")),
     ]
+
+
+@cache
+def freshly_built() -> Path:
+    """Run the compile step of an install in this checkout, and return the folder that it has filled."""
+    built = ROOT / "polyshell" / "runtime" / "machine" / "built"
+    shutil.rmtree(built, ignore_errors=True)
+    with tempfile.TemporaryDirectory() as empty:
+        run([sys.executable, "-m", "polyshell.cli.build"], Path(os.devnull), _LIMIT, POLYSHELL_KERNELS=empty)
+    return built
 
 
 def first(python: str, sources: list[Path]) -> bool:

@@ -5,6 +5,7 @@ python scripts/benchmarks/run.py [PART...] [--sage PYTHON] [--public FOLDER] [--
 
 import argparse
 import hashlib
+import shutil
 import sys
 import tempfile
 import zlib
@@ -22,6 +23,7 @@ import jobs as whole_jobs
 import numpy as np
 import questions
 from answers import ANSWERS, fingerprint, is_plausible, parse
+from machine_code import freshly_built
 from peers import Peers
 from timing import Timing, checked, figure, heading, line, run, whole_process, write_byte_code
 from verdicts import Hull, judge
@@ -88,21 +90,13 @@ class Benchmark:
         failed = [timing for timing in timings if timing.note]
         return min(failed or timings)._replace(used_numba=any(t.used_numba for t in timings)), min(imports)
 
-    def first_runs(self, source: Path) -> list[Timing]:
-        """The command with an empty compile cache: as it comes, never compiling, and compiling first.
-
-        Only a time below half of the first would matter, so the other two are stopped there.
-        """
-        timings: list[Timing] = []
-        for mode in ("auto", "never", "always"):
-            if self.options.no_first_runs or (timings and timings[0].note):
-                timings.append(Timing(note="-"))
-                continue
-            limit = timings[0].seconds / 2 if timings else LONG
-            with tempfile.TemporaryDirectory() as empty:
-                places = {"POLYSHELL_KERNELS": empty, "NUMBA_CACHE_DIR": empty}
-                timings.append(self.command(source, limit, POLYSHELL_COMPILE=mode, **places))
-        return timings
+    def first_run(self, source: Path) -> Timing:
+        """The command with no machine code but what an install compiles."""
+        if self.options.no_first_runs:
+            return Timing(note="-")
+        with tempfile.TemporaryDirectory() as folder:
+            shutil.copytree(freshly_built(), folder, dirs_exist_ok=True)
+            return self.command(source, POLYSHELL_KERNELS=folder)
 
     def rivals(self, name: str, source: Path) -> dict[str, Timing]:
         """The peers that usually win go first. The others stop at twice the best time, or after 1 s."""
@@ -130,7 +124,7 @@ class Benchmark:
             rivals = self.rivals(name, source)
             valid = [timing for timing in rivals.values() if timing.at_least]
             best = min(valid, key=lambda timing: (timing.seconds, timing.at_least), default=Timing(note="-"))
-            hulls.append(hull := Hull(name, whole, warm, best, numpy, *self.first_runs(source)))
+            hulls.append(hull := Hull(name, whole, warm, best, numpy, self.first_run(source)))
             peers = (rivals.get(peer, "-") for peer in self.peers.names)
             line([name, whole, warm, hull.first, f"{whole.megabytes:.0f}", *peers, hull.lead])
         self.all_hold &= judge(hulls)
@@ -273,9 +267,7 @@ def main() -> int:
     parser.add_argument(
         "--quick", action="store_true", help="run only the peers that can be best, up to --limit"
     )
-    parser.add_argument(
-        "--no-first-runs", action="store_true", help="skip the runs with an empty compile cache"
-    )
+    parser.add_argument("--no-first-runs", action="store_true", help="skip the runs as just after an install")
     parser.add_argument("--chart", type=Path, metavar="FILE", help="draw the hull times there")
     options = parser.parse_args()
     for part in set(options.parts) - set(parts):

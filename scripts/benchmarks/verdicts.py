@@ -10,7 +10,7 @@ SLOW_PEER, LEAD = 0.4, 4
 
 
 class Hull(NamedTuple):
-    """The times of one instance. `first`, `never` and `always` start with an empty compile cache."""
+    """The times of one instance. `first` has only the machine code that an install compiles."""
 
     name: str
     whole: Timing
@@ -19,8 +19,6 @@ class Hull(NamedTuple):
     numpy: float
     """The seconds of `python -c "import numpy"`, taken in turns with `whole`."""
     first: Timing
-    never: Timing
-    always: Timing
 
     @property
     def peer_seconds(self) -> float:
@@ -47,7 +45,7 @@ def judge(hulls: list[Hull]) -> bool:
     leads = {h.name: h.peer_seconds / h.whole.seconds for h in hulls if h.peer_seconds >= SLOW_PEER}
     mean = statistics.geometric_mean(leads.values()) if leads and min(leads.values()) else 0.0
     tried = [hull for hull in hulls if hull.first.note != "-"]
-    slow_starts = [h.name for h in tried if h.first.seconds > 2 * min(h.never.at_least, h.always.at_least)]
+    slow_starts = [h.name for h in tried if h.first.used_numba or h.first.seconds > 1.5 * h.whole.seconds]
     verdicts = [
         _verdict(
             'The whole process takes at most the warm time plus 3 times `python -c "import numpy"`',
@@ -69,7 +67,7 @@ def judge(hulls: list[Hull]) -> bool:
             f"The mean is {figure(mean)} on {len(leads)} instances; a stopped peer counts with its limit.",
         ),
         _verdict(
-            "A first run takes at most twice the better of never compiling and compiling first",
+            "A first run starts no compiler, and takes at most 1.5 times a later one",
             slow_starts,
             len(tried),
             f"It was tried on {len(tried)} instances.",
