@@ -49,16 +49,18 @@ def _suits_flint(matrix: Matrix) -> bool:
     return _plain_steps > _STEPS_TO_IMPORT_FLINT or "flint" in sys.modules
 
 
-def by_flint(job: Callable[[Matrix], Any], matrix: Matrix, share: float = 1.0) -> Any:
-    """Do a job of FLINT's that takes this `share` of the time of an echelon form.
-
-    FLINT does not look for Ctrl-C, so a job that may be long runs in another process.
-    """
+def is_long_for_flint(matrix: Matrix, share: float = 1.0) -> bool:
+    """Whether a job that takes this `share` of the time of an echelon form may hold up Ctrl-C."""
     most, bits = min(matrix.shape), height(matrix).bit_length()
     # Hadamard's bound on the words of a minor, if all rows are equally sparse.
     words = most * (max(0, bits - 1) + math.log2(1 + np.count_nonzero(matrix) / len(matrix)) / 2) / 64
     seconds = 5e-9 * share * matrix.size * most * (1 + words) * (1 + bits / 512)
-    if seconds <= _LONGEST_CALL_SECONDS:
+    return seconds > _LONGEST_CALL_SECONDS
+
+
+def by_flint(job: Callable[[Matrix], Any], matrix: Matrix, share: float = 1.0) -> Any:
+    """Do a job of FLINT's. FLINT does not look for Ctrl-C, so a long job runs in another process."""
+    if not is_long_for_flint(matrix, share):
         return job(matrix)
     from polyshell.runtime.child import in_child
 

@@ -156,8 +156,8 @@ def object_product(left: Matrix, right: Matrix) -> Matrix:
     """The product in Python's numbers. NumPy's own crashes if Ctrl-C comes during a multiplication."""
     if len(left) * right.shape[1] <= _FEW_ENTRIES and len(right) <= _FEW_ROWS:
         columns = right.T.tolist()
-        sums = [sum(map(mul, row, column)) for row in left.tolist() for column in columns]
-        return np.array(sums, object).reshape(len(left), len(columns))
+        entries = [sum(map(mul, row, column)) for row in left.tolist() for column in columns]
+        return np.array(entries, object).reshape(len(left), len(columns))
     result = np.zeros((len(left), right.shape[1]), object)
     right = right.astype(object)
     if len(right) > result.size:
@@ -267,7 +267,7 @@ def order_by_keys(count: int, keys: Iterable[Callable[[Indices], Matrix]]) -> In
     """
     order, places = np.arange(count), np.arange(count)
     groups = np.zeros(count, np.int64)
-    for key in chain(keys, [np.asarray]):
+    for key in chain(keys, [_positions]):
         check()
         values = key(order[places])
         if ((values[1:] < values[:-1]) & (groups[1:] == groups[:-1])).any():
@@ -282,6 +282,10 @@ def order_by_keys(count: int, keys: Iterable[Callable[[Indices], Matrix]]) -> In
         tied = np.append(same, False) | np.append(False, same)
         places, groups = places[tied], np.cumsum(np.append(True, ~same))[tied]
     return order
+
+
+def _positions(items: Indices) -> Matrix:
+    return items
 
 
 def _argsort(values: Matrix) -> Indices:

@@ -8,6 +8,7 @@ import flint  # noqa: F401 (once it is loaded, small matrices go to it too)
 import numpy as np
 import pytest
 
+from polyshell.algorithms.linear_programs.factors import DenseFactors
 from polyshell.exact import linear
 from polyshell.runtime.child import in_child
 from polyshell.runtime.progress import activity
@@ -45,3 +46,10 @@ def test_flint_gives_the_same_there(monkeypatch):
     expected = linear.inverse(matrix).tolist(), linear.determinant(matrix)
     monkeypatch.setattr(linear, "_LONGEST_CALL_SECONDS", 0)
     assert (linear.inverse(matrix).tolist(), linear.determinant(matrix)) == expected
+
+
+def test_a_dense_basis_is_solved_there(monkeypatch):
+    monkeypatch.setattr(linear, "_LONGEST_CALL_SECONDS", 0)
+    matrix, target = np.random.default_rng(0).integers(-9, 10, (40, 40)), np.arange(40).astype(object)
+    numerators, denominator = DenseFactors(matrix).left(target)
+    assert (numerators @ matrix.astype(object)).tolist() == (denominator * target).tolist()

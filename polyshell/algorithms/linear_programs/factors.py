@@ -8,10 +8,12 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from polyshell.exact.linear import bareiss
+from polyshell.exact.linear import bareiss, is_long_for_flint
 from polyshell.exact.matrix import Matrix
 
 Quotient = tuple[Matrix, Any]
+
+_FEW_ROWS = 30
 
 
 class Factors(Protocol):
@@ -49,17 +51,30 @@ def _quotient(solution: Any) -> Quotient:
     return np.array(list(map(int, numerators.entries())), object), int(denominator)
 
 
+def _flint_matrix(matrix: Matrix) -> Any:
+    from polyshell.exact.flint_types import fmpz_mat
+
+    return fmpz_mat(matrix.tolist())
+
+
+def _solved(matrix: Any, target: Matrix) -> Quotient:
+    square = _flint_matrix(matrix) if isinstance(matrix, np.ndarray) else matrix
+    return _quotient(square.solve(_flint_matrix(target[:, None])))
+
+
 class DenseFactors:
-    """For an integer matrix. FLINT solves each system afresh."""
+    """For an integer matrix. FLINT solves each system afresh, in another process if that may take long."""
 
     def __init__(self, matrix: Matrix) -> None:
-        from polyshell.exact.flint_types import fmpz_mat
+        self._is_long = len(matrix) > _FEW_ROWS and is_long_for_flint(matrix, 1 / 30)
+        self._matrix = matrix if self._is_long else _flint_matrix(matrix)
 
-        self._matrix = fmpz_mat(matrix.tolist())
+    def _solve(self, matrix: Any, target: Matrix) -> Quotient:
+        if not self._is_long:
+            return _solved(matrix, target)
+        from polyshell.runtime.child import in_child
 
-    @staticmethod
-    def _solve(matrix: Any, target: Matrix) -> Quotient:
-        return _quotient(matrix.solve(type(matrix)(len(target), 1, target.tolist())))
+        return in_child(_solved, matrix, target)
 
     def right(self, target: Matrix) -> Quotient:
         return self._solve(self._matrix, target)
