@@ -4,6 +4,7 @@
 3
 """
 
+import sys as _sys
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 from typing import Any as _Any
@@ -31,6 +32,7 @@ if _TYPE_CHECKING:
     from polyshell.catalogue.tropical import tropical_polytope
     from polyshell.catalogue.voronoi import delaunay, regular_subdivision, voronoi_diagram, voronoi_vertices
     from polyshell.formats.files import load
+    from polyshell.methods.latex import latex
     from polyshell.objects.arrangement import Arrangement
     from polyshell.objects.arrays import Arrays
     from polyshell.objects.complex import LabelledComplex, PolyhedralComplex
@@ -93,6 +95,7 @@ __all__ = [
     "UnknownPropertyError",
     "VoronoiDiagram",
     "delaunay",
+    "latex",
     "load",
     "plot_together",
     "polytopes",
@@ -142,6 +145,7 @@ _HOMES = _RESULT_TYPES | {
     "Face": "objects.face",
     "FileWarning": "text.source",
     "delaunay": "catalogue.voronoi",
+    "latex": "methods.latex",
     "load": "formats.files",
     "plot_together": "plot.together",
     "regular_subdivision": "catalogue.voronoi",
@@ -168,3 +172,7 @@ if not _TYPE_CHECKING:
 
 def __dir__() -> list[str]:
     return [*__all__, "__version__"]
+
+
+if "IPython" in _sys.modules:
+    _import_module(f"{__name__}.shell.notebook").install()

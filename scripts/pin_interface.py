@@ -30,7 +30,7 @@ sub truediv xor ror rand matmul pow float"""
 _SPECIAL = {f"__{name}__" for name in _OPERATORS.split()}
 _SEQUENCE = ("__getitem__", "__iter__", "__len__")
 _INNER_TAGS = {"cell_frame", "contacts", "description", "frame", "generator_frame", "picture"}
-_INNER_TAGS |= {"polygon", "stage", "sum"}
+_INNER_TAGS |= {"polygon", "stage", "statement", "sum"}
 
 
 def _default(value: Any) -> str:

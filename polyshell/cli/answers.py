@@ -8,9 +8,12 @@ from polyshell.cli.inputs import subject
 from polyshell.cli.values import as_cell, as_data, as_text
 from polyshell.engine.lazy import Lazy
 from polyshell.errors import InputError, suggestion
+from polyshell.objects.polyhedron import Polyhedron
+from polyshell.objects.rounded_text import rounding
 from polyshell.spellings import from_polymake
 
 _RENDER = {"table": as_text, "json": as_data, "csv": as_cell}
+ABOUT_GIVEN_ROWS = ("facet_sources", "vertex_sources", "given_inequalities", "given_equations")
 
 
 class Answer(NamedTuple):
@@ -25,7 +28,8 @@ class Answer(NamedTuple):
 def _value(owner: Any, path: list[str]) -> Any:
     for part in path:
         if isinstance(owner, Lazy):
-            owner = owner.compute(part)
+            has_labels = isinstance(owner, Polyhedron) and part in ("facets", "vertices", *ABOUT_GIVEN_ROWS)
+            owner = getattr(owner, part) if has_labels else owner.compute(part)
             continue
         names = [name for name in dir(type(owner)) if isinstance(getattr(type(owner), name), property)]
         part = from_polymake(part, names) or part
@@ -55,7 +59,9 @@ def answer(file: str, options: Namespace, source: str | None = None) -> Answer:
     values, errors = [], []
     for path in options.paths.values():
         try:
-            values.append(_RENDER[options.format](_value(loaded, path)))
+            value = _value(loaded, path)
+            with rounding(options.style):
+                values.append(_RENDER[options.format](value))
         except Exception as error:
             values.append(None)
             errors.append(_complaint(file, error, options))

@@ -28,6 +28,8 @@ def run(options: Namespace) -> int:
         raise UsageError(str(error)) from None
     if streams and options.algorithm not in (None, *_STREAMING):
         raise UsageError(f"{options.algorithm} cannot stream; there are {', '.join(_STREAMING)}")
+    if options.digits and (streams or suffix not in (None, ".ine", ".ext", ".csv")):
+        raise UsageError("--digits writes to standard output or to .ine, .ext or .csv, and not as a stream")
     require_folder(output)
     # Rows that scroll past show the progress themselves, and a progress line would cut into them.
     meter = nullcontext() if streams and not output and sys.stdout.isatty() else showing_progress()
@@ -43,7 +45,11 @@ def run(options: Namespace) -> int:
         side = cdd.other_side(polyhedron)
         if options.algorithm or (suffix == ".json" and has_coordinates(polyhedron._known)):
             polyhedron.compute("vertices" if side == "V" else "facets", options.algorithm)
-        if output:
+        if options.digits:
+            from polyshell.cli.rounded import write_rounded
+
+            write_rounded(polyhedron, output, suffix, options.digits)
+        elif output:
             polyhedron.save(output)
         else:
             for chunk in cdd.chunks(polyhedron, side):

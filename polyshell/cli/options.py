@@ -14,6 +14,7 @@ from polyshell import __version__, set_jobs
 from polyshell.cli.inputs import reading
 from polyshell.errors import suggestion
 from polyshell.formats.files import SUFFIXES
+from polyshell.objects.rounded_text import MOST_DIGITS
 from polyshell.plot import ASPECTS, KINDS
 
 _EXAMPLES = """\
@@ -66,6 +67,12 @@ def _count(text: str) -> int:
     return int(text)
 
 
+def _digits(text: str) -> int:
+    if _count(text) > MOST_DIGITS:
+        raise ArgumentTypeError(f"{text} is more than the limit of {MOST_DIGITS:,}")
+    return int(text)
+
+
 def _seconds(text: str) -> float:
     try:
         if 0 < float(text) < math.inf:
@@ -80,6 +87,7 @@ def _shared() -> _Parser:
     parser = _Parser(add_help=False, argument_default=SUPPRESS)
     add = parser.add_argument_group("options of every command").add_argument
     add("--jobs", "-j", type=_count, metavar="N", help="use N cores")
+    add("--digits", type=_digits, metavar="N", help="print decimals with N significant digits, not fractions")
     add("--no-cache", action="store_true", help="neither read nor write the disk cache")
     add("--scheduler", metavar="ADDRESS", help="run searches on the Dask cluster at this address")
     add("--traceback", action="store_true", help="show where an error happened")
@@ -156,6 +164,8 @@ def _parser() -> ArgumentParser:
     add("--label", action="append", metavar="TEXT", help="a file's entry in the legend (default: its name)")
     add("--highlight", action="append", metavar="I,J,...", help="a face of the first file, by its vertices")
     add("--lattice-points", action="store_true", help="show the points with integer coordinates")
+    add("--no-dots", dest="dots", action="store_false", help="draw no dots at the vertices")
+    add("--math", action="store_true", help="typeset what stands between two $ in the title and labels")
     add("--aspect", metavar="HOW", help=f"{', '.join(ASPECTS)}, or a factor for each axis, as 1,50")
     add("--size", nargs=2, type=float, metavar=("WIDTH", "HEIGHT"), help="in inches")
     add("--dpi", type=float, metavar="N", help="pixels in an inch")
@@ -173,7 +183,7 @@ def _parser() -> ArgumentParser:
 
 def parse(arguments: list[str] | None) -> Namespace:
     options = _parser().parse_args(
-        arguments, Namespace(jobs=None, no_cache=False, scheduler=None, traceback=False)
+        arguments, Namespace(jobs=None, digits=None, no_cache=False, scheduler=None, traceback=False)
     )
     if options.code is not None and options.command:
         raise UsageError(f"give -c or the command {options.command}, not both")

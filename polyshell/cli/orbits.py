@@ -38,6 +38,8 @@ def _lines(polyhedron: Polyhedron, names: list[str], linear: str) -> Iterator[st
 
 def run(options: Namespace) -> int:
     output, checkpoint = options.output or "-", options.checkpoint
+    if options.digits:
+        raise UsageError("--orbits prints exact rows, so it cannot be used with --digits")
     if options.stream:
         raise UsageError("--orbits prints one row for each orbit, so it cannot be used with --stream")
     if checkpoint and options.algorithm not in (None, _METHOD):

@@ -22,7 +22,7 @@ def _looks(files: list[str], options: Namespace) -> list[Look]:
     count = len(files)
     colours, opacities = _each(options.color, "--color", count), _each(options.opacity, "--opacity", count)
     labels = _each(options.label or (files if count > 1 else None), "--label", count)
-    return list(map(checked_look, colours, opacities, labels))
+    return [checked_look(*look, dots=options.dots) for look in zip(colours, opacities, labels, strict=True)]
 
 
 def _indices(text: str) -> list[int]:
@@ -58,6 +58,6 @@ def run(options: Namespace) -> int:
         ]
         draw(
             items, options.output, options.kind, options.facet, highlight, options.title,
-            options.view, aspect, options.size, options.dpi, None,
+            options.view, aspect, options.size, options.dpi, None, options.math,
         )  # fmt: skip
     return 0

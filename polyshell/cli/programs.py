@@ -15,7 +15,8 @@ def run(options: Namespace) -> int:
 
 
 def _run(options: Namespace) -> int:
-    session = Session(interactive=options.command is None and options.code is None and sys.stdin.isatty())
+    is_interactive = options.command is None and options.code is None and sys.stdin.isatty()
+    session = Session(is_interactive, options.digits)
     sys.modules["__main__"] = session.module
     if session.interactive:
         from polyshell.shell.prompt import interact

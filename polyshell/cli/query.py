@@ -6,13 +6,13 @@ from collections.abc import Generator, Iterable
 from contextlib import closing
 
 from polyshell import Polyhedron
-from polyshell.cli.answers import Answer, answer
+from polyshell.cli.answers import ABOUT_GIVEN_ROWS, Answer, answer
 from polyshell.cli.conventions import convention
 from polyshell.cli.options import UsageError, applied
 from polyshell.cli.values import as_cell
 from polyshell.engine.lazy import Lazy
 from polyshell.runtime.progress import activity, report
-from polyshell.shell.display import aligned
+from polyshell.shell.display import aligned, style_for
 from polyshell.shell.terminal import printable, showing_progress, tell
 from polyshell.spellings import from_polymake, hint
 
@@ -21,7 +21,7 @@ def _path(name: str) -> list[str]:
     """The chain of our properties for a name such as `n_facets`, `SIMPLE` or `bounded_subcomplex.dim`."""
     ours = {known for kind in Lazy.__subclasses__() for known in kind._book.public_names}
     path = [from_polymake(part, ours) or part for part in name.split(".")]
-    if path[0] not in Polyhedron._book.public_names and path[0] not in _other_names():
+    if path[0] not in (*Polyhedron._book.public_names, *ABOUT_GIVEN_ROWS) and path[0] not in _other_names():
         raise UsageError(f"there is no property {path[0]!r}{hint(path[0], ours)}")
     return path
 
@@ -86,6 +86,7 @@ def run(options: Namespace) -> int:
     if not names:
         raise UsageError("-p needs the name of a property, such as -p f_vector")
     options.paths = {name: _path(name) for name in names}
+    options.style = style_for(options.digits, options.format == "table" and sys.stdout.isatty())
     if options.timeout or ((options.jobs or 1) > 1 and len(options.files) > 1):
         from polyshell.cli.workers import in_workers
 

@@ -1,6 +1,7 @@
 """`polyshell solve`: the optimum of an LP or MPS file, under its own objective."""
 
 import json
+import sys
 from argparse import Namespace
 from typing import Any
 
@@ -8,10 +9,11 @@ from polyshell.cli.inputs import subject
 from polyshell.cli.options import applied
 from polyshell.cli.values import as_data
 from polyshell.errors import InputError
-from polyshell.exact.numbers import format_number
 from polyshell.formats.model import RELAXED
 from polyshell.objects.polyhedron import Polyhedron
+from polyshell.objects.rounded_text import number_text, rounding
 from polyshell.objects.row_text import default_names
+from polyshell.shell.display import style_for
 from polyshell.shell.terminal import showing_progress
 
 
@@ -34,10 +36,10 @@ def _solved(model: Polyhedron, is_relaxed: bool) -> dict[str, Any]:
 def _as_lines(answer: dict[str, Any]) -> list[str]:
     lines = [f"status: {answer['status']}"]
     if "value" in answer:
-        lines.append(f"value: {format_number(answer['value'])}")
+        lines.append(f"value: {number_text(answer['value'])}")
     for part in ("point", "ray"):
         if part in answer:
-            lines += [f"{part}:", *(f"  {name} = {format_number(x)}" for name, x in answer[part].items())]
+            lines += [f"{part}:", *(f"  {name} = {number_text(x)}" for name, x in answer[part].items())]
     return lines
 
 
@@ -47,5 +49,6 @@ def run(options: Namespace) -> int:
         if not isinstance(model, Polyhedron) or model.objective is None:
             raise InputError(f"{options.file} has no objective; solve takes an LP or MPS file that has one")
         answer = _solved(model, options.relax)
-    print(json.dumps(as_data(answer)) if options.format == "json" else "\n".join(_as_lines(answer)))
+    with rounding(style_for(options.digits, options.format == "text" and sys.stdout.isatty())):
+        print(json.dumps(as_data(answer)) if options.format == "json" else "\n".join(_as_lines(answer)))
     return 0

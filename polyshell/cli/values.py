@@ -2,22 +2,23 @@
 
 import re
 from collections.abc import Mapping, Sequence, Set
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from polyshell.engine.lazy import Lazy
-from polyshell.exact.numbers import format_number
 from polyshell.objects.cloud import is_by_generators
 from polyshell.objects.face import Face
 from polyshell.objects.objective import Objective
 from polyshell.objects.orbits import Orbit, Orbits
 from polyshell.objects.polyhedron import Polyhedron, has_coordinates
-from polyshell.objects.rows import _Packed
+from polyshell.objects.rounded_text import current, is_exact_number, number_text, scaled_down
+from polyshell.objects.rows import Rows, _Packed
 from polyshell.shell.display import inline, is_graph
 
-_RATIONAL = re.compile(r"-?[0-9]+(/[0-9]+)?")
+_RATIONAL = re.compile(r"-?[0-9]+(/[0-9]+|(\.[0-9]+)?(e[+-][0-9]+)?)")
 
 
 def _defining(value: Lazy) -> list[str]:
@@ -29,8 +30,21 @@ def _defining(value: Lazy) -> list[str]:
     return ["vertices", "rays", "lines"] if is_by_generators(value._given) else ["facets", "equations"]
 
 
+def short_rows(rows: Rows) -> list[Sequence[Any]]:
+    """The rows. If numbers are being rounded, a long constraint or direction is over its largest entry."""
+    if rows._kind == "points":
+        return list(rows)
+    return [scaled_down(row, 1 - rows._hidden) or row for row in rows]
+
+
+def _rounded(value: Any) -> float | str:
+    """A JSON number, unless a float cannot hold the digits."""
+    text = number_text(value)
+    return number if Decimal(repr(number := float(text))) == Decimal(text) else text
+
+
 def as_data(value: Any) -> Any:
-    """A value in JSON's types. A number that is no integer becomes text, so that nothing is rounded.
+    """A value in JSON's types. A number that is no integer becomes text, unless it is to be rounded.
 
     >>> as_data({(0, 1): (Fraction(1, 2), frozenset({9, 2}), float("inf"), True)})
     {'(0, 1)': ['1/2', [2, 9], 'inf', True]}
@@ -39,8 +53,12 @@ def as_data(value: Any) -> Any:
     """
     if value is None or isinstance(value, int | str):
         return value
+    if current.get() and is_exact_number(value):
+        return _rounded(value)
     if isinstance(value, Fraction):
-        return format_number(value)
+        return number_text(value)
+    if current.get() and isinstance(value, Rows):
+        return as_data(short_rows(value))
     if isinstance(value, np.ndarray):
         return as_data(value.tolist())
     if isinstance(value, Lazy):

@@ -159,7 +159,7 @@ class _LPReader:
             self.expected("the end of the constraint after one number")
         for relation, value in limits:
             low, high = -math.inf if relation == "<" else value, math.inf if relation == ">" else value
-            self.model.between(low, row, high)
+            self.model.between(low, row, high, label[1] if label else None)
 
     def bound(self) -> None:
         leading = self.leading_limit()

@@ -10,6 +10,7 @@ from polyshell.exact.numbers import parse_number, public
 from polyshell.formats.sums import Sum, compared, system
 from polyshell.objects.objective import Objective
 from polyshell.objects.polyhedron import Polyhedron
+from polyshell.objects.row_labels import as_given
 from polyshell.text.limits import check_size
 from polyshell.text.source import Source
 
@@ -38,6 +39,7 @@ class Model:
     def __init__(self, source: Source) -> None:
         self._source = source
         self._constraints: list[tuple[Sum, bool]] = []
+        self._names: list[str | None] = []
         self.columns: dict[str, int] = {}
         self.lower: dict[int, Any] = {}
         self.upper: dict[int, Any] = {}
@@ -51,7 +53,7 @@ class Model:
             self.columns[name] = len(self.columns) + 1
         return self.columns[name]
 
-    def between(self, low: Any, row: Sum, high: Any) -> None:
+    def between(self, low: Any, row: Sum, high: Any, name: str | None = None) -> None:
         """Add the constraint `low <= row <= high`, either of whose limits may be infinite."""
         if low == math.inf or high == -math.inf:
             self._constraints.append(({0: -1}, False))
@@ -61,6 +63,7 @@ class Model:
             for relation, value in ((">=", low), ("<=", high)):
                 if not _is_infinite(value):
                     self._constraints.append(compared(row, relation, {0: value}))
+        self._names += [name] * (len(self._constraints) - len(self._names))
 
     def below_zero(self) -> list[int]:
         """The columns whose only bound is a negative upper one."""
@@ -79,7 +82,8 @@ class Model:
         columns = self.columns.values()
         for column in columns:
             self.between(self.lower.get(column, 0), {column: 1}, self.upper.get(column, math.inf))
-        given: dict[str, Any] = {}
+        named = list(zip(self._names, self._constraints, strict=True))
+        given = as_given(*(tuple(name for name, row in named if row[1] == kind) for kind in (False, True)))
         if (costs := self.costs) is not None:
             coefficients = tuple(public(costs.get(column, 0)) for column in columns)
             given["objective"] = Objective(self.sense, coefficients, public(costs.get(0, 0)))

@@ -204,7 +204,7 @@ class _MPSReader:
         for name, row in self._rows.items():
             if self._kinds[name] != "N":
                 low, high = self._limits(name)
-                model.between(low, row, high)
+                model.between(low, row, high, name)
         if self._objective:
             if self._kinds.get(self._objective) != "N":
                 raise InputError(f"OBJNAME names {excerpt(self._objective)}, which is no row of type N")

@@ -26,10 +26,12 @@ from polyshell.exact.matrix import (
     stack,
 )
 from polyshell.exact.numbers import public, ratio
+from polyshell.methods.sources import labelled_certificate, labelled_constraints
 from polyshell.objects.arguments import objective_vector
 from polyshell.objects.integer_result import IntegerResult
 from polyshell.objects.optimization_result import LPResult
 from polyshell.objects.polyhedron import Polyhedron, from_constraints, from_generators
+from polyshell.objects.row_labels import has_labels
 from polyshell.objects.row_text import default_names
 from polyshell.objects.rows import Rows, as_tuples
 from polyshell.objects.variables import Variables, is_name, positions, variable_names
@@ -75,10 +77,13 @@ class _Question:
         if ray is not None:
             return as_tuples(ray, "vectors")[0]
         scale = self._scale if self.status == "optimal" else 1
-        return tuple(0 if weight == 0 else public(ratio(weight, scale)) for weight in weights)
+        P, scaled = self._polyhedron, tuple(0 if w == 0 else public(ratio(w, scale)) for w in weights)
+        return labelled_certificate(P, scaled, self.constraints) if has_labels(P._known) else scaled
 
     def constraints(self) -> Rows:
-        return Rows(self._optimum.rows, "inequalities", self._polyhedron.variables)
+        P = self._polyhedron
+        rows = Rows(self._optimum.rows, "inequalities", P.variables)
+        return labelled_constraints(P, rows) if has_labels(P._known) else rows
 
     def variables(self) -> Variables:
         return self._polyhedron.variables

@@ -23,6 +23,9 @@ from polyshell.objects.number_table import is_frame
 from polyshell.objects.row_text import default_names
 from polyshell.runtime.memory import reserve
 
+_NOTE = re.compile(r"  # .*")
+"""The label that is printed beside a constraint."""
+
 
 def natural_order(names: Iterable[str]) -> tuple[str, ...]:
     """Alphabetical, with runs of digits compared as numbers: x2 comes before x10."""
@@ -43,7 +46,7 @@ def parse_constraints(
     parsers = []
     for item in _flattened(constraints, 0):
         if isinstance(item, str):
-            parsers.append(Parser(item, declared))
+            parsers.append(Parser(_NOTE.sub("", item), declared))
             found += parsers[-1].constraints()
         else:
             found.append(_from_sympy(item, declared))

@@ -9,6 +9,7 @@ from polyshell.exact.matrix import Matrix, stack, unit_row, zeros
 from polyshell.objects.arguments import common_dimension, homogeneous, natural
 from polyshell.objects.cloud import as_cloud
 from polyshell.objects.number_table import NumberTable, read_table
+from polyshell.objects.row_labels import labels_of
 from polyshell.objects.rows import Rows
 from polyshell.objects.systems import bounds_rows, bounds_variables, system_rows
 from polyshell.objects.variables import Variables, as_variables, label_positions, variable_names
@@ -46,7 +47,8 @@ def given_by(
         return given_by_incidences(given.get("incidences"), given.get("far_face"))
     if len(given) == 1 and (cloud := as_cloud(given.get("vertices"), variables is not None)) is not None:
         first = given_by((), variables, ambient_dim, vertices=given["vertices"][:1])
-        return {"cloud": cloud, "ambient_dim": first["ambient_dim"], "variables": first["variables"]}
+        labels = labels_of(given, {"vertices": cloud}, {}, _LINEAR)
+        return {"cloud": cloud, "ambient_dim": first["ambient_dim"], "variables": first["variables"]} | labels
     parts, names = _matrices(given, None if variables is None else variable_names(variables))
     dimensions = {name: matrix.shape[1] - 1 for name, matrix in parts.items()}
     if names is not None:
@@ -61,7 +63,11 @@ def given_by(
     width = common_dimension(dimensions) + 1
     rows = _joined([matrix for name, matrix in parts.items() if name not in _LINEAR], width)
     linear = _joined([matrix for name, matrix in parts.items() if name in _LINEAR], width)
-    return given_by_rows(side, Description(rows, linear), names)
+    defining = given_by_rows(side, Description(rows, linear), names)
+    for value in given.values():
+        if hasattr(value, "iloc"):
+            return defining | labels_of(given, parts, _RIGHT_SIDES, _LINEAR)
+    return defining
 
 
 def _only_side(given: Mapping[str, Any]) -> str:

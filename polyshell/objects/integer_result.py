@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any, Literal, Self
 from polyshell.engine.storable import storable
 from polyshell.errors import UndefinedError
 from polyshell.exact.matrix import stack
-from polyshell.exact.numbers import format_number
 from polyshell.objects.annotations import Number, Point
 from polyshell.objects.lazy_tuple import LazyTuple
 from polyshell.objects.optimization_result import brief_text
+from polyshell.objects.rounded_text import number_text
 from polyshell.objects.row_text import point_text
 from polyshell.objects.rows import Rows
 
@@ -119,8 +119,8 @@ class IntegerResult(LazyTuple):
 
     def __repr__(self) -> str:
         if self.status == "time_limit":
-            best = "no solution" if self.value is None else format_number(self.value)
-            return f"<time_limit: {best} so far, and the bound is {format_number(self.bound)}>"
+            best = "no solution" if self.value is None else number_text(self.value)
+            return f"<time_limit: {best} so far, and the bound is {number_text(self.bound)}>"
         if self.status == "infeasible":
             return "<infeasible>"
         if (brief := brief_text(self, self._details)) is not None:
@@ -128,4 +128,4 @@ class IntegerResult(LazyTuple):
         point = point_text(self.point or (), self.variables)
         if self.certificate is not None:
             return f"<unbounded: from {point} along {point_text(self.certificate, self.variables)}>"
-        return f"<optimal: {format_number(self.value)} at {point}>"
+        return f"<optimal: {number_text(self.value)} at {point}>"

@@ -4,6 +4,8 @@ from polyshell.objects.polyhedron import declare, declare_query
 
 declare("h_description", "Some inequalities and equations. 1 >= 0 is implied.")
 declare("without_coordinates", "True if the polyhedron was given by its incidences.")
+declare("row_labels", "The labels of the given rows, and those of the given equations or lines.")
+declare("statement", "The rows that the operands of an operation were given by.")
 declare("rays_unknown", "True if `incidences` has only the vertices, though there may be rays.")
 declare("v_description", "Some points and rays, and lines. It has a point, or no rows at all.")
 declare("combinatorics", "The incidences with what it takes to read them.", saved=False)

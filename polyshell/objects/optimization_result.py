@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any, Protocol, Self
 import numpy as np
 
 from polyshell.engine.storable import storable
-from polyshell.exact.numbers import format_number
 from polyshell.objects.lazy_tuple import LazyTuple
+from polyshell.objects.rounded_text import number_text
 from polyshell.objects.row_text import point_text
 from polyshell.objects.rows import Rows
 
@@ -45,7 +45,7 @@ def brief_text(result: Any, details: Details | None) -> str | None:
     dimension = len(result.point) if details is None else details.dimension
     if dimension <= MOST_PRINTED:
         return None
-    value = f": {format_number(result.value)}" if result.status == "optimal" else ""
+    value = f": {number_text(result.value)}" if result.status == "optimal" else ""
     return f"<{result.status}{value}, in {dimension:,} variables>"
 
 
@@ -144,7 +144,7 @@ class LPResult(LazyTuple):
         point = point_text(self.point, self.variables)
         if self.status == "unbounded":
             return f"<unbounded: from {point} along {point_text(self.certificate, self.variables)}>"
-        return f"<optimal: {format_number(self.value)} at {point}>"
+        return f"<optimal: {number_text(self.value)} at {point}>"
 
     def _parts(self) -> dict[str, Any]:
         has_face = self._details is not None or "face" in self._known

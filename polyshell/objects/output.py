@@ -44,6 +44,14 @@ class Plottable:
         size: float | tuple[float, float] | None = None,
         dpi: float | None = None,
         ax: Any = None,
+        edgecolor: Any = None,
+        linewidth: float | None = None,
+        linestyle: str | None = None,
+        fill: bool = True,
+        dots: bool = True,
+        zorder: float | None = None,
+        math: bool = False,
+        **matplotlib_names: Any,
     ) -> Any:
         """Draw it into a file: `.png`, `.svg`, `.pdf`, a rotatable `.html`, `.tex`, `.tikz` or `.off`.
 
@@ -55,6 +63,9 @@ class Plottable:
         - `labels` is True for the indices of the vertices, False for none, or a text for each vertex.
         - `color` is a name, `"#rrggbb"` or three numbers from 0 to 1, and `opacity` is from 0 to 1.
           `label` is the object's entry in the legend.
+        - `edgecolor`, `linewidth`, `linestyle`, `fill` and `zorder` are as in Matplotlib, whose `alpha`,
+          `facecolor`, `fc`, `ec`, `lw`, `ls` and `figsize` work too. `dots=False` hides the vertices.
+        - Texts are plain, unless `math=True` makes formulas of parts such as `$v_0$`.
         - `highlight` is a face, several faces, or indices of vertices. `lattice_points` shows those points.
         - `aspect` is `"equal"` for true proportions, `"auto"` to stretch the axes, `"round"` for an affine
           image that is nowhere thin, or a factor for each axis. By default only thin shapes are distorted.
@@ -65,11 +76,15 @@ class Plottable:
         >>> open("cube.off").read().split()[:4]
         ['OFF', '8', '6', '12']
         """
-        from polyshell.plot.looks import checked_look
+        from polyshell.plot.looks import checked_look, with_own_names
         from polyshell.plot.pictures import Item, draw
 
-        item = Item(self, checked_look(color, opacity, label), labels, lattice_points)
-        return draw([item], path, kind, facet, highlight, title, view, aspect, size, dpi, ax)
+        named = {"color": color, "opacity": opacity, "edgecolor": edgecolor, "size": size}
+        named = with_own_names(named | {"linewidth": linewidth, "linestyle": linestyle}, matplotlib_names)
+        size = named.pop("size")
+        look = checked_look(label=label, fill=fill, dots=dots, zorder=zorder, **named)
+        item = Item(self, look, labels, lattice_points)
+        return draw([item], path, kind, facet, highlight, title, view, aspect, size, dpi, ax, math)
 
 
 class Summarised:

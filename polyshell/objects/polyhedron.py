@@ -24,6 +24,7 @@ from polyshell.objects.headline import headline
 from polyshell.objects.output import Plottable, Saveable, Summarised
 from polyshell.objects.polyhedron_advisor import PolyhedronAdvisor
 from polyshell.objects.polyhedron_advisor import has_coordinates as has_coordinates
+from polyshell.objects.row_labels import labelled
 
 if TYPE_CHECKING:
     import networkx
@@ -162,7 +163,7 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         ('rye', 'wheat')
         """
 
-    @derived
+    @labelled
     def vertices(self) -> Rows:
         """The vertices, in lexicographic order.
 
@@ -196,7 +197,7 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         (-1, 1)
         """
 
-    @derived
+    @labelled
     def facets(self) -> Rows:
         """The facets as primitive integer rows (b, a...) for b + a.x >= 0, in lexicographic order.
 
@@ -251,19 +252,110 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         [[0, 3], [3, 0]]
         """
 
-    def as_arrays(self) -> Arrays:
+    def as_arrays(self, given: bool = False) -> Arrays:
         """The minimal system `A x <= b`, `A_eq x = b_eq` as a named tuple of four float arrays.
 
         Each row of `A` and `A_eq` has length 1, so long exact integers cause no overflow. The rows are
         in the order of `facets` and `equations`. The empty set gives x1 <= -1 and -x1 <= -1.
+        With `given=True` they are the `given_inequalities` and the `given_equations` instead.
 
         >>> A, b, A_eq, b_eq = Polyhedron("3x + 4y <= 10").as_arrays()
         >>> A.tolist(), b.tolist(), A_eq.shape
         ([[0.6, 0.8]], [2.0], (0, 2))
         """
-        from polyshell.objects.arrays import as_arrays
+        from polyshell.methods.sources import arrays
 
-        return as_arrays(self.facets, self.equations)
+        return arrays(self, given)
+
+    def cyclic_vertices(self, indices: bool = False) -> NDArray[Any]:
+        """The vertices of a polygon in cyclic order, as a float array, or their `indices` into `vertices`.
+
+        In the plane they run anticlockwise. A segment, a point and the empty set are allowed too.
+
+        >>> polytopes.cube(2).cyclic_vertices().tolist()
+        [[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]]
+        """
+        from polyshell.methods.cycles import cyclic_vertices
+
+        return cyclic_vertices(self, indices)
+
+    def cyclic_facets(self, indices: bool = False) -> list[NDArray[Any]]:
+        """For each facet of a 3-dimensional polytope, its vertices as `cyclic_vertices` gives them.
+
+        In 3-space they run anticlockwise when seen from outside.
+
+        >>> polytopes.cube(3).cyclic_facets(indices=True)[0].tolist()
+        [4, 6, 7, 5]
+        """
+        from polyshell.methods.cycles import cyclic_facets
+
+        return cyclic_facets(self, indices)
+
+    @property
+    def facet_sources(self) -> tuple[tuple[Any, ...], ...]:
+        """For each facet, the given inequalities that state it: their labels, or else their positions.
+
+        Labels come from the index of a frame, and from the row names of LP and MPS files. Positions count
+        as in `redundant_rows`. In `P & Q` the rows of Q follow those of P, and `P - Q` has those of P.
+
+        >>> Polyhedron("x <= 1", "x >= 0", "x <= 5", "2x <= 2").facet_sources
+        ((1,), (0, 3))
+        """
+        from polyshell.methods.sources import sources
+
+        return sources(self, "facet_sources", "facets")
+
+    @property
+    def vertex_sources(self) -> tuple[tuple[Any, ...], ...]:
+        """For each vertex, the given points that state it: their labels, or else their positions.
+
+        >>> Polyhedron(vertices=[[2], [1], [0], [2]]).vertex_sources
+        ((2,), (0, 3))
+        """
+        from polyshell.methods.sources import sources
+
+        return sources(self, "vertex_sources", "vertices")
+
+    def active_rows(self, x: Any, tolerance: Any = 0) -> tuple[Any, ...]:
+        """The given constraints that hold with equality at x: their labels, or else their positions.
+
+        The equations are counted after the inequalities. With a `tolerance`, a constraint counts if x is at
+        most that far from its hyperplane. The point need not lie in the polyhedron.
+
+        >>> Polyhedron("x >= 0", "y >= 0", "x + y <= 1").active_rows([1, 0])
+        (1, 2)
+        """
+        from polyshell.methods.sources import active_rows
+
+        return active_rows(self, x, tolerance)
+
+    @property
+    def given_inequalities(self) -> Rows:
+        """All the given inequalities in their own order, with denominators cleared.
+
+        In `P & Q` those of Q follow those of P, and then come any facets that neither was given. In `P - Q`
+        they are those of P, each tightened by Q.
+
+        >>> (Polyhedron("x <= 5", "x >= 0", "x <= 9") - Polyhedron("-1 <= x <= 1")).given_inequalities
+        x <= 4
+        x >= 1
+        x <= 8
+        """
+        from polyshell.methods.sources import given_rows
+
+        return given_rows(self, "inequalities")
+
+    @property
+    def given_equations(self) -> Rows:
+        """The equations that go with `given_inequalities`.
+
+        >>> Polyhedron("y = 1", "2x + 2y = 4").given_equations
+              y = 1
+        2x + 2y = 4
+        """
+        from polyshell.methods.sources import given_rows
+
+        return given_rows(self, "equations")
 
     @uncached
     def redundant_rows(self) -> tuple[int, ...]:
@@ -1432,7 +1524,7 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         >>> (polytopes.cube(2) & Polyhedron("x + y <= 0")).n_vertices
         3
         """
-        from polyshell.operations.sums import intersection
+        from polyshell.operations.stated import intersection
 
         return intersection(self, *others)
 
@@ -1442,7 +1534,7 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         >>> polytopes.cube(2).convex_hull(Polyhedron(vertices=[[0, 2]])).n_vertices
         5
         """
-        from polyshell.operations.sums import convex_hull
+        from polyshell.operations.stated import convex_hull
 
         return convex_hull(self, *others)
 
@@ -1464,7 +1556,7 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         >>> (3 * polytopes.cube(2) - polytopes.cross_polytope(2)).volume
         16
         """
-        from polyshell.operations.sums import minkowski_difference
+        from polyshell.operations.stated import minkowski_difference
 
         return minkowski_difference(self, other)
 
@@ -1639,7 +1731,7 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
 
     def __and__(self, other: Any) -> Polyhedron:
         """`P & Q`: the `intersection`."""
-        from polyshell.operations.sums import intersection
+        from polyshell.operations.stated import intersection
 
         return intersection(self, other)
 

@@ -110,6 +110,11 @@ class QuasiPolynomial(Hinting):
     def __hash__(self) -> int:
         return hash(self._series)
 
+    def _repr_latex_(self) -> str | None:
+        from polyshell.methods.latex import latex
+
+        return f"${latex(self)}$" if self.period <= _MOST_SHOWN else None
+
     def __repr__(self) -> str:
         if (period := self.period) > _MOST_SHOWN:
             degree = max(power for _, power in self._series.poles) - 1

@@ -1,10 +1,10 @@
 """Rows as aligned text: tuples, or constraints such as `x + y <= 1` that the parser reads back."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any
 
-from polyshell.exact.numbers import format_number
+from polyshell.objects.rounded_text import decimal_text, number_text, scaled_down
 
 _LINE = 100
 
@@ -34,7 +34,7 @@ def tuple_lines(
     rows: Sequence[Sequence[Any]], limit: int | None = None, names: Sequence[str] | None = None
 ) -> list[str]:
     """One tuple a line, below the names if there are any. Of more than `limit` entries the ends are shown."""
-    cells = [shortened([format_number(x) for x in row], limit) for row in rows]
+    cells = [shortened([number_text(x) for x in row], limit) for row in rows]
     header = [shortened(list(names), limit)] if names else []
     widths = _widths(header + cells)
     lines = [" " + "  ".join(map(str.rjust, row, widths)) for row in header]
@@ -47,40 +47,54 @@ def point_text(entries: Sequence[Any], variables: tuple[str, ...] | None) -> str
     >>> point_text([6, 0], ("wheat", "rye")), point_text([6, 0], ("x", "y"))
     ('(wheat=6, rye=0)', '(6, 0)')
     """
-    cells = list(map(format_number, entries))
+    cells = list(map(number_text, entries))
     if names := shown_names(variables):
         cells = [f"{name}={cell}" for name, cell in zip(names, cells, strict=True)]
     return f"({', '.join(cells)})"
 
 
-def _term(size: Any, name: str) -> str:
+def with_notes(lines: list[str], notes: Sequence[str]) -> list[str]:
+    """The lines with a note beside each of the last ones. The parser of constraints skips such notes."""
+    width = min(_LINE, max(map(len, lines), default=0))
+    texts = ["".join(c if c.isprintable() else " " for c in note) for note in notes]
+    texts = [""] * (len(lines) - len(texts)) + texts
+    return [f"{line:<{width}}  # {text}" if text else line for line, text in zip(lines, texts, strict=True)]
+
+
+def _term(size: Any, name: str, spell: Callable[[Any], str]) -> str:
     if size == 1:
         return name
-    text = format_number(size)
-    if not isinstance(size, int | Fraction):
+    text = spell(size)
+    if not isinstance(size, int | Fraction) or "." in text or "e" in text:
         return f"({text})*{name}" if " " in text else f"{text}*{name}"
     # 2e1 would be a number.
     return text + name if name[:1].isalpha() and name[0] not in "eE" and " " not in name else f"{text}*{name}"
 
 
-def _sides(row: Sequence[Any], names: Sequence[str], is_equation: bool) -> tuple[list[str], str, str]:
+def sides_of(
+    row: Sequence[Any],
+    names: Sequence[str],
+    is_equation: bool,
+    term: Callable[[Any, str, Callable[[Any], str]], str] = _term,
+) -> tuple[list[str], str, str]:
     """A term or "" for each variable, the relation and the constant. The first term is positive."""
-    constant, *coefficients = row
+    short = scaled_down(row, 1)
+    (constant, *coefficients), spell = short or row, decimal_text if short else number_text
     first = next((i for i, a in enumerate(coefficients) if a != 0), None)
     sign = -1 if first is None or coefficients[first] < 0 else 1
     terms = [""] * len(names)
     for i, a in enumerate(coefficients):
         if a != 0:
             operator = "" if i == first else "- " if sign * a < 0 else "+ "
-            terms[i] = operator + _term(-a if a < 0 else a, names[i])
-    return terms, "=" if is_equation else ">=" if sign > 0 else "<=", format_number(-sign * constant)
+            terms[i] = operator + term(-a if a < 0 else a, names[i], spell)
+    return terms, "=" if is_equation else ">=" if sign > 0 else "<=", spell(-sign * constant)
 
 
 def constraint_lines(
     rows: Sequence[Sequence[Any]], names: Sequence[str], is_equation: bool, limit: int | None = None
 ) -> list[str]:
     """One constraint a line, with a column for each variable if that fits a line."""
-    sides = [_sides(row, names, is_equation) for row in rows]
+    sides = [sides_of(row, names, is_equation) for row in rows]
     widths = _widths([terms for terms, _, _ in sides])
     if sum(width + 1 for width in widths if width) <= _LINE:
         cells = [[t.rjust(w) for t, w in zip(terms, widths, strict=True) if w] for terms, _, _ in sides]

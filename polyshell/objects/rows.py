@@ -1,6 +1,6 @@
 """Read-only sequences of rows that stay packed until someone looks at a row."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias, TypeVar, overload
 
@@ -15,7 +15,14 @@ from polyshell.exact.numbers import public, ratio
 from polyshell.exact.rounding import rounded_rows
 from polyshell.exact.words import from_words
 from polyshell.objects.annotations import Number, Point
-from polyshell.objects.row_text import constraint_lines, default_names, shortened, shown_names, tuple_lines
+from polyshell.objects.row_text import (
+    constraint_lines,
+    default_names,
+    shortened,
+    shown_names,
+    tuple_lines,
+    with_notes,
+)
 from polyshell.objects.variables import Variables, positions
 from polyshell.runtime.progress import library
 
@@ -65,6 +72,9 @@ def as_row(value: Any) -> Any:
 
 class _Packed(Sequence[Item]):
     """A sequence that equals any list or tuple with the same items, and prints its two ends."""
+
+    _notes: Callable[[], Sequence[str]] | None = None
+    """Gives the text to print beside each item."""
 
     def _block(self, start: int, stop: int) -> list[Item]:
         raise NotImplementedError
@@ -133,10 +143,13 @@ class _Packed(Sequence[Item]):
         count, limit = len(self), row_limit(limit)
         columns = None if limit is None else _SHOWN_COLUMNS
         if limit is None or count <= limit:
-            return "\n".join(self._lines(list(self), columns)) if count else "(none)"
+            lines = self._lines(list(self), columns) if count else ["(none)"]
+            return "\n".join(with_notes(lines, self._notes()) if self._notes else lines)
         tail = limit // 4
         ends = self._block(0, limit - tail) + self._block(count - tail, count)
         lines = self._lines(ends, columns) if ends else []
+        if self._notes and (notes := self._notes()):
+            lines = with_notes(lines, [*notes[: limit - tail], *notes[count - tail :]])
         gap = f"... {count - limit:,} more of {count:,}; print(rows.table()) shows all"
         lines.insert(len(lines) - tail, gap)
         return "\n".join(lines)
@@ -186,6 +199,16 @@ class Rows(_Packed[Point]):
     def _named(self, variables: Variables) -> "Rows":
         return self if variables == self._variables else Rows(self._exact, self._kind, variables)
 
+    def _with_notes(self, notes: Callable[[], Sequence[str]]) -> Self:
+        noted = object.__new__(type(self))
+        vars(noted).update(vars(self), _notes=notes)
+        return noted
+
+    def _repr_latex_(self) -> str | None:
+        from polyshell.methods.latex import for_notebook
+
+        return for_notebook(self)
+
     @property
     def _hidden(self) -> int:
         """The number of leading columns of the matrix that users do not see."""
@@ -211,7 +234,8 @@ class Rows(_Packed[Point]):
         return as_tuples(block if block.ndim == 2 else from_words(block), self._kind)
 
     def _take(self, chosen: NDArray[Any]) -> Self:
-        return type(self)(self._exact[chosen], self._kind, self._variables)
+        taken, notes = type(self)(self._exact[chosen], self._kind, self._variables), self._notes
+        return taken if notes is None else taken._with_notes(lambda: np.array(notes())[chosen].tolist())
 
     @overload
     def __getitem__(self, index: Position) -> Point: ...

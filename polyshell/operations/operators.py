@@ -9,7 +9,8 @@ from polyshell.objects.arguments import exact_vector
 from polyshell.objects.polyhedron import Polyhedron
 from polyshell.operations.maps import affine_image, dilation, translation
 from polyshell.operations.products import product
-from polyshell.operations.sums import minkowski_difference, minkowski_sum
+from polyshell.operations.stated import minkowski_difference
+from polyshell.operations.sums import minkowski_sum
 
 
 def _is_array(value: Any) -> bool:

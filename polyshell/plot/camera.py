@@ -26,6 +26,8 @@ class Stroke(NamedTuple):
     size: float = 1
     dashed: bool = False
     text: str = ""
+    pattern: str = "solid"
+    zorder: float | None = None
 
 
 def basis(view: View) -> Points:
@@ -131,7 +133,7 @@ class _Painter:
             opacity = look.cover(part.role, 0.74 if scene.solid else 0.325)
             opacity *= 1 if is_front or part.role == "highlight" else 0.47
             opacity += 0.1 * (part.role == "marked" and look.opacity is None)
-        return Stroke("polygon", self.flat[list(part.corners)], colour, opacity)
+        return Stroke("polygon", self.flat[list(part.corners)], colour, opacity, zorder=look.zorder)
 
     def mark(self, kind: str, part: Part, hidden: bool) -> Stroke:
         size = WIDTH[part.role] * (0.75 if hidden else 1)
@@ -143,12 +145,17 @@ class _Painter:
         nearness = (self.depth(part) - self.far) / self.deep if self.deep and not self.scene.solid else 1
         opacity = 1 if kind == "dot" else min(1, 0.25 + 1.1 * nearness)
         colour = self.scene.look.ink(part.role)
-        return Stroke(kind, self.flat[list(part.corners)], colour, opacity, size * self.scale, hidden)
+        look, corners = self.scene.look, self.flat[list(part.corners)]
+        scale = self.scale if kind == "dot" else look.line_width(part.role, self.scale) / WIDTH[part.role]
+        return Stroke(
+            kind, corners, colour, opacity, size * scale, hidden, pattern=look.pattern, zorder=look.zorder
+        )
 
     def layers(self) -> tuple[list[Stroke], list[Stroke], list[Stroke]]:
         """What lies behind the front of a solid, the polygons in front, and the marks on those."""
         scene, front = self.scene, set(self.front)
-        groups = {"segment": scene.segments, "arrow": scene.arrows, "dot": scene.dots + scene.spots}
+        groups = {"segment": scene.shown(scene.segments), "arrow": scene.shown(scene.arrows)}
+        groups["dot"] = scene.shown(scene.dots) + scene.spots
         order = {"faint": 0, "highlight": 2}
         marks = [
             self.mark(kind, part, self.is_hidden(part))

@@ -9,12 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from polyshell.methods.cycles import cycle, neighbours_of
 from polyshell.objects.face import Face
 from polyshell.objects.polyhedron import Polyhedron
 from polyshell.plot.charts import Chart, vertex_notes
 from polyshell.plot.looks import Role
 from polyshell.plot.outlines import hull
-from polyshell.plot.scene import Part, Points, Scene, cycle, extent, neighbours_of
+from polyshell.plot.scene import Part, Points, Scene, extent
 
 
 def near(vertices: Points, sites: Points) -> Points:

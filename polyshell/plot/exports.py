@@ -3,11 +3,12 @@
 import numpy as np
 
 from polyshell.plot.camera import Stroke, strokes
-from polyshell.plot.latex import latex
+from polyshell.plot.latex import node_text
 from polyshell.plot.looks import INK
 from polyshell.plot.scene import Drawing, extent, joined
 
 _CM_PER_INCH = 2.54
+_PATTERNS = {"solid": "", "dashed": ", dashed", "dotted": ", dotted", "dashdot": ", dashdotted"}
 # The class `standalone` crops the page, but a basic installation of LaTeX lacks it.
 _HEAD = r"""\IfFileExists{standalone.cls}
   {\documentclass[tikz, border=4pt]{standalone}}
@@ -16,20 +17,19 @@ _HEAD = r"""\IfFileExists{standalone.cls}
 """
 
 
-def _command(stroke: Stroke, places: list[str], colour: str) -> str:
+def _command(stroke: Stroke, places: list[str], colour: str, math: bool) -> str:
     if stroke.kind == "polygon":
         return rf"\fill[{colour}, opacity={stroke.opacity:.2f}] {' -- '.join(places)} -- cycle;"
     if stroke.kind == "dot":
         return rf"\fill[{colour}] {places[0]} circle[radius={0.35 * stroke.size:.2f}pt];"
     if stroke.kind == "box":
         look = r"draw, fill=white, rounded corners=2pt, inner sep=2pt, font=\scriptsize"
-        return rf"\node[{colour}, {look}] at {places[0]} {{{latex(stroke.text)}}};"
+        return rf"\node[{colour}, {look}] at {places[0]} {{{node_text(stroke.text, math)}}};"
     if stroke.kind == "label":
         anchor = np.degrees(np.arctan2(*-stroke.points[1][::-1]))
-        return (
-            rf"\node[{colour}, anchor={anchor:.0f}, inner sep=4pt] at {places[0]} {{{latex(stroke.text)}}};"
-        )
-    look = ", dashed" * stroke.dashed + ", -stealth" * (stroke.kind == "arrow")
+        look = f"anchor={anchor:.0f}, inner sep=4pt"
+        return rf"\node[{colour}, {look}] at {places[0]} {{{node_text(stroke.text, math)}}};"
+    look = _PATTERNS["dashed" if stroke.dashed else stroke.pattern] + ", -stealth" * (stroke.kind == "arrow")
     look += f", opacity={stroke.opacity:.2f}" * bool(stroke.opacity < 1)
     return rf"\draw[{colour}, line width={0.7 * stroke.size:.2f}pt{look}] {' -- '.join(places)};"
 
@@ -45,7 +45,7 @@ def _legend(drawing: Drawing, names: dict[str, str]) -> list[str]:
         style = style if scene.polygons else f"circle, fill={ink}, inner sep=1.5pt"
         lines += [
             rf"\node[{style}] at {place} {{}};",
-            rf"\node[right=6pt] at {place} {{{latex(look.label)}}};",
+            rf"\node[right=6pt] at {place} {{{node_text(look.label, drawing.math)}}};",
         ]
     return lines
 
@@ -65,13 +65,15 @@ def tikz(drawing: Drawing) -> str:
     lines = [rf"\definecolor{{{name}}}{{HTML}}{{{colour[1:].upper()}}}" for colour, name in names.items()]
     for stroke, points in zip(painted, drawn, strict=True):
         places = [f"({x:.3f}, {y:.3f})" for x, y in (points - origin) * scale]
-        lines.append(_command(stroke, places, names[stroke.colour]))
+        lines.append(_command(stroke, places, names[stroke.colour], drawing.math))
     if first.caption:
         look = rf"{names[INK['faint']]}, below=4pt, font=\scriptsize"
-        lines.append(rf"\node[{look}] at (current bounding box.south) {{{latex(first.caption)}}};")
+        lines.append(rf"\node[{look}] at (current bounding box.south) {{{node_text(first.caption)}}};")
     lines += _legend(drawing, names)
     if drawing.title:
-        lines.append(rf"\node[above=6pt] at (current bounding box.north) {{{latex(drawing.title)}}};")
+        lines.append(
+            rf"\node[above=6pt] at (current bounding box.north) {{{node_text(drawing.title, drawing.math)}}};"
+        )
     body = "".join(f"  {line}\n" for line in lines)
     return f"\\begin{{tikzpicture}}[line join=round, line cap=round]\n{body}\\end{{tikzpicture}}\n"
 

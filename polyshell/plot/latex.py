@@ -62,16 +62,21 @@ def _character(character: str) -> str:
     if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
     if script := _SCRIPTS.get(unicodedata.decomposition(character).partition(" ")[0]):
-        return f"{script}{{{latex(unicodedata.normalize('NFKC', character))}}}"
+        return f"{script}{{{node_text(unicodedata.normalize('NFKC', character))}}}"
     return _outline(character) or f"[U+{ord(character):04X}]"
 
 
-def latex(text: str) -> str:
+def node_text(text: str, math: bool = False) -> str:
     r"""The text for a node of TikZ. A character that no font at hand has is shown by its number.
 
-    >>> print(latex("θ₁ ≥ 5% -- é"))
+    With `math`, what stands between two dollar signs is left as it is.
+
+    >>> print(node_text("θ₁ ≥ 5% -- é"))
     $\theta$\textsubscript{1} $\ge$ 5\% -{}- \'{e}
     """
+    if math:
+        parts = re.split(r"((?<!\\)\$(?:[^$\\]|\\.)+\$)", text)
+        return "".join(part if k % 2 else node_text(part.replace(r"\$", "$")) for k, part in enumerate(parts))
     # TeX would join two hyphens or two apostrophes into one sign.
     pieces = re.split(r"(?<=-)(?=-)|(?<=')(?=')", unicodedata.normalize("NFC", text))
     return "{}".join("".join(map(_character, piece)) for piece in pieces)

@@ -8,7 +8,8 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from polyshell.errors import InputError, excerpt, suggestion
+from polyshell.errors import InputError, UnknownKeywordError, excerpt, suggestion
+from polyshell.objects.arguments import truth_value
 from polyshell.runtime.progress import library
 
 Role = Literal["faint", "plain", "marked", "lattice", "highlight"]
@@ -29,6 +30,14 @@ _NAMED = {
     "green": "#008000", "grey": "#808080", "magenta": "#ff00ff", "orange": "#ffa500", "pink": "#ffc0cb",
     "purple": "#800080", "red": "#ff0000", "teal": "#008080", "white": "#ffffff", "yellow": "#ffff00",
 }  # fmt: skip
+_PATTERNS = {"-": "solid", "--": "dashed", ":": "dotted", "-.": "dashdot"}
+_MATPLOTLIB_NAMES = {
+    "alpha": "opacity", "c": "color", "facecolor": "color", "fc": "color", "ec": "edgecolor",
+    "lw": "linewidth", "ls": "linestyle", "figsize": "size",
+}  # fmt: skip
+STYLES = ("color", "opacity", "label", "edgecolor", "linewidth", "linestyle", "fill", "dots", "zorder")
+"""The parameters of `checked_look`."""
+_OTHER_NAMES = "kind labels title view facet highlight lattice_points aspect size dpi ax math"
 
 
 def channels(colour: str) -> NDArray[np.float64]:
@@ -46,6 +55,15 @@ class Look(NamedTuple):
     colour: str | None = None
     opacity: float | None = None
     label: str = ""
+    edge: str | None = None
+    """The colour of the edges and dots, or "none" for no edges."""
+    width: float | None = None
+    pattern: str = "solid"
+    dots: bool = True
+    zorder: float | None = None
+
+    def line_width(self, role: Role, crowding: float) -> float:
+        return WIDTH[role] * (crowding if self.width is None else self.width / WIDTH["plain"])
 
     def fill(self, role: Role = "plain") -> str:
         if role == "highlight":
@@ -57,6 +75,8 @@ class Look(NamedTuple):
         """The colour of edges and dots."""
         if role == "highlight":
             return from_channels(0.85 * channels(self.fill(role)))
+        if self.edge not in (None, "none") and role != "lattice":
+            return str(self.edge)
         if self.colour is None or role == "lattice":
             return INK[role]
         dark = 0.62 * channels(self.colour)
@@ -86,7 +106,7 @@ def is_rgb(value: Any) -> bool:
     return is_listed and len(value) in (3, 4) and all(map(is_share, value))
 
 
-def _rgba(color: Any) -> list[float]:
+def _rgba(color: Any, name: str) -> list[float]:
     """Three numbers from 0 to 1, and a fourth if the colour has an opacity of its own."""
     if is_rgb(color):
         return list(map(float, color))
@@ -101,24 +121,71 @@ def _rgba(color: Any) -> list[float]:
                 return rgba[:3] if rgba[3] == 1 else rgba
             names = list(colors.CSS4_COLORS)
     hint = suggestion(str(color), names) or '; give a name, "#rrggbb", or three numbers from 0 to 1'
-    raise InputError(f"color cannot be {excerpt(color)}{hint}")
+    raise InputError(f"{name} cannot be {excerpt(color)}{hint}")
 
 
 def one_line(text: Any) -> str:
     return "".join(character if character.isprintable() else " " for character in str(text))
 
 
-def checked_look(color: Any, opacity: Any, label: Any) -> Look:
+def with_own_names(arguments: dict[str, Any], others: dict[str, Any]) -> dict[str, Any]:
+    """The arguments, together with those `others` that were given under Matplotlib's names."""
+    merged = dict(arguments)
+    for name, value in others.items():
+        if (ours := _MATPLOTLIB_NAMES.get(name)) is None:
+            known = [*STYLES, *_MATPLOTLIB_NAMES, *_OTHER_NAMES.split()]
+            hint = "; dots=False hides the vertices" if name.startswith(("marker", "ms")) else ""
+            hint = hint or suggestion(name, known) or f"; the look is set by {', '.join(STYLES)}"
+            raise UnknownKeywordError(f"plot has no keyword argument {name!r}{hint}")
+        if merged[ours] is not None:
+            raise InputError(f"{name} means the same as {ours}; give only one of them")
+        merged[ours] = value
+    return merged
+
+
+def _number(value: Any, name: str, least: float) -> float | None:
+    if value is None:
+        return None
+    is_real = isinstance(value, int | float | Fraction | np.integer | np.floating) and value is not True
+    if not is_real or not least <= value <= 10**6:
+        wanted = "a number" if least < 0 else f"a number of at least {least}"
+        raise InputError(f"{name} must be {wanted}, not {excerpt(value)}")
+    return float(value)
+
+
+def _is_none(color: Any) -> bool:
+    return isinstance(color, str) and color.lower() == "none"
+
+
+def _hex(rgba: list[float]) -> str | None:
+    return from_channels(np.round(255 * np.array(rgba[:3]))) if rgba else None
+
+
+def checked_look(
+    color: Any, opacity: Any, label: Any, edgecolor: Any = None, linewidth: Any = None,
+    linestyle: Any = None, fill: Any = True, dots: Any = True, zorder: Any = None,
+) -> Look:  # fmt: skip
     """The look that a user's arguments ask for.
 
-    >>> checked_look("red", 0.25, "P")
-    Look(colour='#ff0000', opacity=0.25, label='P')
+    >>> checked_look("red", 0.25, "P")[:3]
+    ('#ff0000', 0.25, 'P')
     """
     if opacity is not None and not is_share(opacity):
         raise InputError(f"opacity must be a number from 0 to 1, not {excerpt(opacity)}")
-    rgba = [] if color is None else _rgba(color)
+    pattern = "solid" if linestyle is None else linestyle
+    if not isinstance(pattern, str) or (pattern := _PATTERNS.get(pattern, pattern)) not in _PATTERNS.values():
+        raise InputError(f"linestyle must be one of {' '.join(_PATTERNS)}, not {excerpt(linestyle)}")
+    if not truth_value(fill, "fill") or _is_none(color):
+        opacity = 0
+    rgba = [] if color is None or _is_none(color) else _rgba(color, "color")
+    edge = [] if edgecolor is None or _is_none(edgecolor) else _rgba(edgecolor, "edgecolor")
     return Look(
-        from_channels(np.round(255 * np.array(rgba[:3]))) if rgba else None,
+        _hex(rgba),
         float(opacity) if opacity is not None else rgba[3] if len(rgba) == 4 else None,
         "" if label is None else one_line(label),
+        "none" if _is_none(edgecolor) else _hex(edge),
+        _number(linewidth, "linewidth", 0),
+        pattern,
+        truth_value(dots, "dots"),
+        _number(zorder, "zorder", -(10**6)),
     )

@@ -96,18 +96,20 @@ def _heads(scene: Scene, arrows: list[Part], role: Role) -> Iterator[Json]:
 
 
 def _traces(scene: Scene) -> Iterator[Json]:
-    scale = scene.crowding * (3.5 if scene.solid else 2.5 if scene.dim == 3 else 1 if scene.boxed else 1.4)
-    layers = {"polygons": scene.polygons, "lines": scene.segments + scene.arrows, "heads": scene.arrows}
-    for layer, everything in (layers | {"dots": scene.dots + scene.spots}).items():
+    scale = 3.5 if scene.solid else 2.5 if scene.dim == 3 else 1 if scene.boxed else 1.4
+    dash = {"dashed": "dash", "dotted": "dot"}.get(scene.look.pattern, scene.look.pattern)
+    layers = {"polygons": scene.polygons, "lines": scene.shown(scene.segments + scene.arrows)}
+    layers |= {"heads": scene.shown(scene.arrows), "dots": scene.shown(scene.dots) + scene.spots}
+    for layer, everything in layers.items():
         for role in get_args(Role):
             if not (parts := [part for part in everything if part.role == role]):
                 continue
             if layer == "polygons":
                 yield _surface(scene, parts, role)
             elif layer == "lines":
-                yield _paths(scene, parts) | {
-                    "line": {"color": scene.look.ink(role), "width": WIDTH[role] * scale}
-                }
+                width = scene.look.line_width(role, scene.crowding) * scale
+                line = {"color": scene.look.ink(role), "width": width, "dash": dash}
+                yield _paths(scene, parts) | {"line": line}
             elif layer == "heads":
                 yield from _heads(scene, parts, role)
             else:

@@ -12,6 +12,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from polyshell.errors import InputError, PolyshellError, UndefinedError, excerpt, suggestion
+from polyshell.objects.arguments import truth_value
 from polyshell.objects.face_lattice import FaceLattice, FacePoset
 from polyshell.objects.polyhedron import Polyhedron, has_coordinates
 from polyshell.plot import KINDS, exports, layouts
@@ -48,6 +49,7 @@ class _Earlier(NamedTuple):
     n_objects: int = 0
     view: View | None = None
     distortion: Distortion | None = None
+    has_other_content: bool = False
 
 
 _EARLIER: "WeakKeyDictionary[Any, _Earlier]" = WeakKeyDictionary()
@@ -116,7 +118,7 @@ def _earlier(ax: Any, size: Any, path: Any) -> _Earlier:
         raise InputError("with ax, the size is that of its figure; set it there")
     if path is not None and _LIBRARIES.get(picture_suffix(path)) != "matplotlib":
         raise InputError("with ax, the file must be a .png, .svg or .pdf")
-    return _EARLIER.get(ax, _Earlier()) if ax.has_data() else _Earlier()
+    return _EARLIER.get(ax, _Earlier(has_other_content=True)) if ax.has_data() else _Earlier()
 
 
 def _natural_kind(subject: Any, facet: int | None) -> str:
@@ -227,7 +229,8 @@ def _framing(aspect: Any, suffix: str, ax: Any, earlier: _Earlier) -> Framing:
         # Other programs compute with the coordinates of an OFF file.
         return Framing("equal" if aspect is None and suffix == ".off" else aspect)
     is_flat = ax.name != "3d"
-    box = ax.dataLim.get_points() if is_flat and np.isfinite(ax.dataLim.get_points()).all() else None
+    has_limits = is_flat and (np.isfinite(ax.dataLim.get_points()).all() or not ax.get_autoscale_on())
+    box = np.sort([ax.get_xlim(), ax.get_ylim()]).T if has_limits else None
     fixed = earlier.distortion if aspect is None else None
     return Framing(aspect, is_shared=True, keeps_axes=not is_flat, fixed=fixed, box=box)
 
@@ -245,25 +248,31 @@ def _content(drawing: Drawing, suffix: str, picture: Any) -> bytes:
     return encoded(picture, suffix[1:], drawing.dpi or _DPI)
 
 
-def _figure(drawing: Drawing, ax: Any, has_view: bool, has_aspect: bool) -> Any:
+def _figure(
+    drawing: Drawing, ax: Any, earlier: _Earlier, has_view: bool, has_aspect: bool, has_path: bool
+) -> Any:
     """A new Matplotlib figure, or that of the user's axis."""
     library("matplotlib.figure")
-    from polyshell.plot.figure import draw_flat, figure
+    from polyshell.plot.figure import check_formulas, draw_flat, figure, show_texts
 
+    if drawing.math:
+        check_formulas(drawing)
     if ax is None:
-        return figure(drawing)
-    if ax.name == "3d":
+        return figure(drawing, is_for_screen=not has_path)
+    if not len(drawing.points):
+        show_texts(ax, drawing, has_ticks=True)
+    elif ax.name == "3d":
         from polyshell.plot.spatial import draw_in_space
 
         draw_in_space(ax, drawing, turns=has_view)
     else:
-        draw_flat(ax, drawing, sets_aspect=has_aspect or not ax.has_data())
+        draw_flat(ax, drawing, has_aspect or not ax.has_data(), earlier.has_other_content)
     return ax.figure.figure
 
 
 def draw(
     items: list[Item], path: Any, kind: Any, facet: Any, highlight: Any, title: Any,
-    view: Any, aspect: Any, size: Any, dpi: Any, ax: Any,
+    view: Any, aspect: Any, size: Any, dpi: Any, ax: Any, math: Any = False,
 ) -> Any:  # fmt: skip
     """Write the picture. Without a path, return its figure, or the axis that it was drawn into."""
     suffix = ".png" if path is None else picture_suffix(path)
@@ -273,6 +282,7 @@ def draw(
     for item in items:
         if not isinstance(item.lattice_points, bool | np.bool_):
             raise InputError(f"lattice_points must be True or False, not {excerpt(item.lattice_points)}")
+    has_formulas = truth_value(math, "math")
     view, aspect = None if view is None else _checked_view(view), checked_aspect(aspect)
     (size, dpi), earlier = _checked_size(size, dpi, suffix), _earlier(ax, size, path)
     if suffix in _LIBRARIES:
@@ -284,14 +294,18 @@ def draw(
             scene.look = _completed(item.look, scene, place, len(items) + earlier.n_objects == 1)
         first = scenes[0]
         seen_from = view or earlier.view or (best_view(joined(scenes)) if first.dim == 3 else None)
-        drawing = Drawing(
-            scenes, seen_from or (0, 0), one_line(first.title if title is None else title), size, dpi
-        )
+        if title is None:
+            is_unwanted = ax is not None and (ax.get_title() or ax.has_data() or not len(first.points))
+            title = "" if is_unwanted else first.title
+        drawing = Drawing(scenes, seen_from or (0, 0), one_line(title), size, dpi, has_formulas)
         picture = None
         if _LIBRARIES.get(suffix) == "matplotlib":
-            picture = _figure(drawing, ax, view is not None, aspect is not None)
+            picture = _figure(drawing, ax, earlier, view is not None, aspect is not None, path is not None)
         if ax is not None:
-            _EARLIER[ax] = _Earlier(earlier.n_objects + len(items), seen_from, first.distortion)
+            kept = (
+                (seen_from, first.distortion) if len(drawing.points) else (earlier.view, earlier.distortion)
+            )
+            _EARLIER[ax] = _Earlier(earlier.n_objects + len(items), *kept, earlier.has_other_content)
         if path is None:
             return ax or picture
         content = _content(drawing, suffix, picture)

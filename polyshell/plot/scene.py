@@ -1,6 +1,6 @@
 """A picture before it has a format: points in the plane or in space, and what is drawn on them."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -82,6 +82,11 @@ class Scene:
     def at(self, part: Part) -> Points:
         return self.points[list(part.corners)]
 
+    def shown(self, parts: list[Part]) -> list[Part]:
+        """The dots, segments or arrows, less those that the look turns off. Highlighted ones stay."""
+        is_on = self.look.dots if parts is self.dots else self.look.edge != "none"
+        return parts if is_on else [part for part in parts if part.role == "highlight"]
+
     @property
     def crowding(self) -> float:
         """The factor, at most 1, by which dots and lines shrink where there are many."""
@@ -91,7 +96,8 @@ class Scene:
 class Drawing(NamedTuple):
     """The scenes of one picture. They share their coordinates, so the first speaks for all about the axes.
 
-    `size` is the width and the height in inches, if the user gave them.
+    `size` is the width and the height in inches, if the user gave them. With `math`, what stands between
+    two dollar signs in a text is a formula.
     """
 
     scenes: list[Scene]
@@ -99,6 +105,7 @@ class Drawing(NamedTuple):
     title: str = ""
     size: tuple[float, float] | None = None
     dpi: float | None = None
+    math: bool = False
 
     @property
     def first(self) -> Scene:
@@ -151,24 +158,3 @@ def normal(corners: Points) -> Points:
     """The unit vector from which a polygon in space is seen to run anticlockwise."""
     spokes = (corners - corners.mean(axis=0)) / extent(corners)
     return unit(np.cross(spokes, np.roll(spokes, -1, axis=0)).sum(axis=0))
-
-
-def neighbours_of(edges: Iterable[Sequence[int]]) -> dict[int, list[int]]:
-    neighbours: dict[int, list[int]] = {}
-    for a, b in edges:
-        neighbours.setdefault(a, []).append(b)
-        neighbours.setdefault(b, []).append(a)
-    return neighbours
-
-
-def cycle(corners: Sequence[int], neighbours: Mapping[int, list[int]]) -> tuple[int, ...]:
-    """The vertices of a polygon in cyclic order, found from the edges and so never by a float.
-
-    >>> cycle([0, 1, 2, 3], neighbours_of([(0, 1), (0, 2), (1, 3), (2, 3), (0, 4)]))
-    (0, 1, 3, 2)
-    """
-    order, left = [corners[0]], set(corners[1:])
-    while left:
-        order.append(min(left.intersection(neighbours[order[-1]])))
-        left.remove(order[-1])
-    return tuple(order)

@@ -7,12 +7,13 @@ import numpy as np
 
 from polyshell.errors import InputError, UndefinedError, as_integer
 from polyshell.exact.matrix import point_order, stack
+from polyshell.methods.cycles import cycle, neighbours_of
 from polyshell.objects.arguments import natural
 from polyshell.objects.face_arguments import named_face
 from polyshell.objects.polyhedron import Polyhedron
 from polyshell.plot.charts import flattened, positions, vertex_notes
 from polyshell.plot.looks import Role
-from polyshell.plot.scene import Part, Points, Roles, Scene, cycle, neighbours_of, unchanged
+from polyshell.plot.scene import Part, Points, Roles, Scene, unchanged
 
 
 def _outer_normal(corners: Points) -> Points:

@@ -7,6 +7,7 @@ from math import ceil, floor
 import numpy as np
 
 from polyshell.errors import InputError, UndefinedError
+from polyshell.methods.cycles import cycle, neighbours_of
 from polyshell.objects.face import Face
 from polyshell.objects.polyhedron import Polyhedron
 from polyshell.plot import layouts
@@ -15,7 +16,7 @@ from polyshell.plot.charts import Chart, Framing, vertex_notes
 from polyshell.plot.cropping import add_cropped, near
 from polyshell.plot.looks import Role
 from polyshell.plot.outlines import clipped, crossing, cut_off
-from polyshell.plot.scene import Part, Points, Scene, cycle, extent, neighbours_of, normal, unit
+from polyshell.plot.scene import Part, Points, Scene, extent, normal, unit
 
 MOST_LATTICE_POINTS = 20_000
 _BEYOND_THE_WINDOW = 20
@@ -207,8 +208,9 @@ def shapes(bodies: list[Body], framing: Framing) -> list[Scene]:
     for part in parts:
         if len(part.lines):
             part.slide_toward(centre)
+    corners = all_points(parts)
     is_flat = parts[0].scene.dim == 2
-    reach = extent(all_points(parts)) * (0.7 if is_flat else 0.6 if len(parts) == 1 else 0.9)
+    reach = extent(corners) * (0.7 if is_flat else 0.6 if len(parts) == 1 else 0.9)
     if chart.has_axes and any(body.with_lattice_points for body in present):
         reach = max(reach, _LATTICE_STEPS * np.linalg.norm(chart.distortion.matrix, axis=1).min())
     for part in whole:
@@ -216,6 +218,8 @@ def shapes(bodies: list[Body], framing: Framing) -> list[Scene]:
     points = all_points(parts)
     low, high = points.min(axis=0) - reach / 4, points.max(axis=0) + reach / 4
     around = (low, high) if box is None else (np.minimum(low, box[0]), np.maximum(high, box[1]))
+    if box is not None and ((box[0] < corners) & (corners < box[1])).all():
+        around = (box[0], box[1])
     window = around if is_flat and any(body.rays or body.lines for body in present) else None
     for part in parts:
         if part.body.is_cropped:

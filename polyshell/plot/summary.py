@@ -5,15 +5,15 @@ from html import escape
 from typing import Any
 
 from polyshell.engine.lazy import Lazy
-from polyshell.exact.numbers import format_number
+from polyshell.objects.rounded_text import Rounding, is_exact_number, number_text, rounding
 
 _LONGEST = 2000
 
 
 def _cell(value: Any) -> str:
-    text = format_number(value) if type(value) in (int, Fraction) else str(value)
-    if type(value) is tuple and any(type(x) is Fraction for x in value):
-        text = f"({', '.join(map(format_number, value))})"
+    text = number_text(value) if is_exact_number(value) else str(value)
+    if type(value) is tuple and Fraction in map(type, value) and all(map(is_exact_number, value)):
+        text = f"({', '.join(map(number_text, value))})"
     text = escape(text if len(text) <= _LONGEST else text[:_LONGEST] + " ...")
     if "\n" not in text:
         return f"<code>{text}</code>"
@@ -21,6 +21,7 @@ def _cell(value: Any) -> str:
     return f"<details><summary>{caption}</summary><pre>{text}</pre></details>"
 
 
+@rounding(Rounding())
 def summary(subject: Lazy) -> str:
     values, declared = subject._known, subject._book.properties
     rows = "".join(

@@ -11,7 +11,7 @@ from polyshell.objects.arguments import exact_rows
 from polyshell.objects.face import Face
 from polyshell.objects.output import Plottable
 from polyshell.objects.polyhedron import Polyhedron
-from polyshell.plot.looks import checked_look, is_rgb
+from polyshell.plot.looks import STYLES, checked_look, is_rgb, with_own_names
 from polyshell.plot.pictures import Item, draw
 
 
@@ -29,7 +29,7 @@ def _subject(value: Any, index: int) -> Any:
 
 def _each(value: Any, name: str, count: int) -> list[Any]:
     """One value stands for all objects."""
-    if isinstance(value, str) or not np.iterable(value) or (name == "color" and is_rgb(value)):
+    if isinstance(value, str) or not np.iterable(value) or (name.endswith("color") and is_rgb(value)):
         return [value] * count
     if len(values := list(value)) != count:
         raise InputError(f"{name} has {len(values)} entries, but there are {count} objects")
@@ -52,12 +52,20 @@ def plot_together(
     size: float | tuple[float, float] | None = None,
     dpi: float | None = None,
     ax: Any = None,
+    edgecolor: Any = None,
+    linewidth: Any = None,
+    linestyle: Any = None,
+    fill: Any = True,
+    dots: Any = True,
+    zorder: Any = None,
+    math: bool = False,
+    **matplotlib_names: Any,
 ) -> Any:
     """Draw several polyhedra, complexes, faces or lists of points in one picture.
 
-    `objects` is a list, or a dict whose keys are the entries of the legend. `color`, `opacity`, `label`,
-    `labels` and `lattice_points` take one value for all objects, or a list with a value for each. Apart
-    from that, the arguments and the result are those of `Polyhedron.plot`.
+    `objects` is a list, or a dict whose keys are the entries of the legend. `labels`, `lattice_points`
+    and the arguments that set the look, such as `color`, take one value for all objects, or a list with a
+    value for each. Apart from that, the arguments and the result are those of `Polyhedron.plot`.
 
     >>> square = polytopes.cube(2)
     >>> plot_together({"square": square, "polar": square.polar()}, "both.tikz", color=["red", "blue"])
@@ -72,14 +80,11 @@ def plot_together(
     subjects = [_subject(value, index) for index, value in enumerate(values)]
     if not (count := len(subjects)):
         raise InputError("there are no objects to draw")
-    looks = map(
-        checked_look,
-        _each(color, "color", count),
-        _each(opacity, "opacity", count),
-        _each(label, "label", count),
-    )
+    styles = color, opacity, label, edgecolor, linewidth, linestyle, fill, dots, zorder
+    named = with_own_names(dict(zip(STYLES, styles, strict=True), size=size), matplotlib_names)
+    looks = map(checked_look, *(_each(named[name], name, count) for name in STYLES))
     texts, with_points = _each(labels, "labels", count), _each(lattice_points, "lattice_points", count)
     if not np.iterable(lattice_points) and any(kinds := [isinstance(s, Polyhedron) for s in subjects]):
         with_points = [lattice_points and is_polyhedron for is_polyhedron in kinds]
     items = list(map(Item, subjects, looks, texts, with_points))
-    return draw(items, path, None, None, highlight, title, view, aspect, size, dpi, ax)
+    return draw(items, path, None, None, highlight, title, view, aspect, named["size"], dpi, ax, math)

@@ -99,7 +99,7 @@ def _time(session: Host, argument: str) -> Any:
 
 @_command("%all [CODE]")
 def _all(session: Host, argument: str) -> None:
-    """Print a value, or the last result, without shortening it."""
+    """Print a value, or the last result, without shortening or rounding it."""
     print(shown(session.evaluate(argument or "_"), in_full=True))
 
 

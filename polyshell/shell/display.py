@@ -8,7 +8,7 @@ from itertools import islice
 from types import GeneratorType
 from typing import Any
 
-from polyshell.exact.numbers import format_number
+from polyshell.objects.rounded_text import Rounding, current, is_exact_number, number_text
 from polyshell.objects.rows import _Packed
 from polyshell.objects.shapes import Ball, Box
 
@@ -26,10 +26,19 @@ def plain_fractions() -> Iterator[None]:
     """
     usual = Fraction.__repr__
     try:
-        Fraction.__repr__ = format_number  # type: ignore[method-assign,assignment]
+        Fraction.__repr__ = number_text  # type: ignore[method-assign,assignment]
         yield
     finally:
         Fraction.__repr__ = usual  # type: ignore[method-assign]
+
+
+def style_for(digits: int | None, is_read_by_people: bool) -> Rounding | None:
+    """How to print numbers: with the `digits` that were asked for, or short for people, or else exactly."""
+    if digits is not None:
+        return Rounding(digits, "", on_request=True)
+    if not is_read_by_people:
+        return None
+    return Rounding() if "utf" in (sys.stdout.encoding or "utf").lower() else Rounding(mark="~")
 
 
 def is_graph(value: Any) -> bool:
@@ -53,8 +62,8 @@ def inline(value: Any, limit: int | None = None, inside: frozenset[int] = frozen
     >>> inline([(Fraction(1, 3),), frozenset({9, 1}), {"a": Fraction(2)}, 4], limit=3)
     "[(1/3,), {1, 9}, {'a': 2}, ... 1 more]"
     """
-    if type(value) in (int, Fraction):
-        return format_number(value)
+    if type(value) in (int, Fraction) or (current.get() and is_exact_number(value)):
+        return number_text(value)
     if id(value) in inside:
         return "..."
     if isinstance(value, _Packed) or (type(value) in _BRACKETS and value):

@@ -75,7 +75,17 @@ def _for_missing_name(name: str) -> str | None:
     return _MISSING_NAMES.get(name)
 
 
+def for_exact_number(message: str) -> str | None:
+    """The hint for a TypeError in which NumPy or a format string has refused an exact number."""
+    kinds = "(Fraction|Add|Mul|Pow)"
+    if re.search(rf"type {kinds} which has no callable|format string passed to {kinds}\.", message):
+        return "results are exact numbers; P.approx has them as floats, as in P.approx.volume"
+    return None
+
+
 def _for_wrong_type(message: str) -> str | None:
+    if advice := for_exact_number(message):
+        return advice
     if "for ^" in message:
         return _POWER
     if "'generator'" in message:

@@ -1,6 +1,6 @@
-"""Notices polyhedra made from floats that have features as small as rounding errors, to mention `snap`.
+"""Notices polyhedra made from floats that have features as small as rounding errors, and names the remedy.
 
-It looks only at rows that are already known, and only in floating point: a hint needs no proof.
+It looks only at rows that are known or few, and mostly in floating point: a hint needs no proof.
 """
 
 import ast
@@ -22,6 +22,7 @@ SEEN = "@seen"
 _NOISE = 1e-12
 _MOST_ENTRIES = 50_000
 _SAMPLE = 64
+_FEW = 100
 
 
 class Watching(ast.NodeTransformer):
@@ -59,17 +60,32 @@ class Watcher:
             store = store_of(value)
             if self._examined.get(store) != len(value._known):
                 self._examined[store] = len(value._known)
+                if _is_empty_by_rounding(value):
+                    self._has_spoken = True
+                    return (
+                        "this polyhedron is empty only by rounding errors, and floats are read exactly; "
+                        "Polyhedron(..., tolerance=1e-9) gives the one that was meant"
+                    )
                 if feature := _tiny_feature(value._known):
                     self._has_spoken = True
                     return f"{feature}, and floats are read exactly; .snap(1e-9) removes such noise"
         return None
 
 
+def _is_empty_by_rounding(P: Polyhedron) -> bool:
+    known = P._known
+    if not known.get("is_empty") or not any(map(_has_float_digits, known.get("h_description", ()))):
+        return False
+    from polyshell.operations.tolerance import is_empty_by_rounding
+
+    return is_empty_by_rounding(P)
+
+
 def _tiny_feature(known: Mapping[str, Any]) -> str | None:
     descriptions = [known[name] for name in ("h_description", "v_description") if name in known]
     if not any(_has_float_digits(part) for description in descriptions for part in description):
         return None
-    facets, vertices = (_matrix_if_small(known.get(name)) for name in ("facets", "vertices"))
+    facets, vertices = (_matrix_if_small(_rows(known, name)) for name in ("facets", "vertices"))
     generators = known["v_description"].rows if "v_description" in known else vertices
     with np.errstate(all="ignore"):
         try:
@@ -82,6 +98,16 @@ def _tiny_feature(known: Mapping[str, Any]) -> str | None:
         except (OverflowError, np.linalg.LinAlgError):
             pass
     return None
+
+
+def _rows(known: Mapping[str, Any], name: str) -> Any:
+    """The facets or vertices, if they are known. A few that were only counted are found on a copy."""
+    side = "v_description" if name == "facets" else "h_description"
+    if name in known or side not in known or known.get(f"n_{name}", _FEW) >= _FEW:
+        return known.get(name)
+    if known[side].rows.size > 10 * _FEW:
+        return None
+    return Polyhedron._from(**{key: known.get(key) for key in (side, "ambient_dim", "variables")})._get(name)
 
 
 def _matrix_if_small(rows: Any) -> Matrix | None:

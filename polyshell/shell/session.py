@@ -3,6 +3,7 @@
 import ast
 import linecache
 import os
+import re
 import sys
 import traceback
 from collections.abc import Iterator
@@ -13,9 +14,10 @@ from types import ModuleType
 from typing import Any
 
 from polyshell.errors import InputError
+from polyshell.objects.rounded_text import rounding
 from polyshell.shell import language
 from polyshell.shell.commands import run_command
-from polyshell.shell.display import plain_fractions, shown
+from polyshell.shell.display import plain_fractions, shown, style_for
 from polyshell.shell.hints import suspected_powers, with_hint
 from polyshell.shell.names import ready_names, ready_value
 from polyshell.shell.noise import SEEN, Watcher, Watching
@@ -53,8 +55,9 @@ class _Questions(ast.NodeTransformer):
 class Session:
     """`interactive` sessions shorten long results, and name no place for an error in the input itself."""
 
-    def __init__(self, interactive: bool = False) -> None:
+    def __init__(self, interactive: bool = False, digits: int | None = None) -> None:
         self.interactive = interactive
+        self._style, self._has_explained_mark = style_for(digits, interactive), False
         self.module = ModuleType("__main__")
         self.namespace = vars(self.module)
         self.namespace.update(language.RUNTIME)
@@ -108,6 +111,13 @@ class Session:
         """Run the source, and return the value of its last statement."""
         return [None, *self._values(source, None)][-1]
 
+    def _show(self, value: Any) -> None:
+        with rounding(style := self._style):
+            print(text := shown(value, in_full=not self.interactive))
+        if style and style.mark and not self._has_explained_mark and re.search(rf"{style.mark}-?\d", text):
+            self._has_explained_mark = True
+            tell(f"note: {style.mark} marks a number that is shown rounded; %all prints it exactly", "note")
+
     @plain_fractions()
     def run(self, source: str, filename: str | None = None) -> None:
         """Run the source, and print the value of each expression in it."""
@@ -116,7 +126,7 @@ class Session:
                 raise SystemExit
             if value is not None:
                 self.namespace["_"] = value
-                print(shown(value, in_full=not self.interactive))
+                self._show(value)
             remarks = self._vectors.remark(), self._watcher.remark(list(self.namespace.values()))
             for remark in filter(None, remarks):
                 tell(f"hint: {remark}", "hint")

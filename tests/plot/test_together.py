@@ -14,7 +14,7 @@ import pytest
 
 from polyshell import InputError, Polyhedron, UndefinedError, polytopes, tropical_polytope
 from polyshell.plot import pictures
-from polyshell.plot.latex import latex
+from polyshell.plot.latex import node_text
 from polyshell.plot.together import plot_together
 from tests.plot.test_plot import CORNER, HOSTILE, area, enclosed, read_off
 
@@ -188,7 +188,7 @@ def test_solids_in_one_axis_are_seen_alike(figure):
 
 def test_tikz_is_ascii_and_fits_its_size(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
-    assert latex("\N{GREEK SMALL LETTER ALPHA} ≥ Ω中") == r"$\alpha$ $\ge$ $\Omega$[U+4E2D]"
+    assert node_text("\N{GREEK SMALL LETTER ALPHA} ≥ Ω中") == r"$\alpha$ $\ge$ $\Omega$[U+4E2D]"
     WIDE.plot("a.tikz", size=(2, 1), title=FOREIGN, color="red")
     places = re.findall(r"\(([\d.]+), ([\d.]+)\)", Path("a.tikz").read_text(encoding="ascii"))
     assert np.array(places, float).max(axis=0).tolist() == [5.08, 2.54]

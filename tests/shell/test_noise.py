@@ -14,7 +14,7 @@ cube = np.array(list(itertools.product([-1, 1], repeat=3)))
 
 def hints(source, capsys):
     Session(interactive=True).run(SET_UP + source)
-    return capsys.readouterr().err.splitlines()
+    return [line for line in capsys.readouterr().err.splitlines() if not line.startswith("note:")]
 
 
 @pytest.mark.parametrize(
@@ -43,3 +43,10 @@ def test_noise_is_mentioned_once(source, feature, capsys):
 )
 def test_nothing_is_said_of_sound_or_exact_input(source, capsys):
     assert hints(source, capsys) == []
+
+
+def test_a_set_that_is_empty_by_rounding_points_to_tolerance(capsys):
+    system = "Polyhedron(A_eq=[[1, 0], [0, 1], [1, 1]], b_eq=[0.1, 0.2, {}]).is_empty"
+    assert not hints(system.format("0.4000000000000001"), capsys)
+    (line,) = hints(system.format("0.1 + 0.2"), capsys)
+    assert "tolerance=" in line
