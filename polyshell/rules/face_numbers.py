@@ -1,7 +1,6 @@
 """The f-, h- and g-vector: by the face iterator, or by a theorem where one applies."""
 
 from math import comb
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -21,9 +20,7 @@ from polyshell.objects.unit_costs import (
     MACHINE_STEP,
     PYTHON_STEP,
 )
-
-if TYPE_CHECKING:
-    from polyshell.rules.conversion import Enumerated
+from polyshell.rules.conversion import Enumerated
 
 Vector = tuple[int, ...]
 
@@ -116,13 +113,13 @@ def _is_small_polytope(is_bounded: bool, dim: int) -> bool:
 
 
 @rule("f_vector", when=_is_small_polytope, cost=_unordered_seconds)
-def count_faces_of_enumerated_facets(v_enumeration: "Enumerated", dim: int) -> Vector:
+def count_faces_of_enumerated_facets(v_enumeration: Enumerated, dim: int) -> Vector:
     """The numbers of faces need no coordinates, and no order among the vertices and facets."""
     return _count_unordered(v_enumeration.incidences(), dim)
 
 
 @rule("f_vector", when=_is_small_polytope, cost=_unordered_seconds)
-def count_faces_of_enumerated_vertices(h_enumeration: "Enumerated", dim: int) -> Vector:
+def count_faces_of_enumerated_vertices(h_enumeration: Enumerated, dim: int) -> Vector:
     """The cone of the inequalities is dual to the polytope, and has its faces in the opposite order."""
     return _count_unordered(h_enumeration.incidences(), dim)[::-1]
 
