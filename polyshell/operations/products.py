@@ -16,7 +16,6 @@ from polyshell.exact.numbers import exact, public, ratio
 from polyshell.objects.arguments import common_dimension
 from polyshell.objects.polyhedron import Polyhedron, from_generators
 from polyshell.objects.unit_costs import ARRAY_ENTRY, QUESTION
-from polyshell.operations import factors
 from polyshell.operations.extensions import extended, identity
 from polyshell.operations.formulas import (
     Operation,
@@ -30,6 +29,7 @@ from polyshell.operations.formulas import (
     variables_of,
 )
 from polyshell.operations.minkowski import all_bounded_or_one_empty, one_empty, pairing_seconds, pairwise_sums
+from polyshell.rules import factors
 from polyshell.rules.representations import with_infinity
 
 _PRODUCT = Operation("product", lambda p, q: (p.generators * q.generators, p.facets + q.facets))

@@ -48,6 +48,7 @@ _TOPICS = {
     "graphs": "combinatorics edges ridges graph dual_graph n_edges",
     "faces": "frame face_lattice flag_vector",
     "face_numbers": "f_vector h_vector g_vector is_simplicial simplicial_side",
+    "factors": "factors volume centroid n_vertices f_vector is_simple n_lattice_points ridges facets",
     "gale": "gale_transform",
     "backtracking": "f_vector bounded_f_vector bounded_subcomplex edges skeleton",
     "combinatorial_type": "neighborliness is_neighborly diameter",
@@ -72,8 +73,7 @@ _TOPICS = {
 
 # These rules serve only the results of operations, and the operation imports them.
 _SPECIAL = (
-    "rules.extensions operations.cuts operations.maps operations.polarity operations.products "
-    "operations.sums catalogue.zonotope"
+    "rules.extensions operations.cuts operations.maps operations.polarity operations.products operations.sums"
 )
 
 for _topic, _gives in _TOPICS.items():

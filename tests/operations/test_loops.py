@@ -9,7 +9,6 @@ import pytest
 
 from polyshell import Polyhedron, polytopes
 from polyshell.engine.store import Store
-from polyshell.operations import factors  # noqa: F401
 
 TURN = [[0, -1], [1, 0]]
 SHEAR = [[1, 1], [0, 1]]
