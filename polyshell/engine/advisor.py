@@ -20,6 +20,12 @@ class Advisor:
 
     shortened: tuple[str, ...] = ()
     """The properties that may have a `shorter` form."""
+    dimensions: tuple[str, ...] = ()
+    """The integer properties that matter to a plan even where they are below the `small_count`."""
+
+    def small_count(self, known: Mapping[str, Any]) -> int:
+        """A count up to which sizes hardly matter to this object's plans, so that more objects share them."""
+        return 0
 
     def sizes(self, known: Mapping[str, Any]) -> Any:
         """The argument of cost functions."""

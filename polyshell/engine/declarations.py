@@ -175,6 +175,7 @@ class Rulebook:
         self.arguments: set[str] = set()
         self._index: list[_Index] = []
         self._waiting: dict[str, tuple[str, ...]] = {}
+        self._promised: set[str] = set()
 
     def declare(self, name: str, doc: str, *, public: bool = False, saved: bool = True) -> None:
         """Add a property. `doc` is a one-line summary, then conventions, then an example."""
@@ -212,6 +213,7 @@ class Rulebook:
     def defer(self, module: str, gives: Names = ()) -> None:
         """Name a module of rules, to be imported once a plan asks for one of these properties."""
         self._waiting[module] = _names(gives)
+        self._promised.update(self._waiting[module])
 
     def load(self, name: str | None = None) -> None:
         """Import the deferred modules that give this property, or all of them."""
@@ -242,7 +244,7 @@ class Rulebook:
 
     def is_derivable(self, name: str) -> bool:
         """Whether some rule gives this property. It loads nothing."""
-        return name in self.index.givers or any(name in gives for gives in list(self._waiting.values()))
+        return name in self.index.givers or name in self._promised
 
     def is_query(self, name: str) -> bool:
         return bool(self.properties[name].arguments)

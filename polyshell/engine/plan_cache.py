@@ -25,29 +25,34 @@ _OPERAND_LEVELS = 3
 """So many levels of operands are compared. With all of them, no two steps of a loop would look alike."""
 
 
-def _size_class(value: Any, operands: list["PlanCache"]) -> Any:
+def _size_class(value: Any, operands: list["PlanCache"], small: int = 0) -> Any:
     """What costs and conditions see of a value, so coarsely that similar values agree.
 
-    The lazy objects in it are added to `operands`, since what they know keeps changing.
+    The lazy objects in it are added to `operands`, since what they know keeps changing. All counts up to
+    `small` are alike.
     """
     kind = type(value)
     if kind is int:
+        if small:
+            return _length_class(value, small)
         return value if value < _FEW else _FEW + int(2 * math.log2(value))
     if value is None or kind is bool or kind is str:
         return value
     if isinstance(value, tuple):
-        parts = [_size_class(part, operands) for part in (value if len(value) <= _FEW else value[:1])]
+        parts = [_size_class(part, operands, small) for part in (value if len(value) <= _FEW else value[:1])]
         return *parts, _length_class(len(value))
     if kind.__name__ == "ndarray":
-        return value.ndim and _length_class(len(value)), value.dtype.hasobject
+        return value.ndim and _length_class(len(value), small), value.dtype.hasobject
     if hasattr(kind, "_book"):
         operands.append(value._store)
         return None
-    return _length_class(len(value)) if hasattr(kind, "__len__") and kind is not range else None
+    return _length_class(len(value), small) if hasattr(kind, "__len__") and kind is not range else None
 
 
-def _length_class(length: int) -> int:
-    """Two classes for each doubling."""
+def _length_class(length: int, small: int = 0) -> int:
+    """Two classes for each doubling, or else one for all that is `small` and one for each fourfold."""
+    if small:
+        return length if length < 1 else 1 + (((length - 1) // small).bit_length() + 1) // 2
     return (length * length).bit_length()
 
 
@@ -76,8 +81,11 @@ class PlanCache(Knowledge):
         count, state, operands = self._summary
         if count != len(self.values):
             found, items = list(operands), list(self.values.items())
+            advisor = self.book.advisor
+            small = advisor.small_count(self.values)
             for name, value in items[count:]:
-                state ^= hash((name, _size_class(value, found if name in self.given else [])))
+                coarse = 0 if name in advisor.dimensions else small
+                state ^= hash((name, _size_class(value, found if name in self.given else [], coarse)))
             self._summary = _, state, operands = len(items), state, tuple(found)
         if operands and levels:
             return hash((state, *[operand._state(levels - 1) for operand in operands]))
@@ -99,7 +107,7 @@ class PlanCache(Knowledge):
         if arguments:
             others: list[PlanCache] = []
             for value in arguments.values():
-                key += (_size_class(value, others),)
+                key += (_size_class(value, others, self.book.advisor.small_count(self.values)),)
             for other in others:
                 key += (other._state(),)
         if self.measured:

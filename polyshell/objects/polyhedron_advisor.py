@@ -14,6 +14,7 @@ from polyshell.runtime.memory import ADVICE, reserve
 
 _BY_FORMULA_SECONDS = 1e-3
 _FEW_DIMENSIONS = 6
+_SMALL_COUNTS = {1: 256, 2: 256, 3: 256, 4: 128, 5: 64, 6: 32}
 _CONVERSION_TRIAL_FACTOR = 16
 """Before a step over one description, a conversion is tried for this many times less than the step's cost."""
 _LEAST_TRIAL_SECONDS, _MOST_TRIAL_SECONDS = 0.02, 0.5
@@ -59,6 +60,11 @@ class _ResultSizes(Sizes):
 
 class PolyhedronAdvisor(Advisor):
     shortened = tuple(_MINIMAL)
+    dimensions = ("ambient_dim", "dim")
+
+    def small_count(self, known: Mapping[str, Any]) -> int:
+        """In few dimensions, any route through so many rows takes less time than planning a loop's step."""
+        return _SMALL_COUNTS.get(known.get("ambient_dim", 0), 0)
 
     def sizes(self, known: Mapping[str, Any]) -> Sizes:
         return _ResultSizes(known) if "expected_counts" in known else Sizes(known)
