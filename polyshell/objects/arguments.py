@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from polyshell.errors import InputError, as_integer, excerpt
-from polyshell.exact.decimals import cleared_row
+from polyshell.exact.decimals import cleared_row, from_blocks
 from polyshell.exact.matrix import Matrix, from_entries, from_fractions, zeros
 from polyshell.objects.number_table import (
     NumberTable,
@@ -194,6 +194,11 @@ def affine_map(
     table = read_table(A, "A")
     if not into and table.blocks:
         table = table.matched("A", ambient_dim, variables, partial=True)
+    if b is None and table.labels is None and len(table.blocks) == 1 and table.shape[not into] == ambient_dim:
+        whole = np.zeros(np.add(table.shape, 1), table.blocks[0].dtype)
+        whole[0, 0], whole[1:, 1:] = 1, table.blocks[0]
+        matrix = from_blocks([whole.reshape(1, -1)]).reshape(whole.shape)
+        return matrix, as_variables(table.columns) if into else None
     rows, width = table.entries(), table.shape[1] if table.blocks else 0 if into else ambient_dim
     targets = as_variables(table.labels)
     if into and (places := label_positions(table.labels, "A", ambient_dim, variables)) is not None:
