@@ -1,12 +1,15 @@
 """Operations on polyhedra in one space: intersection, convex hull, Minkowski sum and difference."""
 
+import math
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from polyshell.algorithms.faces.products import renumbered_pairs
 from polyshell.algorithms.maxima import Maxima
 from polyshell.engine.declarations import Use
+from polyshell.errors import Decline
 from polyshell.exact.description import Description
 from polyshell.exact.matrix import (
     Matrix,
@@ -17,12 +20,13 @@ from polyshell.exact.matrix import (
 )
 from polyshell.objects.polyhedron import Polyhedron, from_constraints
 from polyshell.objects.rows import Rows
-from polyshell.objects.unit_costs import QUESTION
+from polyshell.objects.unit_costs import LOOKUP, QUESTION
 from polyshell.objects.variables import common_space
 from polyshell.operations.extensions import extended, identity
 from polyshell.operations.formulas import (
     Operation,
     algebra_seconds,
+    as_description,
     combined,
     constraints,
     equations_of,
@@ -34,8 +38,10 @@ from polyshell.operations.formulas import (
 )
 from polyshell.operations.growth import stacked
 from polyshell.operations.images import is_listed
+from polyshell.operations.minimal_rows import GENERATORS, sorting_seconds
 from polyshell.operations.minkowski import sum_of
-from polyshell.rules.representations import Variables
+from polyshell.rules.conversion import Contacts
+from polyshell.rules.representations import Variables, canonical_generators
 
 _INTERSECTION = Operation(
     "intersection", lambda *sizes: (None, sum(size.facets for size in sizes)), "h_description"
@@ -85,6 +91,8 @@ def intersection(P: Polyhedron, *others: Any) -> Polyhedron:
 
 def _constraining(P: Polyhedron, other: Any) -> Any:
     """Text and SymPy relations are constraints on the variables of P."""
+    if isinstance(other, Polyhedron):
+        return other
     items = other if isinstance(other, list | tuple) else [other]
     if not items or not all(isinstance(x, str) or getattr(x, "is_Relational", False) for x in items):
         return other
@@ -96,6 +104,45 @@ def _constraining(P: Polyhedron, other: Any) -> Any:
 @_INTERSECTION.formula("h_description", "h_description")
 def _all_constraints(*operands: Polyhedron) -> Description:
     return stacked(operands, "h_description")
+
+
+def _with_vertices(*operands: Polyhedron) -> Polyhedron | None:
+    """The polytope among the operands that has the most known vertices."""
+    listed = [P for P in operands if len(P._known.get("vertices", ())) > 1 and not P._known.get("rays")]
+    return max(listed, key=lambda P: len(P.vertices), default=None)
+
+
+def _cut_uses(*operands: Polyhedron) -> list[Use]:
+    if (start := _with_vertices(*operands)) is None:
+        return []
+    wanted = ("incidences", "facets", "edges", "is_bounded")
+    return [Use(P, wanted if P is start else ("h_description",)) for P in operands]
+
+
+def _cutting_seconds(*operands: Polyhedron) -> float:
+    if (start := _with_vertices(*operands)) is None:
+        return math.inf
+    entries, cuts = (
+        len(start.vertices) * start.ambient_dim,
+        sum(P._sizes.facets for P in operands if P is not start),
+    )
+    return sorting_seconds(start, "generators") + cuts * (3 * QUESTION + entries * 4 * LOOKUP)
+
+
+@_INTERSECTION.formula(f"{GENERATORS} edges h_contacts", _cut_uses, _cutting_seconds)
+def _cut_known_vertices(*operands: Polyhedron) -> tuple[Any, ...]:
+    """Start from the vertices and edges of one operand, and cut them by the constraints of the others."""
+    from polyshell.algorithms.hull.cutting import Skeleton
+
+    start = _with_vertices(*operands)
+    if start is None or not start.is_bounded:
+        raise Decline("the formula needs a polytope whose vertices are known")
+    cuts = stack(start.facets._matrix[:0], *(constraints(P).both_ways() for P in operands if P is not start))
+    cuts, points = as_description(cuts, start.vertices._matrix)
+    skeleton = Skeleton(points, start._get("edges"), start.incidences._family.transposed).cut_by(cuts)
+    *generators, order = canonical_generators(skeleton.points, points[:0])
+    rows = as_description(stack(start.facets._matrix, cuts), cuts[:0]).rows
+    return *generators, renumbered_pairs(skeleton.edges, order), Contacts(rows, skeleton.tight, order)
 
 
 @_INTERSECTION.formula("membership", "membership")

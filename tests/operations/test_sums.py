@@ -142,3 +142,22 @@ def test_a_sum_is_pickled_whole():
     for _ in range(3):
         X = [[0, 1], [2, 1]] @ X + polytopes.cube(2) + [1, 0] + polytopes.simplex(2)
     assert pickle.loads(pickle.dumps(X)).vertices == X.vertices
+
+
+@pytest.mark.parametrize("d", [1, 2, 3, 4])
+def test_a_cut_of_known_vertices_gives_what_a_conversion_gives(d):
+    for seed in range(10):
+        rng = np.random.default_rng([d, seed])
+        P = Polyhedron(vertices=[[0] * d, [1] * d, *rng.integers(-2, 3, (seed, d))])
+        rows = rng.integers(-1, 2, (1 + seed % 4, d + 1))
+        Q = Polyhedron(inequalities=rows[1:], equations=rows[: seed % 5 // 4], ambient_dim=d)
+        truth = Polyhedron(inequalities=[*P.facets, *rows[1:]], equations=[*P.equations, *Q.equations])
+        cut = P.vertices and P & Polyhedron(inequalities=rows[1:], equations=Q.equations, ambient_dim=d)
+        rules = cut._book.givers("vertices")
+        assert (
+            cut._store.get("vertices", [r for r in rules if r.name != "vertices_of_intersection"])
+            == truth.vertices
+        )
+        assert np.array_equal(cut._known["edges"], truth._get("edges"))
+        others = [rule for rule in cut._book.givers("incidences") if rule.name != "sift_constraints"]
+        assert (cut._store.get("incidences", others), cut.facets) == (truth.incidences, truth.facets)
