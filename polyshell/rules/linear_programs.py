@@ -69,7 +69,8 @@ def no_programs_yet() -> Programs:
 def _shape(size: Sizes, side: str) -> tuple[float, float, Matrix | None]:
     description = size.known.get(side)
     if description is not None:
-        return len(description.rows), size.dim, description.rows
+        # A program keeps all its variables, however many equations there are.
+        return sum(map(len, description)), max(1, description.rows.shape[1] - 1), description.rows
     return size.facets if side == "h_description" else size.generators, size.dim, None
 
 
@@ -86,11 +87,15 @@ def _rounding_seconds(count: float, dim: float, rows: Matrix | None) -> float:
 
 def system_seconds(count: float, dim: float, programs: float, rows: Matrix | None = None) -> float:
     """The time of so many linear programs with exact values, over `count` constraints: `rows`, if known."""
+    if dim >= LARGE_FROM_DIMENSION and rows is not None and _looks_sparse(rows):
+        return count * dim * MACHINE_STEP + programs * sparse_seconds(dim)
+    return _dense_seconds(count, dim, programs, rows)
+
+
+def _dense_seconds(count: float, dim: float, programs: float, rows: Matrix | None) -> float:
     is_long = rows is not None and (rows.dtype == object or abs(rows[:8]).max(initial=0) > 1 << 30)
     solving = 4 * KERNEL_CALL + dim**2 * PYTHON_OBJECT + (40 if is_long else 3) * dim**3 * MACHINE_STEP
     each = _simplex_seconds(count, dim) + solving
-    if dim >= LARGE_FROM_DIMENSION and rows is not None and _looks_sparse(rows):
-        return count * dim * MACHINE_STEP + programs * sparse_seconds(dim)
     return _SET_UP + _rounding_seconds(count, dim, rows) + programs * each
 
 
@@ -105,9 +110,9 @@ def sparse_seconds(dim: float) -> float:
 
 
 def programs_seconds(size: Sizes, side: str, programs: float) -> float:
-    """`system_seconds` for one description."""
+    """The time of so many programs over one description. `rules/sparse_programs.py` serves sparse ones."""
     count, dim, rows = _shape(size, side)
-    return system_seconds(count, dim, programs, rows)
+    return _dense_seconds(count, dim, programs, rows)
 
 
 def implications_seconds(size: Sizes, side: str, tried: float) -> float:

@@ -2,18 +2,21 @@
 
 A tight row is *open* while the forms so far allow it to be left. The point minimises the next form if
 no open row lowers that form, and then the rows that would raise it are held from there on. The signs
-for a form take one exact solution. In a sparse basis most of them are zeros that its pattern shows.
+for a form take one exact solution. In a sparse basis only a block of rows takes part in it, and where
+none of those is open, the pattern alone shows that the form is constant.
 """
 
 from collections import defaultdict
+from collections.abc import Iterable
 from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
 from polyshell.algorithms.linear_programs.basis import Basis
-from polyshell.algorithms.linear_programs.sparse_lu import PRIME, factor
+from polyshell.algorithms.linear_programs.p_adic import PAdicFactors
 from polyshell.exact.family import Indices
+from polyshell.exact.matrix import Matrix
 from polyshell.runtime.progress import report
 
 Signs = list[tuple[int, bool]]
@@ -63,27 +66,47 @@ class _Face:
         rows[0] = [0]
         return rows, _matching(rows), (square.values[square.starts[1:] - 1] > 0).tolist()
 
-    def _is_surely_constant(self, coordinate: int) -> bool:
-        """Whether it is among some coordinates that as many held rows determine from constant ones."""
-        (rows, owners, _), queue, seen = self._pattern, [coordinate], {coordinate}
-        is_block = True
-        for column in queue:
-            if owners[column] in self.open:
-                return False
+    def _signs_in_block(self, coordinate: int) -> Signs | None:
+        """From the rows that determine it, given the constant coordinates. None if those rows are dependent."""
+        (rows, owners, is_rising), block, seen = self._pattern, [coordinate], {coordinate}
+        is_whole_block = True
+        for column in block:
             for other in rows[owners[column]]:
                 if other in self._constant:
-                    is_block &= self._constant[other]
+                    is_whole_block &= self._constant[other]
                 elif other not in seen:
-                    queue.append(other)
+                    block.append(other)
                     seen.add(other)
+        places = [owners[column] for column in sorted(block)]
+        is_held = self.open.isdisjoint(places)
+        if len(rows[places[0]]) == len(block) == 1 and not is_held:
+            self._constant[coordinate] = True
+            return [(places[0], is_rising[places[0]])]
         # A diagonal block of a regular triangular matrix is regular, but a part of a block need not be.
-        if not is_block and len(queue) > 1:
-            tight = self._basis.tight[[owners[column] for column in queue]]
-            part = self._system.with_coordinates.take(tight).take_columns(np.sort(queue))
-            if factor(part.rows, part.columns, (part.values % PRIME).astype(np.int64), len(queue)) is None:
-                return False
-        self._constant |= dict.fromkeys(queue, is_block)
-        return True
+        if not is_held or not (is_whole_block or len(block) == 1):
+            columns = np.sort(block)
+            factors = PAdicFactors.of(
+                self._system.with_coordinates.take(self._basis.tight[places]).take_columns(columns)
+            )
+            if factors is None:
+                return None
+            if not is_held:
+                return self._read(
+                    places, factors.left((columns == coordinate).astype(np.int64))[0], coordinate
+                )
+        self._constant |= dict.fromkeys(block, is_whole_block)
+        return []
+
+    def _read(self, places: Iterable[int], weights: Matrix, coordinate: int) -> Signs:
+        signs = [
+            (place, x > 0)
+            for place, x in zip(places, weights.tolist(), strict=True)
+            if x != 0 and place in self.open
+        ]
+        self._wasted += not signs
+        # The caller holds the rows that move the form, or else stops.
+        self._constant[coordinate] = False
+        return signs
 
     @cached_property
     def _along_edges(self) -> dict[int, Signs]:
@@ -101,17 +124,12 @@ class _Face:
         if system.is_sparse and coordinate > 0:
             if self._wasted > _WASTED_SHARE * len(self.open):
                 return [pair for pair in self._along_edges[coordinate] if pair[0] in self.open]
-            if coordinate in self._constant or self._is_surely_constant(coordinate):
-                return []
-            rows, owners, is_rising = self._pattern
-            if len(rows[place := owners[coordinate]]) == 1:
-                return [(place, is_rising[place])]
-        weights = self._basis.express(system.take(np.array([index]))[0])[0].tolist()
-        signs = [(place, weights[place] > 0) for place in self.open if weights[place] != 0]
-        self._wasted += not signs
-        # The caller holds the rows that move the form, or else stops.
-        self._constant[coordinate] = False
-        return signs
+            if (
+                signs := [] if coordinate in self._constant else self._signs_in_block(coordinate)
+            ) is not None:
+                return signs
+        weights = self._basis.express(system.take(np.array([index]))[0])[0]
+        return self._read(range(system.width), weights, coordinate)
 
 
 def proved_least(basis: Basis, forms: Indices) -> tuple[int | None, Indices]:

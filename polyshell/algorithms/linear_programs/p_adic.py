@@ -14,6 +14,7 @@ import numpy as np
 from polyshell.algorithms.linear_programs.sparse_lu import LU, PRIME, factor, substitute
 from polyshell.exact.family import Indices
 from polyshell.exact.matrix import Matrix
+from polyshell.exact.sparse import SparseRows
 from polyshell.runtime.compiled import inline, kernel
 from polyshell.runtime.memory import reserve, resized
 from polyshell.runtime.progress import check
@@ -26,8 +27,14 @@ _TELLING_QUOTIENT = 1 << 30
 _SAMPLES = 4
 
 
-def digits_of(values: Matrix) -> Indices:
+def _digits_of(values: Matrix) -> Indices:
     """The balanced digits of integers: a row for each power of the prime, the lowest first."""
+    if len(values) == 1:
+        value, own = int(values[0]), list[int]()
+        while value or not own:
+            value, digit = divmod(value + _HALF, PRIME)
+            own.append(digit - _HALF)
+        return np.array(own)[:, None]
     digits: list[Indices] = []
     while not digits or values.any():
         rest = (values + _HALF) // PRIME
@@ -133,15 +140,20 @@ def _common_denominator(digits: Indices, seed: int) -> int:
 class PAdicFactors:
     """A sparse integer matrix that is regular modulo the prime, ready for solving."""
 
-    def __init__(self, entries: _Entries, factors: LU) -> None:
-        self._entries, self._factors = entries, factors
+    def __init__(self, entries: _Entries, factors: LU, expected: list[int]) -> None:
+        self._entries, self._factors, self._expected = entries, factors, expected
         self._steps = 2 * entries.digits.size + int(factors.starts[-1]) + 8 * len(factors.inverses)
 
     @classmethod
-    def of(cls, rows: Indices, columns: Indices, digits: Indices, size: int) -> "PAdicFactors | None":
-        """From entries and their `digits_of`. None if the prime divides the determinant, which may be 0."""
-        factors = factor(rows, columns, digits[0], size)
-        return None if factors is None else cls(_Entries(np.array([rows, columns]), digits), factors)
+    def of(cls, matrix: SparseRows, expected: list[int] | None = None) -> "PAdicFactors | None":
+        """None if the prime divides the determinant, which may be 0.
+
+        `expected` is shared by related bases. It holds the number of digits that the last point needed.
+        """
+        digits = _digits_of(matrix.values)
+        if (factors := factor(matrix.rows, matrix.columns, digits[0], len(matrix))) is None:
+            return None
+        return cls(_Entries(np.array([matrix.rows, matrix.columns]), digits), factors, expected or [0])
 
     def right(self, target: Matrix) -> tuple[Matrix, int]:
         return self._solve(0, target)
@@ -151,9 +163,10 @@ class PAdicFactors:
 
     def _solve(self, side: int, target: Matrix) -> tuple[Matrix, int]:
         places, size = np.flatnonzero(target), len(target)
-        denominator, rounds, attempt = 1, _FIRST_ROUNDS, 0
+        is_point = side == 0 and places.tolist() == [0]
+        denominator, rounds, attempt = 1, max(_FIRST_ROUNDS, self._expected[0] * is_point), 0
         while True:
-            given = digits_of(target[places].astype(object) * denominator)
+            given = _digits_of(target[places].astype(object) * denominator)
             rest, done, missing = np.zeros((len(given), size), np.int64), 0, 1
             rest[:, places] = given
             while missing == 1:
@@ -164,6 +177,8 @@ class PAdicFactors:
                 if length := self._lift(side, rest, len(given), done, rounds):
                     used, solution = np.flatnonzero(rest[:length].any(axis=0)), np.zeros(size, object)
                     solution[used] = _numbers_of(rest[:length, used])
+                    if is_point:
+                        self._expected[0] = 9 * length // 4 + 1
                     return solution, denominator
                 missing = _common_denominator(rest[:rounds], attempt)
                 done, rounds = rounds, rounds + rounds // 2

@@ -50,6 +50,7 @@ class System:
         self.is_equation = is_equation
         self.count, self.width = rows.shape
         self._latest: tuple[bytes, Factors] | None = None
+        self._expected_digits = [0]
 
     @cached_property
     def rows(self) -> Matrix:
@@ -163,10 +164,9 @@ class System:
 
     def _factor(self, indices: Indices) -> Factors:
         if self.is_sparse:
-            from polyshell.algorithms.linear_programs.p_adic import PAdicFactors, digits_of
+            from polyshell.algorithms.linear_programs.p_adic import PAdicFactors
 
-            square = self.with_coordinates.take(indices)
-            factors = PAdicFactors.of(square.rows, square.columns, digits_of(square.values), self.width)
+            factors = PAdicFactors.of(self.with_coordinates.take(indices), self._expected_digits)
             if factors is not None:
                 return factors
         matrix = self.take(indices)
