@@ -1,7 +1,7 @@
 """What `maximize` and `minimize` return for an integer program."""
 
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
 from polyshell.engine.storable import storable
 from polyshell.errors import UndefinedError
@@ -39,6 +39,7 @@ class IntegerResult(LazyTuple):
     """
 
     _fields = __match_args__ = ("status", "value", "point", "certificate", "variables")
+    _field_defaults: ClassVar = dict.fromkeys(_fields[1:])
     _program: tuple[Any, ...] | None = None
     """The constraints, the form that was maximized, and the integer columns."""
     _bound: Any = None

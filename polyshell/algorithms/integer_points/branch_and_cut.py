@@ -15,14 +15,14 @@ from typing import Any
 
 import numpy as np
 
-from polyshell.algorithms.integer_points.cuts import Separator, best_rounding
+from polyshell.algorithms.integer_points.gomory_cuts import Separator, best_rounding
 from polyshell.algorithms.integer_points.incumbent import Incumbent, at_least, value_at
 from polyshell.algorithms.integer_points.relaxation import (
     LARGEST_LIMIT,
     Domain,
-    Estimate,
     FloatSystem,
     Relaxation,
+    RelaxedOptimum,
 )
 from polyshell.algorithms.linear_programs.program import Program
 from polyshell.algorithms.linear_programs.system import Flags, System
@@ -136,16 +136,16 @@ class BranchAndCut:
         cuts = [separator.tightened(row) for row in np.flatnonzero(~general.is_equation).tolist()]
         relaxation, values = Relaxation(_with_rows(general, cuts), self._gains, domain), list[float]()
         while True:
-            estimate, basic = relaxation.solve(domain), relaxation.solver.basic()
-            self._note_bound(estimate.bound)
-            if estimate.point is None or basic is None:
+            relaxed, basic = relaxation.solve(domain), relaxation.solver.basic()
+            self._note_bound(relaxed.bound)
+            if relaxed.point is None or basic is None:
                 return relaxation
-            values.append(estimate.value)
+            values.append(relaxed.value)
             gap = min(values[0] - self._levels[0], abs(values[0]))
             is_idle = (
                 len(values) > _IDLE_ROUNDS and values[-1 - _IDLE_ROUNDS] - values[-1] <= _IDLE_SHARE * gap
             )
-            is_over = is_idle or len(values) > _MOST_ROUNDS or estimate.bound <= self._levels[1]
+            is_over = is_idle or len(values) > _MOST_ROUNDS or relaxed.bound <= self._levels[1]
             cuts = [] if is_over else self._cuts(relaxation, general.count, domain, basic)
             relaxation = self._next_round(relaxation, general.count, domain, basic, cuts)
             if not cuts:
@@ -282,17 +282,17 @@ class BranchAndCut:
         self, bound: float, domain: Domain, branch: Any
     ) -> tuple[float, Domain, list[tuple[Domain, Any]]]:
         """The node's own bound and domain, and its two children if it needs any, the nearer one first."""
-        estimate = self._relaxation.solve(domain)
-        if branch is not None and estimate.point is not None:
-            self._learn(*branch, estimate.value)
-        bound = min(bound, estimate.bound)
+        relaxed = self._relaxation.solve(domain)
+        if branch is not None and relaxed.point is not None:
+            self._learn(*branch, relaxed.value)
+        bound = min(bound, relaxed.bound)
         if bound > -math.inf:
-            domain = self._fixed_by_losses(domain, estimate)
+            domain = self._fixed_by_losses(domain, relaxed)
         if bound <= self._levels[1]:
             return bound, domain, []
-        column, point = None, estimate.point
-        if point is not None and estimate.value > self._levels[1] + 1e-9 * abs(estimate.value):
-            column = self._choice(domain, point, estimate.value)
+        column, point = None, relaxed.point
+        if point is not None and relaxed.value > self._levels[1] + 1e-9 * abs(relaxed.value):
+            column = self._choice(domain, point, relaxed.value)
             if column is None:
                 self._try_point(point, domain)
                 if bound <= self._levels[1]:
@@ -313,20 +313,20 @@ class BranchAndCut:
         if abs(whole) > LARGEST_LIMIT:
             raise UnsuitedError
         children = [
-            (domain.narrowed(column, -np.inf, whole), (0, column, part, estimate.value)),
-            (domain.narrowed(column, whole + 1, np.inf), (1, column, 1 - part, estimate.value)),
+            (domain.narrowed(column, -np.inf, whole), (0, column, part, relaxed.value)),
+            (domain.narrowed(column, whole + 1, np.inf), (1, column, 1 - part, relaxed.value)),
         ]
         return bound, domain, children[:: 1 if part < 0.5 else -1]
 
     @np.errstate(all="ignore")
-    def _fixed_by_losses(self, domain: Domain, estimate: Estimate) -> Domain:
+    def _fixed_by_losses(self, domain: Domain, relaxed: RelaxedOptimum) -> Domain:
         """Reduced cost fixing: an integer cannot move so far that the bound falls below the best value."""
-        room = (estimate.bound - self._levels[0]) * (1 + 1e-9)
-        if estimate.losses is None or not 0 <= room < math.inf:
+        room = (relaxed.bound - self._levels[0]) * (1 + 1e-9)
+        if relaxed.losses is None or not 0 <= room < math.inf:
             return domain
         up, down = (
             np.where(self._is_integer & (losses * LARGEST_LIMIT > room), np.floor(room / losses), np.inf)
-            for losses in estimate.losses
+            for losses in relaxed.losses
         )
         return Domain(np.fmax(domain.lower, domain.upper - down), np.fmin(domain.upper, domain.lower + up))
 

@@ -103,7 +103,7 @@ class _Node(NamedTuple):
     step: float = 0.0
 
 
-class Search:
+class BranchAndBound:
     """The greatest value of the incumbent's objective over the points at which all forms are integers."""
 
     def __init__(self, program: Program, incumbent: Incumbent) -> None:

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from polyshell.algorithms.integer_points.branching import Region, Search
+from polyshell.algorithms.integer_points.branching import BranchAndBound, Region
 from polyshell.algorithms.integer_points.incumbent import Incumbent, at_least, value_at
 from polyshell.algorithms.integer_points.lattices import integer_kernel
 from polyshell.algorithms.linear_programs.implication import implicit_equations
@@ -138,7 +138,7 @@ class IntegerProgram:
         """The objective is constant along the recession cone."""
         if known.point is not None:
             incumbent.offer(known.point)
-        regions = Search(self.program, incumbent).run(self._forms, list(known.regions), is_thin)
+        regions = BranchAndBound(self.program, incumbent).run(self._forms, list(known.regions), is_thin)
         if incumbent.point is None:
             return Outcome("infeasible")
         return Outcome("optimal", self._solution_beyond(incumbent.point), tuple(regions))

@@ -32,7 +32,7 @@ class Domain(NamedTuple):
         return domain
 
 
-class Estimate(NamedTuple):
+class RelaxedOptimum(NamedTuple):
     """`bound` is proved, and is minus infinity if there is no point. Only it and `losses` can be trusted.
 
     The bound falls by at least `losses[0]` for each unit by which a variable exceeds its lower limit,
@@ -121,15 +121,15 @@ class Relaxation:
         self.solver.set_bounds(*domain)
         return -self.solver.cost() if self.solver.run() == "Optimal" else -np.inf
 
-    def solve(self, domain: Domain) -> Estimate:
+    def solve(self, domain: Domain) -> RelaxedOptimum:
         solver = self.solver
         solver.set_bounds(*domain)
         outcome = solver.run()
         if outcome == "Infeasible" and (weights := solver.conflict()) is not None:
             is_proved = self.floats.bound(0 * self._gains, weights, domain)[0] < 0
-            return Estimate(-np.inf if is_proved else np.inf)
+            return RelaxedOptimum(-np.inf if is_proved else np.inf)
         if outcome != "Optimal":
-            return Estimate(np.inf)
+            return RelaxedOptimum(np.inf)
         point = solver.point()
         bound, least, most = self.floats.bound(self._gains, solver.multipliers(), domain)
-        return Estimate(bound, float(self._gains @ point), point, (-most, least))
+        return RelaxedOptimum(bound, float(self._gains @ point), point, (-most, least))

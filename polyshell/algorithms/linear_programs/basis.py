@@ -10,7 +10,7 @@ from typing import Any, Self
 import numpy as np
 
 from polyshell.algorithms.linear_programs.factors import Quotient
-from polyshell.algorithms.linear_programs.lifting import lifted_value
+from polyshell.algorithms.linear_programs.numerical_lifting import lifted_value
 from polyshell.algorithms.linear_programs.ratios import least_ratios
 from polyshell.algorithms.linear_programs.system import System
 from polyshell.algorithms.pivoting.dictionary import NO_RANKS, AbstractDictionary

@@ -1,21 +1,16 @@
-"""Signs in the exact dictionary, proved from the floats of a walk.
+"""Signs of exact numbers, proved from floats. docs/internals/error-bounds.md has the proofs.
 
-docs/internals/error-bounds.md has the proofs.
+The kernels prove the final basis of `float_simplex`. They start from the inverse X that it holds for the
+matrix B of tight rows, however wrong X is: `residuals[j]` bounds the sum of the sizes in column j of
+I - B X. The last two functions apply the same bounds to NumPy's arrays, for any caller.
 
-Let B be the exact matrix of tight rows, X the inverse that the walk holds, however wrong, and
-R = I - B X. Row 0 of B and of X is (1, 0, ..., 0), so row 0 of R is zero. The exact weights y of a
-row r satisfy y B = r, and therefore y = r X + y R. If `residuals[j]` bounds the sum of the sizes in
-column j of R, and is at most 1/4 for each j > 0, then B is regular and
-
-    |y[j] - (r X)[j]| <= 4/3 * residuals[j] * max(|(r X)[i]| for i > 0).
-
-A computed sum of w products differs from that of the exact numbers by at most `rounding(w)` times
-the sum of their sizes, with a factor of 2 to spare. That factor, and 2 in place of 4/3, cover the
-rounding of the bounds themselves. No test here passes on a NaN.
+A computed sum of w products differs from that of the exact numbers by at most `rounding(w)` times the sum
+of their sizes, with a factor of 2 to spare for the rounding of the bound itself. No test passes on a NaN.
 """
 
 import numpy as np
 
+from polyshell.algorithms.linear_programs.float_products import combine, combine_sizes
 from polyshell.algorithms.linear_programs.float_simplex import (
     AT_CONFLICT,
     AT_OPTIMUM,
@@ -26,11 +21,10 @@ from polyshell.algorithms.linear_programs.float_simplex import (
     TIGHT,
     WITNESS,
     FloatRows,
-    Walk,
+    SimplexState,
     express_tight,
     read_column,
 )
-from polyshell.algorithms.linear_programs.vectors import combine, combine_sizes
 from polyshell.exact.filters import Floats
 from polyshell.exact.matrix import Matrix, height
 from polyshell.runtime.compiled import inline, lean
@@ -46,74 +40,76 @@ def rounding(width: int) -> float:
 
 
 @lean
-def bound_residuals(problem: FloatRows, walk: Walk, residuals: Floats) -> bool:
+def bound_residuals(problem: FloatRows, state: SimplexState, residuals: Floats) -> bool:
     """Fill in `residuals`, and say whether they are small enough for the bounds to hold."""
-    width, sizes = len(walk.tight), walk.vector
+    width, sizes = len(state.tight), state.vector
     for k in range(width):
         residuals[k] = sizes[k] = 0.0
-        if walk.inverse[0, k] != (1.0 if k == 0 else 0.0):
+        if state.inverse[0, k] != (1.0 if k == 0 else 0.0):
             return False
         for j in range(width):
-            if not abs(walk.inverse[k, j]) < _LARGEST:
+            if not abs(state.inverse[k, j]) < _LARGEST:
                 return False
     for i in range(1, width):
-        express_tight(problem, walk, i)
-        walk.entries[i] -= 1.0
+        express_tight(problem, state, i)
+        state.entries[i] -= 1.0
         for j in range(width):
-            residuals[j] += abs(walk.entries[j])
-        if walk.kinds[i] != FREE:
+            residuals[j] += abs(state.entries[j])
+        if state.kinds[i] != FREE:
             for k in range(width):
-                sizes[k] += abs(problem.rows[walk.tight[i], k])
-    combine_sizes(walk.entries, sizes, walk.inverse)
+                sizes[k] += abs(problem.rows[state.tight[i], k])
+    combine_sizes(state.entries, sizes, state.inverse)
     for j in range(width):
-        residuals[j] += rounding(width) * walk.entries[j] + _UNDERFLOW
+        residuals[j] += rounding(width) * state.entries[j] + _UNDERFLOW
         if j > 0 and not residuals[j] <= 0.25:
             return False
     return True
 
 
 @lean
-def _enclose(walk: Walk, residuals: Floats, row: Floats) -> None:
+def _enclose(state: SimplexState, residuals: Floats, row: Floats) -> None:
     """Put the weights of a row into `entries`, and bounds on their errors into `vector`."""
-    width, errors, largest = len(row), walk.vector, 0.0
-    combine(walk.entries, row, walk.inverse)
-    combine_sizes(errors, row, walk.inverse)
+    width, errors, largest = len(row), state.vector, 0.0
+    combine(state.entries, row, state.inverse)
+    combine_sizes(errors, row, state.inverse)
     for j in range(width):
         errors[j] = rounding(width) * errors[j] + _UNDERFLOW
         if j > 0:
-            largest = max(largest, abs(walk.entries[j]) + errors[j])
+            largest = max(largest, abs(state.entries[j]) + errors[j])
     for j in range(width):
         errors[j] += 2 * residuals[j] * largest
 
 
 @lean
-def has_weights_of_sign(walk: Walk, residuals: Floats, row: Floats, sign: float) -> bool:
+def has_weights_of_sign(state: SimplexState, residuals: Floats, row: Floats, sign: float) -> bool:
     """Whether no column is free, and the row has a weight of this sign on each tight inequality."""
-    _enclose(walk, residuals, row)
+    _enclose(state, residuals, row)
     for j in range(1, len(row)):
-        if walk.kinds[j] == FREE or (walk.kinds[j] == TIGHT and not sign * walk.entries[j] > walk.vector[j]):
+        if state.kinds[j] == FREE or (
+            state.kinds[j] == TIGHT and not sign * state.entries[j] > state.vector[j]
+        ):
             return False
     return True
 
 
 @lean
 def _is_positive_on_others(
-    problem: FloatRows, walk: Walk, residuals: Floats, column: int, sign: float
+    problem: FloatRows, state: SimplexState, residuals: Floats, column: int, sign: float
 ) -> bool:
     """Whether each row that is not tight is an inequality, and positive on `sign` times this column."""
-    width, values, errors = len(walk.tight), walk.slacks, walk.speeds
-    read_column(walk, column)
-    combine(values, walk.vector, problem.columns)
+    width, values, errors = len(state.tight), state.slacks, state.speeds
+    read_column(state, column)
+    combine(values, state.vector, problem.columns)
     for k in range(width):
         largest = 0.0
         for j in range(1, width):
-            largest = max(largest, abs(walk.inverse[k, j]))
-        walk.vector[k] = rounding(width) * abs(walk.vector[k]) + 2 * residuals[column] * largest
-    combine_sizes(errors, walk.vector, problem.columns)
+            largest = max(largest, abs(state.inverse[k, j]))
+        state.vector[k] = rounding(width) * abs(state.vector[k]) + 2 * residuals[column] * largest
+    combine_sizes(errors, state.vector, problem.columns)
     others = len(values)
     for j in range(1, width):
-        if walk.kinds[j] != FREE:
-            errors[walk.tight[j]] = -1.0
+        if state.kinds[j] != FREE:
+            errors[state.tight[j]] = -1.0
             others -= 1
     for i in range(len(values)):
         if errors[i] >= 0 and sign * values[i] > errors[i] + _UNDERFLOW and not problem.is_equation[i]:
@@ -134,13 +130,13 @@ def _denominator(value: float) -> float:
 
 
 @lean
-def is_whole_combination(cone: FloatRows, row: Floats, walk: Walk) -> bool:
+def is_whole_combination(cone: FloatRows, row: Floats, state: SimplexState) -> bool:
     """Whether a multiple of the row is a sum of tight rows, with whole weights of the permitted signs.
 
     This shows the zeros that no bound can. It needs `is_short` rows, for which nothing here is rounded.
     """
-    width, weights, rest = len(row), walk.entries, walk.vector
-    combine(weights, row, walk.inverse)
+    width, weights, rest = len(row), state.entries, state.vector
+    combine(weights, row, state.inverse)
     multiple = 1.0
     for j in range(1, width):
         if not (abs(weights[j]) < _WHOLE_LIMIT and multiple < _WHOLE_LIMIT):
@@ -152,9 +148,9 @@ def is_whole_combination(cone: FloatRows, row: Floats, walk: Walk) -> bool:
     for j in range(1, width):
         weight = np.rint(weights[j] * multiple)
         size += abs(weight)
-        if walk.kinds[j] == HELD or (walk.kinds[j] == TIGHT and weight > 0):
+        if state.kinds[j] == HELD or (state.kinds[j] == TIGHT and weight > 0):
             for k in range(width):
-                rest[k] -= weight * cone.rows[walk.tight[j], k]
+                rest[k] -= weight * cone.rows[state.tight[j], k]
     is_equal = size < _WHOLE_LIMIT
     for k in range(1, width):
         is_equal &= rest[k] == 0
@@ -168,10 +164,10 @@ def is_short(rows: Matrix, floats: Floats) -> bool:
 
 
 @lean
-def separates(cone: FloatRows, row: Floats, ignored: int, walk: Walk) -> bool:
-    """Whether the walk's point, read as a direction, is negative on `row` and positive on the cone's rows."""
-    width, direction, values, sizes = len(row), walk.vector, walk.slacks, walk.speeds
-    read_column(walk, 0)
+def separates(cone: FloatRows, row: Floats, ignored: int, state: SimplexState) -> bool:
+    """Whether the current point, as a direction, is negative on `row` and positive on the cone's rows."""
+    width, direction, values, sizes = len(row), state.vector, state.slacks, state.speeds
+    read_column(state, 0)
     direction[0] = value = size = 0.0
     for k in range(1, width):
         if not abs(direction[k]) < _LARGEST:
@@ -187,24 +183,24 @@ def separates(cone: FloatRows, row: Floats, ignored: int, walk: Walk) -> bool:
 
 
 @lean
-def is_proved(problem: FloatRows, objective: Floats, is_constant: bool, walk: Walk) -> bool:
-    """Whether the exact dictionary at the end of a walk shows what its stage claims."""
-    stage, witness, residuals = walk.place[STAGE], walk.place[WITNESS], walk.weights
-    if not bound_residuals(problem, walk, residuals):
+def is_proved(problem: FloatRows, objective: Floats, is_constant: bool, state: SimplexState) -> bool:
+    """Whether the exact dictionary of a final state shows what its stage claims."""
+    stage, witness, residuals = state.place[STAGE], state.place[WITNESS], state.weights
+    if not bound_residuals(problem, state, residuals):
         return False
     if stage == AT_CONFLICT:
-        is_stuck = has_weights_of_sign(walk, residuals, problem.rows[witness], -1.0)
-        return is_stuck and -walk.entries[0] > walk.vector[0]
-    if not _is_positive_on_others(problem, walk, residuals, 0, 1.0):
+        is_stuck = has_weights_of_sign(state, residuals, problem.rows[witness], -1.0)
+        return is_stuck and -state.entries[0] > state.vector[0]
+    if not _is_positive_on_others(problem, state, residuals, 0, 1.0):
         return False
     if stage == AT_OPTIMUM:
-        return is_constant or has_weights_of_sign(walk, residuals, objective, -1.0)
+        return is_constant or has_weights_of_sign(state, residuals, objective, -1.0)
     if stage != AT_RAY:
         return False
-    _enclose(walk, residuals, objective)
-    sign = -1.0 if walk.kinds[witness] == FREE and walk.entries[witness] < 0 else 1.0
-    is_rising = sign * walk.entries[witness] > walk.vector[witness]
-    return is_rising and _is_positive_on_others(problem, walk, residuals, witness, sign)
+    _enclose(state, residuals, objective)
+    sign = -1.0 if state.kinds[witness] == FREE and state.entries[witness] < 0 else 1.0
+    is_rising = sign * state.entries[witness] > state.vector[witness]
+    return is_rising and _is_positive_on_others(problem, state, residuals, witness, sign)
 
 
 def enclosed_products(

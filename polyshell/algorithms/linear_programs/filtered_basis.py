@@ -1,6 +1,8 @@
-"""The choices of the exact pivot rules, made from floats wherever an error bound leaves no doubt.
+"""The choices of the exact pivot rules, made from floats wherever an error bound decides them.
 
-The pivots are exactly those of `Basis`, which answers in every doubtful case.
+The pivots are exactly those of `Basis`, which makes all other choices. The input that needs it is an
+infeasible or unbounded program of floats, whose certificate is defined by those pivots: with 30 variables,
+a whole table of long integers takes a hundred times as long.
 """
 
 import numpy as np

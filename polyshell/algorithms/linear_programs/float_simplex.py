@@ -2,19 +2,19 @@
 
 It stores the inverse of the matrix of tight rows. Column 0 of that inverse is the current point,
 and column j the direction in which tight row j alone grows. Coordinates stand in for rows until
-there are enough of those, so a walk can start at the origin.
+there are enough of those, so the method can start at the origin.
 
 The dual method finds a feasible point, and the primal method follows the steepest edge from there.
 Both shift zeros by small irregular amounts, which ends ties. When one of them has finished, the
-shifts are dropped and the other mends what they hid.
+shifts are dropped and the other corrects what they hid.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from polyshell.algorithms.linear_programs.float_products import combine, eliminate, least_below
 from polyshell.algorithms.linear_programs.system import Flags
-from polyshell.algorithms.linear_programs.vectors import combine, eliminate, least_below
 from polyshell.algorithms.pivoting.pivots import NONE
 from polyshell.exact.family import Indices
 from polyshell.exact.filters import Floats
@@ -24,14 +24,14 @@ from polyshell.runtime.driver import DONE, MORE
 FREE, TIGHT, HELD = range(3)
 """A column stands for a coordinate, an inequality or an equation."""
 
-HOLDING, CHOOSING, MENDING, CLIMBING, AT_OPTIMUM, AT_CONFLICT, AT_RAY, LOST = range(8)
-"""The stages of a walk. It ends in one of the last four."""
+EQUATIONS, CHOOSING, DUAL, PRIMAL, AT_OPTIMUM, AT_CONFLICT, AT_RAY, FAILED = range(8)
+"""The stages of the method. It ends in one of the last four."""
 
 STAGE, WITNESS, PIVOTS, ROUNDS, AGE = range(5)
-"""The entries of `Walk.place`. The witness is a row or a column; the age counts pivots since `polish`."""
+"""The entries of `place`. The witness is a row or a column, and the age counts pivots since `_polish`."""
 
-GUEST = 1 << 40
-"""The index of `Walk.guest`: an equation that is not among the rows."""
+EXTRA_ROW = 1 << 40
+"""The index of `SimplexState.extra_row`: an equation that is not among the rows."""
 
 _TOLERANCE = 1e-10
 _SHIFT = 1e-8
@@ -47,7 +47,7 @@ class FloatRows(NamedTuple):
     is_equation: Flags
 
 
-class Walk(NamedTuple):
+class SimplexState(NamedTuple):
     """`tight[j]` is the row of column j, or -k for the coordinate k. `watched` rows may block a step."""
 
     place: Indices
@@ -60,14 +60,14 @@ class Walk(NamedTuple):
     weights: Floats
     entries: Floats
     vector: Floats
-    guest: Floats
+    extra_row: Floats
     slacks: Floats
     speeds: Floats
 
 
 @kernel
-def new_walk(count: int, width: int) -> Walk:
-    return Walk(
+def new_state(count: int, width: int) -> SimplexState:
+    return SimplexState(
         np.zeros(5, np.int64),
         np.zeros(width, np.int64),
         np.zeros(width, np.int64),
@@ -85,16 +85,16 @@ def new_walk(count: int, width: int) -> Walk:
 
 
 @lean
-def to_origin(problem: FloatRows, walk: Walk) -> None:
-    for j in range(len(walk.tight)):
-        for k in range(len(walk.tight)):
-            walk.inverse[j, k] = 0.0
-        walk.tight[j], walk.kinds[j], walk.inverse[j, j], walk.squares[j] = -j, FREE, 1.0, 1.0
-    walk.kinds[0] = HELD
-    for i in range(len(walk.watched)):
-        walk.watched[i] = not problem.is_equation[i]
-    for entry in range(len(walk.place)):
-        walk.place[entry] = 0
+def to_origin(problem: FloatRows, state: SimplexState) -> None:
+    for j in range(len(state.tight)):
+        for k in range(len(state.tight)):
+            state.inverse[j, k] = 0.0
+        state.tight[j], state.kinds[j], state.inverse[j, j], state.squares[j] = -j, FREE, 1.0, 1.0
+    state.kinds[0] = HELD
+    for i in range(len(state.watched)):
+        state.watched[i] = not problem.is_equation[i]
+    for entry in range(len(state.place)):
+        state.place[entry] = 0
 
 
 @inline
@@ -104,200 +104,200 @@ def _irregular(index: int) -> float:
 
 
 @inline
-def read_column(walk: Walk, column: int) -> None:
-    for k in range(len(walk.vector)):
-        walk.vector[k] = walk.inverse[k, column]
+def read_column(state: SimplexState, column: int) -> None:
+    for k in range(len(state.vector)):
+        state.vector[k] = state.inverse[k, column]
 
 
 @lean
-def express_tight(problem: FloatRows, walk: Walk, column: int) -> None:
+def express_tight(problem: FloatRows, state: SimplexState, column: int) -> None:
     """Put a column's tight row times the inverse into `entries`: a unit vector, but for errors."""
-    if walk.kinds[column] == FREE:
-        for j in range(len(walk.entries)):
-            walk.entries[j] = walk.inverse[-walk.tight[column], j]
-    elif walk.tight[column] == GUEST:
-        combine(walk.entries, walk.guest, walk.inverse)
+    if state.kinds[column] == FREE:
+        for j in range(len(state.entries)):
+            state.entries[j] = state.inverse[-state.tight[column], j]
+    elif state.tight[column] == EXTRA_ROW:
+        combine(state.entries, state.extra_row, state.inverse)
     else:
-        combine(walk.entries, problem.rows[walk.tight[column]], walk.inverse)
+        combine(state.entries, problem.rows[state.tight[column]], state.inverse)
 
 
 @lean
-def exchange_row(walk: Walk, row: int, column: int, kind: int) -> None:
+def exchange_row(state: SimplexState, row: int, column: int, kind: int) -> None:
     """Make a row tight, given its `entries`."""
-    factor = walk.weights[column] / walk.entries[column]
-    for j in range(len(walk.weights)):
-        walk.weights[j] -= factor * walk.entries[j]
-    walk.weights[column] = factor
-    eliminate(walk.inverse, walk.entries, column, walk.squares)
-    if walk.kinds[column] == TIGHT:
-        walk.watched[walk.tight[column]] = True
-    if row != GUEST:
-        walk.watched[row] = False
-    walk.tight[column], walk.kinds[column] = row, kind
-    walk.place[PIVOTS] += 1
-    walk.place[AGE] += 1
+    factor = state.weights[column] / state.entries[column]
+    for j in range(len(state.weights)):
+        state.weights[j] -= factor * state.entries[j]
+    state.weights[column] = factor
+    eliminate(state.inverse, state.entries, column, state.squares)
+    if state.kinds[column] == TIGHT:
+        state.watched[state.tight[column]] = True
+    if row != EXTRA_ROW:
+        state.watched[row] = False
+    state.tight[column], state.kinds[column] = row, kind
+    state.place[PIVOTS] += 1
+    state.place[AGE] += 1
 
 
 @lean
-def _polish(problem: FloatRows, walk: Walk) -> bool:
+def _polish(problem: FloatRows, state: SimplexState) -> bool:
     """Undo the errors of many pivots by Newton's step X + X (I - B X). False if they are too large."""
-    width = len(walk.tight)
+    width = len(state.tight)
     for i in range(1, width):
-        express_tight(problem, walk, i)
-        walk.entries[i] -= 1.0
+        express_tight(problem, state, i)
+        state.entries[i] -= 1.0
         for j in range(width):
-            walk.spare[i, j] = walk.entries[j]
-            if j > 0 and not abs(walk.entries[j]) < 0.01:
+            state.spare[i, j] = state.entries[j]
+            if j > 0 and not abs(state.entries[j]) < 0.01:
                 return False
     for k in range(1, width):
-        combine(walk.entries, walk.inverse[k], walk.spare)
+        combine(state.entries, state.inverse[k], state.spare)
         for j in range(width):
-            walk.inverse[k, j] -= walk.entries[j]
-    walk.place[AGE] = 0
+            state.inverse[k, j] -= state.entries[j]
+    state.place[AGE] = 0
     return True
 
 
 @inline
-def _reach(walk: Walk) -> float:
+def _reach(state: SimplexState) -> float:
     """The size of the current point, to which tolerances on slacks are relative."""
-    return np.sqrt(max(walk.squares[0] - 1.0, 1e-4))
+    return np.sqrt(max(state.squares[0] - 1.0, 1e-4))
 
 
 @lean
-def largest_entry(walk: Walk, kind: int, least: float) -> int:
+def largest_entry(state: SimplexState, kind: int, least: float) -> int:
     """Of the columns of one kind, that which moves the row in `entries` fastest, or NONE."""
     best, most = NONE, least * least
-    for j in range(1, len(walk.tight)):
-        if walk.kinds[j] == kind and walk.entries[j] ** 2 > most * walk.squares[j]:
-            best, most = j, walk.entries[j] ** 2 / walk.squares[j]
+    for j in range(1, len(state.tight)):
+        if state.kinds[j] == kind and state.entries[j] ** 2 > most * state.squares[j]:
+            best, most = j, state.entries[j] ** 2 / state.squares[j]
     return best
 
 
 @lean
-def _hold_next(problem: FloatRows, walk: Walk) -> int:
+def _hold_next(problem: FloatRows, state: SimplexState) -> int:
     """Make the next equation tight, unless it depends on the earlier ones."""
-    row = walk.place[WITNESS]
+    row = state.place[WITNESS]
     while row < len(problem.rows) and not problem.is_equation[row]:
         row += 1
     if row == len(problem.rows):
         return CHOOSING
-    walk.place[WITNESS] = row + 1
-    for j in range(1, len(walk.tight)):
-        if walk.tight[j] == row:
-            walk.kinds[j] = HELD
-            return HOLDING
-    combine(walk.entries, problem.rows[row], walk.inverse)
-    column = largest_entry(walk, FREE, _GOOD_PIVOT)
+    state.place[WITNESS] = row + 1
+    for j in range(1, len(state.tight)):
+        if state.tight[j] == row:
+            state.kinds[j] = HELD
+            return EQUATIONS
+    combine(state.entries, problem.rows[row], state.inverse)
+    column = largest_entry(state, FREE, _GOOD_PIVOT)
     if column == NONE:
-        column = largest_entry(walk, TIGHT, _TOLERANCE)
+        column = largest_entry(state, TIGHT, _TOLERANCE)
     if column == NONE:
-        column = largest_entry(walk, FREE, _TOLERANCE)
+        column = largest_entry(state, FREE, _TOLERANCE)
     if column != NONE:
-        exchange_row(walk, row, column, HELD)
-    elif abs(walk.entries[0]) > _TOLERANCE * _reach(walk):
-        walk.place[WITNESS] = row
+        exchange_row(state, row, column, HELD)
+    elif abs(state.entries[0]) > _TOLERANCE * _reach(state):
+        state.place[WITNESS] = row
         return AT_CONFLICT
-    return HOLDING
+    return EQUATIONS
 
 
 @lean
-def _most_violated(problem: FloatRows, walk: Walk) -> int:
+def _most_violated(problem: FloatRows, state: SimplexState) -> int:
     """Work out the slacks afresh, and return the worst row or NONE."""
-    read_column(walk, 0)
-    combine(walk.slacks, walk.vector, problem.columns)
-    return least_below(walk.slacks, walk.watched, -_TOLERANCE * _reach(walk))
+    read_column(state, 0)
+    combine(state.slacks, state.vector, problem.columns)
+    return least_below(state.slacks, state.watched, -_TOLERANCE * _reach(state))
 
 
 @lean
-def _steepest_edge(walk: Walk) -> int:
+def _steepest_edge(state: SimplexState) -> int:
     best, most = NONE, _TOLERANCE**2
-    for j in range(1, len(walk.tight)):
-        weight = walk.weights[j]
-        may_move = walk.kinds[j] == FREE or (walk.kinds[j] == TIGHT and weight > 0)
-        if may_move and weight * weight > most * walk.squares[j]:
-            best, most = j, weight * weight / walk.squares[j]
+    for j in range(1, len(state.tight)):
+        weight = state.weights[j]
+        may_move = state.kinds[j] == FREE or (state.kinds[j] == TIGHT and weight > 0)
+        if may_move and weight * weight > most * state.squares[j]:
+            best, most = j, weight * weight / state.squares[j]
     return best
 
 
 @lean
-def _choose(problem: FloatRows, objective: Floats, walk: Walk) -> int:
+def _choose(problem: FloatRows, objective: Floats, state: SimplexState) -> int:
     """Drop all shifts, and see which method has work to do."""
-    walk.place[ROUNDS] += 1
-    combine(walk.weights, objective, walk.inverse)
-    if walk.place[ROUNDS] > _MOST_ROUNDS:
+    state.place[ROUNDS] += 1
+    combine(state.weights, objective, state.inverse)
+    if state.place[ROUNDS] > _MOST_ROUNDS:
         return AT_OPTIMUM
-    if _most_violated(problem, walk) == NONE:
-        return AT_OPTIMUM if _steepest_edge(walk) == NONE else CLIMBING
-    for j in range(1, len(walk.tight)):
-        walk.weights[j] = -abs(walk.weights[j]) if walk.kinds[j] == TIGHT else 0.0
-    return MENDING
+    if _most_violated(problem, state) == NONE:
+        return AT_OPTIMUM if _steepest_edge(state) == NONE else PRIMAL
+    for j in range(1, len(state.tight)):
+        state.weights[j] = -abs(state.weights[j]) if state.kinds[j] == TIGHT else 0.0
+    return DUAL
 
 
 @lean
-def _mend(problem: FloatRows, walk: Walk) -> int:
+def _dual_pivot(problem: FloatRows, state: SimplexState) -> int:
     """One pivot of the dual method, for an objective that is made up where the true one does not suit."""
-    row = _most_violated(problem, walk)
+    row = _most_violated(problem, state)
     if row == NONE:
         return CHOOSING
-    combine(walk.entries, problem.rows[row], walk.inverse)
-    column, least = largest_entry(walk, FREE, _GOOD_PIVOT), np.inf
+    combine(state.entries, problem.rows[row], state.inverse)
+    column, least = largest_entry(state, FREE, _GOOD_PIVOT), np.inf
     if column == NONE:
-        for j in range(1, len(walk.tight)):
-            if walk.kinds[j] == TIGHT and walk.entries[j] > 0:
-                length = np.sqrt(walk.squares[j])
-                if walk.weights[j] > -_TOLERANCE * length:
-                    walk.weights[j] = -_SHIFT * length * _irregular(j + walk.place[PIVOTS])
+        for j in range(1, len(state.tight)):
+            if state.kinds[j] == TIGHT and state.entries[j] > 0:
+                length = np.sqrt(state.squares[j])
+                if state.weights[j] > -_TOLERANCE * length:
+                    state.weights[j] = -_SHIFT * length * _irregular(j + state.place[PIVOTS])
                 # The added tolerance favours large pivots among near ties (Harris).
-                step = (_TOLERANCE * length - walk.weights[j]) / walk.entries[j]
-                if step < least and walk.entries[j] > _TOLERANCE * length:
+                step = (_TOLERANCE * length - state.weights[j]) / state.entries[j]
+                if step < least and state.entries[j] > _TOLERANCE * length:
                     column, least = j, step
     if column == NONE:
-        column = largest_entry(walk, FREE, _TOLERANCE)
+        column = largest_entry(state, FREE, _TOLERANCE)
     if column == NONE:
-        walk.place[WITNESS] = row
+        state.place[WITNESS] = row
         return AT_CONFLICT
-    was_free = walk.kinds[column] == FREE
+    was_free = state.kinds[column] == FREE
     if was_free:
-        walk.weights[column] = 0.0
-    exchange_row(walk, row, column, TIGHT)
+        state.weights[column] = 0.0
+    exchange_row(state, row, column, TIGHT)
     if was_free:
-        walk.weights[column] = -_irregular(row)
-    return MENDING
+        state.weights[column] = -_irregular(row)
+    return DUAL
 
 
 @lean
-def _climb(problem: FloatRows, walk: Walk) -> int:
+def _primal_pivot(problem: FloatRows, state: SimplexState) -> int:
     """One pivot of the primal method."""
-    column = _steepest_edge(walk)
+    column = _steepest_edge(state)
     if column == NONE:
         return CHOOSING
-    read_column(walk, column)
-    if walk.weights[column] < 0:
-        for k in range(len(walk.vector)):
-            walk.vector[k] = -walk.vector[k]
-    combine(walk.speeds, walk.vector, problem.columns)
-    slacks, speeds, watched, reach = walk.slacks, walk.speeds, walk.watched, _reach(walk)
-    slowest, margin = -_TOLERANCE * np.sqrt(walk.squares[column]), _TOLERANCE * reach
+    read_column(state, column)
+    if state.weights[column] < 0:
+        for k in range(len(state.vector)):
+            state.vector[k] = -state.vector[k]
+    combine(state.speeds, state.vector, problem.columns)
+    slacks, speeds, watched, reach = state.slacks, state.speeds, state.watched, _reach(state)
+    slowest, margin = -_TOLERANCE * np.sqrt(state.squares[column]), _TOLERANCE * reach
     row, least = NONE, 1e200
     for i in range(len(slacks)):
         # Few rows pass this test, which keeps the loop free of hard branches.
         if max(slacks[i], 0.0) < -least * speeds[i] and speeds[i] < slowest and watched[i]:
             if slacks[i] < margin:
-                slacks[i] = _SHIFT * reach * _irregular(i + walk.place[PIVOTS])
+                slacks[i] = _SHIFT * reach * _irregular(i + state.place[PIVOTS])
             step = (slacks[i] + margin) / -speeds[i]
             if step < least:
                 row, least = i, step
     if row == NONE:
-        walk.place[WITNESS] = column
+        state.place[WITNESS] = column
         return AT_RAY
     step = slacks[row] / -speeds[row]
     for i in range(len(slacks)):
         slacks[i] += step * speeds[i]
-    combine(walk.entries, problem.rows[row], walk.inverse)
-    if walk.entries[column] == 0:
-        return LOST
-    exchange_row(walk, row, column, TIGHT)
-    return CLIMBING
+    combine(state.entries, problem.rows[row], state.inverse)
+    if state.entries[column] == 0:
+        return FAILED
+    exchange_row(state, row, column, TIGHT)
+    return PRIMAL
 
 
 @inline
@@ -307,28 +307,28 @@ def pivot_steps(count: int, width: int) -> int:
 
 
 @lean
-def advance(problem: FloatRows, objective: Floats, walk: Walk, allowance: int) -> int:
-    """Walk on until the stage is a final one. The largest coefficient of the objective is near 1."""
+def advance(problem: FloatRows, objective: Floats, state: SimplexState, allowance: int) -> int:
+    """Pivot until the stage is a final one. The largest coefficient of the objective is near 1."""
     count, width = problem.rows.shape
-    place = walk.place
+    place = state.place
     while place[STAGE] < AT_OPTIMUM:
         if allowance <= 0:
             return MORE
         allowance -= pivot_steps(count, width)
         is_sound = place[PIVOTS] < 200 + 100 * width
         for j in range(width):
-            is_sound &= 1e-150 < walk.squares[j] < 1e150
+            is_sound &= 1e-150 < state.squares[j] < 1e150
         if is_sound and place[AGE] > 4 * width + 100:
             allowance -= width**3
-            is_sound = _polish(problem, walk)
+            is_sound = _polish(problem, state)
         if not is_sound:
-            place[STAGE] = LOST
-        elif place[STAGE] == HOLDING:
-            place[STAGE] = _hold_next(problem, walk)
+            place[STAGE] = FAILED
+        elif place[STAGE] == EQUATIONS:
+            place[STAGE] = _hold_next(problem, state)
         elif place[STAGE] == CHOOSING:
-            place[STAGE] = _choose(problem, objective, walk)
-        elif place[STAGE] == MENDING:
-            place[STAGE] = _mend(problem, walk)
+            place[STAGE] = _choose(problem, objective, state)
+        elif place[STAGE] == DUAL:
+            place[STAGE] = _dual_pivot(problem, state)
         else:
-            place[STAGE] = _climb(problem, walk)
+            place[STAGE] = _primal_pivot(problem, state)
     return DONE

@@ -11,15 +11,15 @@ from polyshell.algorithms.linear_programs.float_simplex import (
     AGE,
     AT_CONFLICT,
     AT_RAY,
-    HOLDING,
-    LOST,
+    EQUATIONS,
+    FAILED,
     PIVOTS,
     STAGE,
     WITNESS,
     FloatRows,
-    Walk,
+    SimplexState,
     advance,
-    new_walk,
+    new_state,
     to_origin,
 )
 from polyshell.algorithms.linear_programs.scaling import magnified, scaled_objective, scaled_rows
@@ -88,21 +88,21 @@ def float_rows(rows: Floats, is_equation: Flags) -> FloatRows:
 
 
 def tight_rows(tight: Indices, count: int) -> Indices:
-    """The tight rows of a walk, numbered as in a `System`."""
+    """The tight rows of a `SimplexState`, numbered as in a `System`."""
     numbered = np.where(tight < 0, count - tight, tight)
     numbered[..., 0] = count
     return numbered
 
 
 @lean
-def _walk_and_prove(
-    problem: FloatRows, objective: Floats, is_constant: bool, walk: Walk, allowance: int
+def _solve_and_prove(
+    problem: FloatRows, objective: Floats, is_constant: bool, state: SimplexState, allowance: int
 ) -> tuple[int, bool]:
-    if walk.place[STAGE] == LOST:
-        to_origin(problem, walk)
-    if advance(problem, objective, walk, allowance) == MORE:
+    if state.place[STAGE] == FAILED:
+        to_origin(problem, state)
+    if advance(problem, objective, state, allowance) == MORE:
         return MORE, False
-    return DONE, is_proved(problem, objective, is_constant, walk)
+    return DONE, is_proved(problem, objective, is_constant, state)
 
 
 class DenseGuide(Guide):
@@ -111,8 +111,8 @@ class DenseGuide(Guide):
     def __init__(self, rows: Floats, is_equation: Flags, row_shifts: Indices, column_shifts: Indices) -> None:
         self.problem = float_rows(rows, is_equation)
         self.row_shifts, self.column_shifts = row_shifts, column_shifts
-        # A walk is taken out while it runs, so neither Ctrl-C nor another thread finds it half changed.
-        self._resting: list[Walk] = []
+        # A state is taken out while it runs, so neither Ctrl-C nor another thread finds it half changed.
+        self._resting: list[SimplexState] = []
 
     @classmethod
     def of(cls, system: System) -> "DenseGuide":
@@ -121,30 +121,30 @@ class DenseGuide(Guide):
         rows, row_shifts, column_shifts = scaled_rows(system.rows)
         return cls(rows, system.is_equation, row_shifts, column_shifts)
 
-    def _take_walk(self) -> Walk:
+    def _take_state(self) -> SimplexState:
         try:
-            walk = self._resting.pop()
+            state = self._resting.pop()
         except IndexError:
-            walk = new_walk(*self.problem.rows.shape)
-            walk.place[STAGE] = LOST
-        return walk
+            state = new_state(*self.problem.rows.shape)
+            state.place[STAGE] = FAILED
+        return state
 
-    def _run(self, problem: FloatRows, objective: Floats, is_constant: bool, walk: Walk) -> Guess:
+    def _run(self, problem: FloatRows, objective: Floats, is_constant: bool, state: SimplexState) -> Guess:
         count, width = problem.rows.shape
-        place = walk.place
+        place = state.place
         with np.errstate(all="ignore"):
             _, proved = drive(
-                _walk_and_prove,
+                _solve_and_prove,
                 problem,
                 objective,
                 is_constant,
-                walk,
+                state,
                 work=2 * width * (count + width),
                 progress=lambda: report(int(place[PIVOTS])),
             )
-        stage, witness, tight = int(place[STAGE]), int(place[WITNESS]), tight_rows(walk.tight, count)
-        if stage != LOST:
-            place[:AGE] = HOLDING, 0 if stage == AT_CONFLICT else count, 0, 0
+        stage, witness, tight = int(place[STAGE]), int(place[WITNESS]), tight_rows(state.tight, count)
+        if stage != FAILED:
+            place[:AGE] = EQUATIONS, 0 if stage == AT_CONFLICT else count, 0, 0
         conflict, loose = (
             witness if stage == AT_CONFLICT else NONE,
             int(tight[witness]) if stage == AT_RAY else NONE,
@@ -152,25 +152,25 @@ class DenseGuide(Guide):
         return Guess(tight, conflict, loose, bool(proved))
 
     def guess(self, objective: Matrix) -> Guess:
-        floats, walk = scaled_objective(objective, self.column_shifts), self._take_walk()
-        guess = self._run(self.problem, floats, not floats.any(), walk)
-        self._resting.append(walk)
+        floats, state = scaled_objective(objective, self.column_shifts), self._take_state()
+        guess = self._run(self.problem, floats, not floats.any(), state)
+        self._resting.append(state)
         return guess
 
     def guess_again(self, tight: Indices, constants: Floats, weights: Floats) -> Guess:
-        rows, walk = self.problem.rows.copy(), self._take_walk()
+        rows, state = self.problem.rows.copy(), self._take_state()
         rows[:, 0] = constants
         objective = weights @ np.vstack([rows, np.eye(rows.shape[1])])[tight]
         objective[0] = 0
-        walk.inverse[1:, 0], walk.squares[0] = 0, 1
+        state.inverse[1:, 0], state.squares[0] = 0, 1
         largest = np.abs(objective).max() or 1.0
-        guess = self._run(float_rows(rows, self.problem.is_equation), objective / largest, False, walk)
+        guess = self._run(float_rows(rows, self.problem.is_equation), objective / largest, False, state)
         # Back to the true constants: the point is where the tight rows vanish.
         true_constants = np.append(self.problem.rows[:, 0], np.zeros(rows.shape[1]))[guess.tight]
         with np.errstate(all="ignore"):
-            walk.inverse[1:, 0] = -walk.inverse[1:] @ true_constants
-            walk.squares[0] = walk.inverse[:, 0] @ walk.inverse[:, 0]
-        self._resting.append(walk)
+            state.inverse[1:, 0] = -state.inverse[1:] @ true_constants
+            state.squares[0] = state.inverse[:, 0] @ state.inverse[:, 0]
+        self._resting.append(state)
         return guess._replace(is_proved=False)
 
     def inherited(self, system: System) -> "DenseGuide":
@@ -178,13 +178,13 @@ class DenseGuide(Guide):
         if system.count > count:
             more, shifts, _ = scaled_rows(system.rows[count:], self.column_shifts)
             rows, row_shifts = np.concatenate([rows, more]), np.concatenate([row_shifts, shifts])
-        heir = DenseGuide(rows, system.is_equation, row_shifts, self.column_shifts)
-        own, walk = self._take_walk(), new_walk(*rows.shape)
+        child = DenseGuide(rows, system.is_equation, row_shifts, self.column_shifts)
+        own, state = self._take_state(), new_state(*rows.shape)
         for name in ("place", "tight", "kinds", "inverse", "squares"):
-            getattr(walk, name)[:] = getattr(own, name)
-        walk.watched[:] = ~system.is_equation
-        walk.watched[:count] &= own.watched
-        walk.place[WITNESS] = 0
+            getattr(state, name)[:] = getattr(own, name)
+        state.watched[:] = ~system.is_equation
+        state.watched[:count] &= own.watched
+        state.place[WITNESS] = 0
         self._resting.append(own)
-        heir._resting.append(walk)
-        return heir
+        child._resting.append(state)
+        return child

@@ -10,10 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from polyshell.algorithms.linear_programs.basis import Basis
-from polyshell.algorithms.linear_programs.program import Program
-from polyshell.algorithms.linear_programs.scaling import scaled_rows
-from polyshell.algorithms.linear_programs.system import LARGE_FROM_WIDTH, Flags, System
-from polyshell.algorithms.linear_programs.verdicts import (
+from polyshell.algorithms.linear_programs.float_implication import (
     FOLLOWS,
     IS_NEW,
     SEEMS_TO_FOLLOW,
@@ -21,6 +18,9 @@ from polyshell.algorithms.linear_programs.verdicts import (
     float_cone,
     try_rows,
 )
+from polyshell.algorithms.linear_programs.program import Program
+from polyshell.algorithms.linear_programs.scaling import scaled_rows
+from polyshell.algorithms.linear_programs.system import LARGE_FROM_WIDTH, Flags, System
 from polyshell.algorithms.pivoting.pivots import NONE
 from polyshell.exact.description import Description
 from polyshell.exact.family import Indices
@@ -119,9 +119,9 @@ class ConeProgram:
         """
         verdicts, tight = try_rows(own, rows, floats, ignored)
         yield from np.flatnonzero(verdicts == IS_NEW).tolist()
-        doubtful = np.flatnonzero((verdicts != IS_NEW) & (verdicts != FOLLOWS))
-        for done, index in enumerate(doubtful.tolist()):
-            report(done, len(doubtful))
+        unproved = np.flatnonzero((verdicts != IS_NEW) & (verdicts != FOLLOWS))
+        for done, index in enumerate(unproved.tolist()):
+            report(done, len(unproved))
             if verdicts[index] == SEEMS_TO_FOLLOW and self._is_combination(rows[index], tight[index]):
                 continue
             if not self._holds_exactly(rows[index], ignored[index]):

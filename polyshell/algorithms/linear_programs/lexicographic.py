@@ -67,7 +67,7 @@ class _Face:
         return rows, _matching(rows), (square.values[square.starts[1:] - 1] > 0).tolist()
 
     def _signs_in_block(self, coordinate: int) -> Signs | None:
-        """From the rows that determine it, given the constant coordinates. None if those rows are dependent."""
+        """From the rows that determine it, given the constant coordinates. None if those are dependent."""
         (rows, owners, is_rising), block, seen = self._pattern, [coordinate], {coordinate}
         is_whole_block = True
         for column in block:

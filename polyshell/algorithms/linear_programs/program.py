@@ -33,7 +33,7 @@ Range = tuple[Any, Any]
 
 _REFINEMENTS = 4
 # A program tries a small table once this many guesses have needed exact solutions of some size.
-_DOUBTS_FOR_A_TABLE, _TABLE_FROM_WIDTH = 2, 16
+_UNPROVED_FOR_A_TABLE, _TABLE_FROM_WIDTH = 2, 16
 _SHORT = 1 << 16
 # From this width times the bits of an entry, solving for a row is quicker than updating a table.
 _REVISED_FROM_BITS = 600
@@ -61,9 +61,9 @@ class Program:
             constraints = System(rows, np.arange(len(rows)) >= len(constraints.rows))
         self.system, self.width = constraints, constraints.width
         self._guide = guide
-        # The table is taken out while it is used, like the walk of a guide.
+        # The table is taken out while it is used, like the state of a guide.
         self._tables: list[Dictionary] = []
-        self._doubts = 0
+        self._unproved = 0
         self._latest: tuple[Matrix, Solution] | None = None
 
     @property
@@ -73,16 +73,16 @@ class Program:
             self._guide = SparseGuide(system) if system.is_large_and_sparse else DenseGuide.of(system)
         return self._guide
 
-    def _heir(self, system: System) -> "Program":
+    def _child(self, system: System) -> "Program":
         # Sparse programs share a solver, so each of many children starts where the last one ended.
         guide = self.guide if self.system.is_large_and_sparse else self._guide
         is_suited = guide is not None and system.is_large_and_sparse == self.system.is_large_and_sparse
-        heir = Program(system, guide.inherited(system) if guide and is_suited else None)
-        heir._doubts = self._doubts
+        child = Program(system, guide.inherited(system) if guide and is_suited else None)
+        child._unproved = self._unproved
         if (table := self._take_table()) is not None:
-            heir._keep_table(inherited_table(table, self.system, system))
+            child._keep_table(inherited_table(table, self.system, system))
             self._keep_table(table)
-        return heir
+        return child
 
     def _take_table(self) -> Dictionary | None:
         try:
@@ -98,7 +98,7 @@ class Program:
         """The program with more inequalities and equations, such as tighter bounds. It starts warm."""
         rows, linear = (zeros(0, self.width) if part is None else part for part in (rows, linear))
         flags = np.arange(len(rows) + len(linear)) >= len(rows)
-        return self._heir(self.system.with_rows(stack(rows, linear), flags))
+        return self._child(self.system.with_rows(stack(rows, linear), flags))
 
     def with_other_bounds(self, rows: SparseRows, linear: SparseRows) -> "Program":
         """The program of these rows, which are its own in their order, apart from bounds. It starts warm."""
@@ -107,7 +107,7 @@ class Program:
 
     def face(self, indices: Indices) -> "Program":
         """The program in which these rows are equations. The `support` of an optimum gives its face."""
-        return self._heir(self.system.with_equations(indices))
+        return self._child(self.system.with_equations(indices))
 
     def maximize(self, objective: Matrix) -> Solution:
         if (
@@ -124,8 +124,12 @@ class Program:
                 self._latest = latest = objective, self._settled(self.guide.guess(objective), objective)
             return latest[1]
         guess = self.guide.guess(objective)
-        self._doubts += not guess.is_proved
-        if not guess.is_proved and self._doubts == _DOUBTS_FOR_A_TABLE and self.width >= _TABLE_FROM_WIDTH:
+        self._unproved += not guess.is_proved
+        if (
+            not guess.is_proved
+            and self._unproved == _UNPROVED_FOR_A_TABLE
+            and self.width >= _TABLE_FROM_WIDTH
+        ):
             self._keep_table(small_table(self.system, np.flatnonzero(self.system.is_equation), guess.tight))
         return self._settled(guess, objective)
 
@@ -143,6 +147,8 @@ class Program:
                 if (solution := confirmed(basis, guess)) is not None:
                     return solution
                 if not attempts_left or guess.conflict != NONE or guess.loose != NONE:
+                    # Exact pivots need a regular basis, and a wrong claim may be refuted without solving.
+                    basis.column(0)
                     break
                 guess = self.guide.refine(basis)
             except ZeroDivisionError:

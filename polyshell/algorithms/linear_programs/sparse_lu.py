@@ -3,6 +3,7 @@
 A *line* is a row or a column: row i is line i, and column k is line `size + k`. Each entry is in a
 linked list of each of its two lines. A line with a single entry is eliminated first, which costs no
 arithmetic. So a basis that is triangular but for a small nucleus is factored in about linear time.
+FLINT has no sparse matrices, and the basis of a flux model has thousands of rows.
 """
 
 from typing import NamedTuple

@@ -14,7 +14,7 @@ from polyshell.algorithms.linear_programs.factors import DenseFactors, SmallFact
 from polyshell.algorithms.linear_programs.filtered_basis import FilteredBasis
 from polyshell.algorithms.linear_programs.guide import DenseGuide, Guess
 from polyshell.algorithms.linear_programs.implication import ConeProgram, minimal_description
-from polyshell.algorithms.linear_programs.lifting import lifted_value
+from polyshell.algorithms.linear_programs.numerical_lifting import lifted_value
 from polyshell.algorithms.linear_programs.optimum import OverConstraints
 from polyshell.algorithms.linear_programs.program import Program
 from polyshell.algorithms.linear_programs.sparse_guide import SparseGuide

@@ -4,6 +4,9 @@ A row r does not follow if some y has r.y < 0 and is positive on all the rows of
 dual method looks for a y with r.y = -1 on which those rows are at least 1. Such a y is checked by
 bounding the error of its products. If there is none, the method ends at rows of which r is a
 positive combination, and `error_bounds` checks the signs of the weights.
+
+The input that needs it has many rows in few dimensions, such as 500 inequalities in 12 variables of which
+the redundant ones are to go. With a `Program` for each row, that takes over twenty times as long.
 """
 
 from typing import NamedTuple
@@ -17,26 +20,26 @@ from polyshell.algorithms.linear_programs.error_bounds import (
     is_whole_combination,
     separates,
 )
+from polyshell.algorithms.linear_programs.float_products import combine
 from polyshell.algorithms.linear_programs.float_simplex import (
     AT_CONFLICT,
     AT_OPTIMUM,
+    EXTRA_ROW,
     FREE,
-    GUEST,
     HELD,
     STAGE,
     TIGHT,
     WITNESS,
     FloatRows,
-    Walk,
+    SimplexState,
     advance,
     exchange_row,
     largest_entry,
-    new_walk,
+    new_state,
     pivot_steps,
     to_origin,
 )
 from polyshell.algorithms.linear_programs.guide import float_rows, tight_rows
-from polyshell.algorithms.linear_programs.vectors import combine
 from polyshell.algorithms.pivoting.pivots import NONE
 from polyshell.exact.description import Description
 from polyshell.exact.family import Indices
@@ -60,29 +63,31 @@ class Trials(NamedTuple):
 
 
 @lean
-def _verdict(cone: FloatRows, row: Floats, ignored: int, are_short: bool, walk: Walk, level: Floats) -> int:
-    to_origin(cone, walk)
+def _verdict(
+    cone: FloatRows, row: Floats, ignored: int, are_short: bool, state: SimplexState, level: Floats
+) -> int:
+    to_origin(cone, state)
     if ignored != NONE:
-        walk.watched[ignored] = False
+        state.watched[ignored] = False
     for k in range(len(row)):
-        walk.entries[k] = walk.guest[k] = -row[k] if k else -1.0
-    column = largest_entry(walk, FREE, 0.0)
+        state.entries[k] = state.extra_row[k] = -row[k] if k else -1.0
+    column = largest_entry(state, FREE, 0.0)
     if column == NONE:
         return UNKNOWN
-    exchange_row(walk, GUEST, column, HELD)
-    advance(cone, level, walk, 1 << 62)
-    if walk.place[STAGE] == AT_OPTIMUM:
-        return IS_NEW if separates(cone, row, ignored, walk) else UNKNOWN
-    if walk.place[STAGE] != AT_CONFLICT:
+    exchange_row(state, EXTRA_ROW, column, HELD)
+    advance(cone, level, state, 1 << 62)
+    if state.place[STAGE] == AT_OPTIMUM:
+        return IS_NEW if separates(cone, row, ignored, state) else UNKNOWN
+    if state.place[STAGE] != AT_CONFLICT:
         return UNKNOWN
-    conflict = walk.place[WITNESS]
-    combine(walk.entries, cone.rows[conflict], walk.inverse)
-    if cone.is_equation[conflict] or not walk.entries[column] < -1e-12 * np.sqrt(walk.squares[column]):
+    conflict = state.place[WITNESS]
+    combine(state.entries, cone.rows[conflict], state.inverse)
+    if cone.is_equation[conflict] or not state.entries[column] < -1e-12 * np.sqrt(state.squares[column]):
         return UNKNOWN
-    exchange_row(walk, conflict, column, TIGHT)
-    if are_short and is_whole_combination(cone, row, walk):
+    exchange_row(state, conflict, column, TIGHT)
+    if are_short and is_whole_combination(cone, row, state):
         return FOLLOWS
-    if bound_residuals(cone, walk, walk.weights) and has_weights_of_sign(walk, walk.weights, row, 1.0):
+    if bound_residuals(cone, state, state.weights) and has_weights_of_sign(state, state.weights, row, 1.0):
         return FOLLOWS
     return SEEMS_TO_FOLLOW
 
@@ -90,11 +95,11 @@ def _verdict(cone: FloatRows, row: Floats, ignored: int, are_short: bool, walk: 
 @kernel
 def _try_rows(cone: FloatRows, trials: Trials, start: int, stop: int) -> None:
     count, width = cone.rows.shape
-    walk, level = new_walk(count, width), np.zeros(width)
+    state, level = new_state(count, width), np.zeros(width)
     for i in range(start, stop):
-        trials.verdicts[i] = _verdict(cone, trials.rows[i], trials.ignored[i], trials.is_short, walk, level)
+        trials.verdicts[i] = _verdict(cone, trials.rows[i], trials.ignored[i], trials.is_short, state, level)
         for j in range(width):
-            trials.tight[i, j] = walk.tight[j]
+            trials.tight[i, j] = state.tight[j]
 
 
 class FloatCone(NamedTuple):
