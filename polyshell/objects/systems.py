@@ -111,7 +111,11 @@ def bounds_rows(bounds: Any, dimension: int | None, variables: Variables) -> Mat
     entries, columns, dimension = bound_entries(bounds, dimension, variables)
     reserve(16 * len(entries) * dimension, "the rows of the bounds", "use fewer variables")
     matrix = np.zeros((len(entries), dimension + 1), entries.dtype)
-    matrix[:, 0], matrix[np.arange(len(entries)), columns] = entries.T
+    # Fresh memory is slow to touch, and Python sees Ctrl-C only between two calls of NumPy.
+    for start in range(0, len(entries), 500):
+        rows = slice(start, start + 500)
+        block = matrix[rows]
+        block[:, 0], block[np.arange(len(block)), columns[rows]] = entries[rows].T
     return matrix
 
 
