@@ -11,7 +11,7 @@ from polyshell.errors import InputError, UndefinedError, excerpt
 from polyshell.exact.description import Description
 from polyshell.exact.family import Family, Indices
 from polyshell.exact.linear import null_space
-from polyshell.exact.matrix import Matrix, narrow, stack, unit_row
+from polyshell.exact.matrix import Matrix, narrow, stack, unit_row, zeros
 from polyshell.objects.generator_frame import CellFrame
 from polyshell.objects.hinting import Hinting
 from polyshell.objects.polyhedron import Polyhedron, from_generators
@@ -261,34 +261,25 @@ class Place:
         self.incidences, self.members = incidences, members
 
 
-def face_polyhedron(frame: Any, members: Indices, dim: int | None) -> Polyhedron:
+def face_polyhedron(frame: Any, members: Indices, dim: int | None, **known: Any) -> Polyhedron:
     """The face or the cell with these members as a polyhedron, which starts with what its frame knows."""
-    count, lines = bisect_left(members, frame.n_vertices), frame.lines
-    vertices, rays = (
-        frame.vertices._take(members[:count]),
-        frame.rays._take(members[count:] - frame.n_vertices),
-    )
-    rows = narrow(stack(vertices._matrix, rays._matrix) if len(rays) else vertices._matrix)
-    given = Description(rows, lines._matrix if count else rows)
-    P = Polyhedron._from(v_description=given, ambient_dim=rows.shape[1] - 1, variables=vertices._variables)
+    count, lines, variables = bisect_left(members, frame.n_vertices), frame.lines, frame.vertices._variables
+    rows = points = narrow(frame.vertices._matrix.take(members[:count], 0))
+    rays = zeros(0, points.shape[1])
+    if count < len(members):
+        rays = narrow(frame.rays._matrix.take(members[count:] - frame.n_vertices, 0))
+        rows = stack(points, rays)
+    given, ambient_dim = Description(rows, lines._matrix if count else rays), rows.shape[1] - 1
+    P = Polyhedron._from(v_description=given, ambient_dim=ambient_dim, variables=variables)
     if not count:
         return P
-    known: dict[str, Any] = {
-        "n_vertices": count,
-        "n_rays": len(rays),
-        "n_lines": len(lines),
-        "is_empty": False,
-    }
-    known["is_bounded"] = not (len(rays) or len(lines))
+    known.update(n_vertices=count, is_bounded=count == len(members) and not frame.n_lines)
     if dim is not None:
-        known["dim"], known["is_full_dimensional"] = dim, dim == rows.shape[1] - 1
+        known.update(dim=dim, is_full_dimensional=dim == ambient_dim)
     # Only the rows of one polyhedron are sure to be canonical. A complex may keep the order of given points.
     if isinstance(frame, Frame):
-        known["vertices"], known["lines"] = Rows(narrow(rows[:count]), "points"), lines
-        known["rays"], known["place_in_parent"] = (
-            Rows(narrow(rows[count:]), "vectors"),
-            Place(frame.incidences, members),
-        )
+        known.update(vertices=Rows(points, "points"), rays=Rows(rays, "vectors"), lines=lines)
+        known.update(place_in_parent=Place(frame.incidences, members))
     P._learn(**known)
     return P
 

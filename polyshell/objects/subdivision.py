@@ -16,10 +16,11 @@ from polyshell.engine.storable import storable
 from polyshell.exact.description import Description
 from polyshell.exact.family import Family, Indices
 from polyshell.exact.linear import rank
-from polyshell.exact.matrix import Matrix, lexicographic_order, narrow, primitive, stack, zeros
+from polyshell.exact.matrix import Matrix, from_entries, lexicographic_order, primitive, stack, zeros
 from polyshell.exact.word_points import order_of_points
 from polyshell.exact.word_rows import row_order, settled
 from polyshell.objects.complex import PolyhedralComplex
+from polyshell.objects.face import face_polyhedron
 from polyshell.objects.generator_frame import CellFrame
 from polyshell.objects.polyhedron import Polyhedron, from_constraints, from_generators
 from polyshell.objects.rows import Rows, Sets
@@ -271,21 +272,24 @@ class VoronoiDiagram(_OfPoints):
         return Family.from_sets([], self._cells.universe)
 
     @cached_property
-    def _neighbours(self) -> tuple[Matrix, Family]:
-        """For each site p, the row of |p|^2 - 2 p.x after its denominator; and the Delaunay cells at it."""
-        rows = lifted(self._points._matrix, None).astype(object)
-        powers = np.hstack([rows[:, :1], rows[:, -1:], -2 * rows[:, 1:-1]])
-        return powers, self._dual._hull.cells.transposed
+    def _powers(self) -> list[list[Any]]:
+        """For each site p, a denominator, and over it the form |p|^2 - 2 p.x, least for the nearest site."""
+        rows = lifted(self._points._matrix, None).tolist()
+        return [[first, last, *(-2 * x for x in middle)] for first, *middle, last in rows]
 
     def _cell(self, index: int) -> Polyhedron:
         """The bisectors with the Delaunay neighbours describe the cell, in far shorter numbers."""
-        P, (powers, holders), cells = super()._cell(index), self._neighbours, self._dual._hull.cells
-        site = int(self._dual._copies[index])
-        others = sorted({other for cell in holders[site].tolist() for other in cells[cell].tolist()} - {site})
-        own, theirs = powers[site], powers.take(others, 0)
-        rows = primitive(narrow(theirs[:, 1:] * own[0] - theirs[:, :1] * own[1:]))
-        P._learn(h_description=Description(rows, zeros(0, rows.shape[1])))
-        return P
+        cells, site = self._dual._hull.cells, int(self._dual._copies[index])
+        others = {other for cell in cells.transposed[site].tolist() for other in cells[cell].tolist()} - {
+            site
+        }
+        scale, *own = self._powers[site]
+        rows = [
+            [x * scale - y * theirs[0] for x, y in zip(theirs[1:], own, strict=True)]
+            for theirs in map(self._powers.__getitem__, sorted(others))
+        ]
+        bisectors = Description(primitive(from_entries(rows, len(own))), zeros(0, len(own)))
+        return face_polyhedron(self._frame, self._cells[index], self._dim, h_description=bisectors)
 
     @property
     def _tiles(self) -> Family:

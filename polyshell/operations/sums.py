@@ -94,7 +94,7 @@ def _constraining(P: Polyhedron, other: Any) -> Any:
     if isinstance(other, Polyhedron):
         return other
     items = other if isinstance(other, list | tuple) else [other]
-    if not items or not all(isinstance(x, str) or getattr(x, "is_Relational", False) for x in items):
+    if not items or not all(isinstance(x, str) or getattr(type(x), "is_Relational", False) for x in items):
         return other
     from polyshell.objects.constraints import constraints_for
 

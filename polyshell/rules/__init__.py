@@ -37,8 +37,7 @@ _TOPICS = {
     "shape": "bounding_box chebyshev_ball is_simplex",
     "relative_volume": "relative_volume",
     "surface_area": "surface_area",
-    "approx": "approx_vertices approx_centroid approx_volume approx_relative_volume approx_surface_area "
-    "approx_measures",
+    "approx": "approx_vertices approx_centroid approx_volume approx_relative_volume approx_surface_area",
     "outline": "outline",
     "cloud": "v_description outer_points is_empty is_bounded",
     "small_lattice_polytopes": "small_triangulation cone_generators h_star_vector normalized_volume "

@@ -1,9 +1,8 @@
 """The floats of `P.approx`. Each rule gives the floats nearest to the exact values, so all rules agree."""
 
 import math
+from functools import partial
 from typing import TYPE_CHECKING, Any
-
-import numpy as np
 
 from polyshell.errors import Decline
 from polyshell.exact.filters import Floats
@@ -12,17 +11,15 @@ from polyshell.exact.word_points import sorted_floats
 from polyshell.exact.word_rows import nonzero_rows_of
 from polyshell.exact.words import prefers_words
 from polyshell.objects.approx import rounded
-from polyshell.objects.polyhedron import declare, rule
+from polyshell.objects.polyhedron import rule
 from polyshell.objects.rows import Rows
 from polyshell.objects.sizes import Sizes
-from polyshell.objects.unit_costs import ARRAY_CALL, MACHINE_STEP, PYTHON_STEP
+from polyshell.objects.unit_costs import ARRAY_CALL, MACHINE_STEP, PYTHON_STEP, QUESTION
 from polyshell.rules.conversion import Enumerated
 from polyshell.rules.outline import simplices_expected, solving_seconds
 
 if TYPE_CHECKING:
     from polyshell.algorithms.measures.outline import Outline
-
-declare("approx_measures", "The relative volume and the centroid in floats, or NaN for them.", saved=False)
 
 _MOST_COLUMNS = 8
 _UNDECIDED = "the bound on the error leaves it open which float is nearest"
@@ -40,13 +37,20 @@ def round_enumerated_vertices(h_enumeration: Enumerated, n_rays: int, n_vertices
     return sorted_floats(points[nonzero_rows_of(points[:, :1])] if n_rays or not n_vertices else points)
 
 
-@rule("approx_centroid")
+def _unless_known(name: str, size: Sizes) -> float:
+    """A plan counts on open conditions, so the rules for flat and unbounded polyhedra look all but free."""
+    return 0.0 if name in size.known else 5 * QUESTION
+
+
+@rule("approx_centroid", penalty=partial(_unless_known, "centroid"))
 def round_centroid(centroid: tuple[Any, ...]) -> Floats:
     return rounded(centroid)
 
 
 for _name in ("volume", "relative_volume", "surface_area"):
-    rule(f"approx_{_name}", needs=_name, name=f"round_{_name}")(lambda value: nearest_float(value))
+    rule(f"approx_{_name}", needs=_name, name=f"round_{_name}", penalty=partial(_unless_known, _name))(
+        lambda value: nearest_float(value)
+    )
 
 
 def _weighing_seconds(size: Sizes) -> float:
@@ -63,29 +67,37 @@ def _decided(value: float) -> float:
     return float(value)
 
 
-@rule("approx_measures", when=lambda ambient_dim: _suits(ambient_dim), cost=_weighing_seconds)
-def weigh_simplices(outline: "Outline") -> tuple[float, Floats]:
+def _weighed(outline: "Outline") -> tuple[float, Floats]:
+    """The volume and the centroid come together, and the outline keeps them."""
+    if outline.measures is None:
+        from polyshell.algorithms.measures.nearest import volume_and_centroid
+
+        outline.measures = volume_and_centroid(outline)
+    return outline.measures
+
+
+@rule("approx_relative_volume", when=_suits, cost=_weighing_seconds)
+def weigh_simplices_in_hull(outline: "Outline") -> float:
     """Add up the simplices of a triangulation in pairs of floats, under a proved bound on the error."""
-    from polyshell.algorithms.measures.nearest import volume_and_centroid
-
-    return volume_and_centroid(outline)
+    return _decided(_weighed(outline)[0])
 
 
-@rule("approx_volume", when=lambda is_full_dimensional: is_full_dimensional, cost=ARRAY_CALL)
-def weighed_volume(approx_measures: tuple[float, Floats]) -> float:
-    return _decided(approx_measures[0])
+@rule(
+    "approx_volume",
+    when=lambda ambient_dim, is_full_dimensional: is_full_dimensional and _suits(ambient_dim),
+    cost=_weighing_seconds,
+)
+def weigh_simplices(outline: "Outline") -> float:
+    """Add up the simplices of a triangulation in pairs of floats, under a proved bound on the error."""
+    return _decided(_weighed(outline)[0])
 
 
-@rule("approx_relative_volume", cost=ARRAY_CALL)
-def weighed_relative_volume(approx_measures: tuple[float, Floats]) -> float:
-    return _decided(approx_measures[0])
-
-
-@rule("approx_centroid", cost=ARRAY_CALL)
-def weighed_centroid(approx_measures: tuple[float, Floats]) -> Floats:
-    if np.isnan(approx_measures[1]).any():
-        raise Decline(_UNDECIDED)
-    return approx_measures[1]
+@rule("approx_centroid", when=_suits, cost=_weighing_seconds)
+def weigh_vertices(outline: "Outline") -> Floats:
+    """Weigh each vertex by the simplices at it, in pairs of floats under a proved bound on the error."""
+    centroid = _weighed(outline)[1]
+    _decided(centroid.sum())
+    return centroid
 
 
 @rule(

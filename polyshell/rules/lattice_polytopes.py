@@ -28,7 +28,7 @@ from polyshell.exact.numbers import public
 from polyshell.objects.polyhedron import from_constraints, from_generators, rule
 from polyshell.objects.rows import Rows, Sets
 from polyshell.objects.sizes import Sizes, once_known
-from polyshell.objects.unit_costs import ARRAY_ENTRY, KERNEL_CALL, LOOKUP
+from polyshell.objects.unit_costs import ARRAY_ENTRY, KERNEL_CALL, LOOKUP, QUESTION
 from polyshell.rules.face_numbers import only_for_polytopes
 from polyshell.rules.lattices import UNSEEN, require_rationals, search_cost, shadow_along_recession
 from polyshell.runtime.memory import reserve
@@ -89,7 +89,12 @@ def determinants_of_normal_cones(lattice_cone: LatticeCone | None, incidences: S
     return bool((absolute_determinants(primitive(normals), holders.members.reshape(-1, dim)) == 1).all())
 
 
-@rule("is_normal", when=lambda is_lattice_polytope: is_lattice_polytope)
+def _seldom_a_multiple(size: Sizes) -> float:
+    """Above dimension 2 the rule mostly declines, so a small polytope is better tested at once."""
+    return 0.0 if size.dim <= 2 else 5 * QUESTION
+
+
+@rule("is_normal", when=lambda is_lattice_polytope: is_lattice_polytope, penalty=_seldom_a_multiple)
 def large_multiples_are_normal(vertices: Rows, dim: int) -> bool:
     """The k-th multiple of a lattice polytope is normal for k >= dim - 1 (Bruns, Gubeladze and Trung)."""
     if dim > 2 and np.gcd.reduce(vertices._matrix - vertices._matrix[0], axis=None) < dim - 1:

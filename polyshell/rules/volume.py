@@ -63,10 +63,16 @@ def _determinant_cost(size: Sizes) -> float:
     return (300 + (15 if size.is_wide else 0.5) * size.dim**3) * MACHINE_STEP
 
 
+def _long_fractions(size: Sizes) -> float:
+    """Vertices that are solved for have unrelated denominators, and every way of summing meets them all."""
+    is_solved = "h_description" in size.known and size.has_long_results
+    return 5 * size.generators * size.dim**2 * PYTHON_OBJECT if is_solved else 0.0
+
+
 def _descent_cost(size: Sizes) -> float:
     graph = size.known.get("pulling_graph")
     arcs = _arcs(size) if graph is None else sum(len(level.parents) for level in graph)
-    return 20 * KERNEL_CALL + arcs * _determinant_cost(size)
+    return 20 * KERNEL_CALL + arcs * _determinant_cost(size) + _long_fractions(size)
 
 
 def _simplices(size: Sizes) -> float:
@@ -113,7 +119,7 @@ def volume_by_descent(pulling_graph: "list[PullingLevel]", vertices: Rows, equat
 @rule(
     "shadow_volume",
     when=lambda is_bounded: is_bounded,
-    cost=lambda size: 20 * KERNEL_CALL + _simplices(size) * _determinant_cost(size),
+    cost=lambda size: 20 * KERNEL_CALL + _simplices(size) * _determinant_cost(size) + _long_fractions(size),
     algorithm="triangulation",
 )
 def volume_by_triangulation(triangulation: Sets, vertices: Rows, equations: Rows) -> Any:
@@ -129,7 +135,7 @@ def volume_by_triangulation(triangulation: Sets, vertices: Rows, equations: Rows
 @rule(
     "shadow_volume",
     when=lambda is_bounded, is_simple: is_bounded and is_simple,
-    cost=lambda size: 25 * KERNEL_CALL + 6 * size.generators * PYTHON_OBJECT,
+    cost=lambda size: 25 * KERNEL_CALL + 6 * size.generators * PYTHON_OBJECT + _long_fractions(size),
     algorithm="vertex_cones",
 )
 def volume_by_vertex_cones(incidences: Sets, vertices: Rows, facets: Rows, equations: Rows) -> Any:
@@ -148,7 +154,10 @@ def volume_by_vertex_cones(incidences: Sets, vertices: Rows, facets: Rows, equat
     "shadow_volume",
     when=lambda is_bounded, is_full_dimensional: is_bounded and is_full_dimensional,
     cost=lambda size: (
-        2 * setting_up(size) + triangulating(size.facets, size.dim) + size.facets * _determinant_cost(size)
+        2 * setting_up(size)
+        + triangulating(size.facets, size.dim)
+        + size.facets * _determinant_cost(size)
+        + _long_fractions(size)
     ),
     penalty=lambda size: listing_penalty(size) + degeneracy_penalty(size.generators, size.facets, size),
     algorithm="incremental",
@@ -166,7 +175,9 @@ def volume_by_boundary(v_description: Description) -> Any:
     "shadow_volume",
     when=lambda is_full_dimensional, ambient_dim: is_full_dimensional and 0 < ambient_dim <= _FEW_DIMENSIONS,
     cost=lambda size: (
-        3 * KERNEL_CALL + simplices_expected(size) * (_determinant_cost(size) + 5 * PYTHON_OBJECT)
+        3 * KERNEL_CALL
+        + simplices_expected(size) * (_determinant_cost(size) + 5 * PYTHON_OBJECT)
+        + _long_fractions(size)
     ),
 )
 def volume_of_outline(outline: "Outline") -> Any:

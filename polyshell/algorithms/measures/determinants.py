@@ -7,7 +7,7 @@ exact while results stay below 2**53.
 - Larger minors of short entries, as those of lattice points in dimension 8, are found modulo enough primes to
   pass Hadamard's bound.
 - Long entries in a low dimension, as those of measured data, would need many primes. They are eliminated
-  in words by `exact.minors`.
+  in words by `exact.minors`, and so are batches too small to pay for the primes.
 - A few determinants, huge ones and those over a number field go to `exact.linear`, one by one.
 """
 
@@ -28,6 +28,7 @@ from polyshell.runtime.progress import report
 
 _FACTOR_LIMIT = 2.0**26
 _MOST_PRIMES = 40
+_FEW, _FEW_STEPS = 4, 20_000
 _LONG_BITS, _MOST_WORDS = 40, 40
 
 
@@ -52,11 +53,12 @@ class _ModularMinors(NamedTuple):
 def absolute_determinants(matrix: Matrix, choices: Indices) -> Matrix:
     """`abs(det(matrix[choice]))` for each row of `choices`."""
     size = matrix.shape[1]
-    work = len(choices) * size**3
-    if work < 20_000 or not is_rational(matrix):
+    is_few = len(choices) < _FEW if prefers_words() else len(choices) * size**3 < _FEW_STEPS
+    if is_few or not is_rational(matrix):
         return _one_by_one(matrix, choices)
     if (largest := height(matrix)) >= _FACTOR_LIMIT:
-        is_long = _LONG_BITS <= largest.bit_length() <= 64 * _MOST_WORDS // size
+        least = _LONG_BITS if len(choices) * size**3 > _FEW_STEPS else 0
+        is_long = least <= largest.bit_length() <= 64 * _MOST_WORDS // size
         return (_in_words if is_long and prefers_words() else _by_primes)(matrix, choices)
     values, fits = np.zeros(len(choices), np.int64), np.zeros(len(choices), np.bool_)
     state = _Minors(matrix.astype(np.float64), np.ascontiguousarray(choices), values, fits)

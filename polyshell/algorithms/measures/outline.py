@@ -8,6 +8,7 @@ from polyshell.algorithms.hull.redundancy import maximal_proper_sets
 from polyshell.algorithms.measures.pulling import Lists, cuts_by_lists, maximal_cuts, with_room
 from polyshell.exact.bits import ONE, lowest_bit
 from polyshell.exact.family import Family, Indices
+from polyshell.exact.filters import Floats
 from polyshell.exact.words import Words
 from polyshell.runtime.compiled import kernel
 from polyshell.runtime.driver import sweep
@@ -21,6 +22,9 @@ class Outline:
     `holders` has for each point the *walls* through it. Walls are faces, among which are all facets. They are
     just the facets if the outline `is_minimal`.
     """
+
+    measures: tuple[float, Floats] | None = None
+    """The volume and the centroid in floats, once they are found."""
 
     def __init__(self, points: Words, holders: Family, dim: int, is_minimal: bool) -> None:
         self.points, self.holders, self.dim, self.is_minimal = points, holders, dim, is_minimal
