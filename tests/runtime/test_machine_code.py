@@ -128,6 +128,13 @@ def test_code_takes_only_arguments_of_its_signature(code):
     assert sum(map(fits, cases)) == 16
 
 
+@pytest.mark.parametrize("symbol", ["NRT_gone", "PyGone", "gone"])
+def test_a_missing_symbol_is_an_error_and_no_crash(code, symbol):
+    sound = pickle.loads(code[1])
+    with pytest.raises((ImportError, KeyError, ValueError), match=r"[gG]one"):
+        loader._link_by_llvm(sound._replace(imports=[*sound.imports, symbol]))
+
+
 def test_a_selected_function_follows_a_change_of_types():
     function = sample.total.select(0, VALUES, 0)
     assert function(VALUES[::2], 0) == 35

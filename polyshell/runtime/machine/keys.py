@@ -18,8 +18,10 @@ from numpy._core._multiarray_umath import __cpu_features__
 FORMAT = 1
 """The version of what `export` makes and `loader` expects."""
 
+_CHANGING_THE_CODE = "NUMBA_BOUNDSCHECK", "NUMBA_OPT", "NUMBA_LOOP_VECTORIZE", "NUMBA_SLP_VECTORIZE"
+_SETTINGS = {name: os.environ[name] for name in _CHANGING_THE_CODE if name in os.environ}
 # The suffix names the release series of Python, the system and the family of processors.
-_PLATFORM = FORMAT, EXTENSION_SUFFIXES[0], sys.platform, os.environ.get("NUMBA_BOUNDSCHECK")
+_PLATFORM = FORMAT, EXTENSION_SUFFIXES[0], sys.platform, _SETTINGS or None
 
 TARGETS = {"generic": ""}
 """LLVM's names of the processors that code is made for, the best first, and the features added to each."""

@@ -80,10 +80,12 @@ def _link_by_llvm(code: Code) -> tuple[Any, Callable[[str], int]]:
     binding.initialize_native_asmprinter()
     machine = binding.Target.from_triple(binding.get_process_triple()).create_target_machine(jit=True)
     engine = binding.create_mcjit_compiler(binding.parse_assembly(""), machine)
-    # LLVM finds the C library by itself, and would end the process if any other symbol were missing.
+    # LLVM finds the C library by itself, but would end the process over a missing symbol.
     for symbol in code.imports:
         if symbol.startswith((*_EXTENSIONS, "Py", "_Py")):
             binding.add_symbol(symbol, _address(symbol))
+        elif not binding.address_of_symbol(symbol):
+            raise ImportError(f"machine code needs the missing symbol {symbol}")
     engine.add_object_file(binding.ObjectFileRef.from_data(code.content))
     engine.finalize_object()
     return engine, engine.get_function_address
