@@ -43,7 +43,7 @@ def contains(P: Polyhedron, x: Any, tolerance: Any, interior: Any) -> Any:
         if not interior or not len(points.floats):
             return are_near(P, points, tolerance)
         if tolerance:
-            return deep_inside(P._get("gauge"), points, tolerance)
+            return deep_inside(P._get("orthogonal_constraints"), points, tolerance)
         return P._ask("relatively_inside", len(points.floats), this=P, points=points)
 
     if isinstance(x, Polyhedron):
