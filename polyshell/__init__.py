@@ -43,6 +43,7 @@ if _TYPE_CHECKING:
     from polyshell.objects.objective import Objective
     from polyshell.objects.optimization_result import LPResult
     from polyshell.objects.orbits import Orbit, Orbits
+    from polyshell.objects.polyhedral_set import PolyhedralSet, Supremum
     from polyshell.objects.projective_map import ProjectiveMap
     from polyshell.objects.quasipolynomial import QuasiPolynomial
     from polyshell.objects.rows import Rows, Sets
@@ -82,6 +83,7 @@ __all__ = [
     "Orbits",
     "OutOfMemoryError",
     "PolyhedralComplex",
+    "PolyhedralSet",
     "Polyhedron",
     "PolyshellError",
     "ProjectiveMap",
@@ -89,6 +91,7 @@ __all__ = [
     "Rows",
     "Sets",
     "Subdivision",
+    "Supremum",
     "Tiling",
     "UndefinedError",
     "UnknownKeywordError",
@@ -134,6 +137,7 @@ _RESULT_TYPES = {
     "Rows": "objects.rows",
     "Sets": "objects.rows",
     "Subdivision": "objects.subdivision",
+    "Supremum": "objects.polyhedral_set",
     "Tiling": "objects.tiling",
     "VoronoiDiagram": "objects.subdivision",
 }
@@ -144,6 +148,7 @@ _HOMES = _RESULT_TYPES | {
     "Arrangement": "objects.arrangement",
     "Face": "objects.face",
     "FileWarning": "text.source",
+    "PolyhedralSet": "objects.polyhedral_set",
     "delaunay": "catalogue.voronoi",
     "latex": "methods.latex",
     "load": "formats.files",

@@ -2,12 +2,13 @@
 
 import warnings
 
+from polyshell.engine.lazy import Lazy
 from polyshell.errors import InputError, excerpt
 from polyshell.objects.polyhedron import Polyhedron, has_coordinates
 from polyshell.rules.comparison import differ, extent_of
 
 
-def _warn_of_order(P: Polyhedron, other: Polyhedron) -> None:
+def warn_of_order(P: Lazy, other: Lazy) -> None:
     """Comparisons go by position, like the hash. That misleads where the names are only in another order."""
     own, theirs = P._known.get("variables"), other._known.get("variables")
     if own and theirs and own != theirs and set(own) == set(theirs):
@@ -17,7 +18,7 @@ def _warn_of_order(P: Polyhedron, other: Polyhedron) -> None:
 
 
 def are_equal(P: Polyhedron, other: Polyhedron) -> bool:
-    _warn_of_order(P, other)
+    warn_of_order(P, other)
     if P is other:
         return True
     if P._known.get("ambient_dim") != other._known.get("ambient_dim"):
@@ -26,7 +27,7 @@ def are_equal(P: Polyhedron, other: Polyhedron) -> bool:
 
 
 def is_subset(P: Polyhedron, other: Polyhedron) -> bool:
-    _warn_of_order(P, other)
+    warn_of_order(P, other)
     return _lies_in(P, other)
 
 
@@ -37,7 +38,7 @@ def _lies_in(P: Polyhedron, other: Polyhedron) -> bool:
 
 
 def is_proper_subset(P: Polyhedron, other: Polyhedron) -> bool:
-    _warn_of_order(P, other)
+    warn_of_order(P, other)
     return _lies_in(P, other) and (differ(P, other) or not _lies_in(other, P))
 
 

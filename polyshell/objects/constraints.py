@@ -10,6 +10,8 @@ from polyshell.exact.description import Description
 from polyshell.exact.matrix import Matrix, from_fractions
 from polyshell.exact.numbers import exact
 from polyshell.objects.linear_forms import (
+    ALL_RELATIONS,
+    CLOSED_RELATIONS,
     CONSTANT,
     MAX_NESTING,
     STRICT,
@@ -41,15 +43,23 @@ def parse_constraints(
     constraints: Iterable[Any], names: tuple[str, ...] | None
 ) -> tuple[Description, tuple[str, ...]]:
     """The inequalities and equations, and the variables: `names`, or those mentioned in natural order."""
+    rows, names = parse_relations(constraints, names, CLOSED_RELATIONS)
+    return Description(rows[">="], rows["="]), names
+
+
+def parse_relations(
+    constraints: Iterable[Any], names: tuple[str, ...] | None, allowed: tuple[str, ...] = ALL_RELATIONS
+) -> tuple[dict[str, Matrix], tuple[str, ...]]:
+    """`parse_constraints`, with the rows under their relations to zero: ">=", "=", ">" and "!="."""
     declared = None if names is None else frozenset(names)
     found: list[Constraint] = []
     parsers = []
     for item in _flattened(constraints, 0):
         if isinstance(item, str):
-            parsers.append(Parser(_NOTE.sub("", item), declared))
+            parsers.append(Parser(_NOTE.sub("", item), declared, allowed))
             found += parsers[-1].constraints()
         else:
-            found.append(_from_sympy(item, declared))
+            found.append(_from_sympy(item, declared, allowed))
     if names is None:
         names = natural_order({name for form, _ in found for name in form} - {CONSTANT})
         if not names:
@@ -58,10 +68,8 @@ def parse_constraints(
     for parser in parsers:
         parser.refuse_ambiguous_numbers(columns)
     reserve(24 * len(found) * len(columns), "the matrix of the constraints", "use fewer variables")
-    inequalities = [form for form, is_equation in found if not is_equation]
-    equations = [form for form, is_equation in found if is_equation]
-    width = len(names) + 1
-    return Description(_matrix(inequalities, columns, width), _matrix(equations, columns, width)), names
+    forms = {sign: [form for form, own in found if own == sign] for sign in allowed if "<" not in sign}
+    return {sign: _matrix(rows, columns, len(names) + 1) for sign, rows in forms.items()}, names
 
 
 def constraints_for(ambient_dim: int, variables: tuple[str, ...] | None, constraints: Any) -> Description:
@@ -120,20 +128,20 @@ def _flattened(items: Iterable[Any], depth: int) -> Iterator[Any]:
             raise InputError(f"a constraint is text or a SymPy relation, not {excerpt(item)}; {advice}")
 
 
-def _from_sympy(relation: Any, declared: Collection[str] | None) -> Constraint:
+def _from_sympy(relation: Any, declared: Collection[str] | None, allowed: tuple[str, ...]) -> Constraint:
     sympy = sys.modules["sympy"]
     if relation in (sympy.true, sympy.false):
-        return Constraint({CONSTANT: 0 if relation else -1}, False)
+        return Constraint({CONSTANT: 0 if relation else -1}, ">=")
     try:
-        operator = getattr(relation, "rel_op", None)
-        if operator not in ("<=", ">=", "=="):
-            reasons = {"<": STRICT, ">": STRICT, "!=": UNEQUAL, None: "expected <=, >=, Eq or And"}
+        operator = getattr(relation, "rel_op", "").replace("==", "=")
+        if operator not in allowed:
+            reasons = {"<": STRICT, ">": STRICT, "!=": UNEQUAL, "": "expected <=, >=, Eq or And"}
             raise InputError(reasons[operator])
-        large, small = relation.args if operator == ">=" else relation.args[::-1]
+        large, small = relation.args if operator in (">=", ">") else relation.args[::-1]
         form = _linear_form(large, small, declared)
     except InputError as error:
         raise InputError(f"{excerpt(relation, 60)}: {error}") from None
-    return Constraint(form, operator == "==")
+    return Constraint(form, operator.replace("<", ">"))
 
 
 def _linear_form(large: Any, small: Any, declared: Collection[str] | None) -> Form:

@@ -30,8 +30,11 @@ from polyshell.runtime.progress import library
 
 MAX_NESTING = 100
 CONSTANT = ""
-STRICT = "a polyhedron is closed, so it has no strict inequality; write <= or >="
-UNEQUAL = "the solutions of != are not convex"
+STRICT = "a polyhedron is closed, so it has no strict inequality; write <= or >=, or use PolyhedralSet"
+UNEQUAL = "the solutions of != are not convex; use PolyhedralSet"
+
+CLOSED_RELATIONS = ("<=", ">=", "=")
+ALL_RELATIONS = (*CLOSED_RELATIONS, "<", ">", "!=")
 
 Form = dict[str, Any]
 """The coefficient of each variable that is mentioned, even if it is zero, and of `CONSTANT`."""
@@ -54,16 +57,16 @@ _SPELLINGS = {"=<": "<=", "=>": ">=", "==": "=", "<>": "!=", "**": "^", "\n": ";
     "\N{MIDDLE DOT}": "*",
     "\N{MULTIPLICATION SIGN}": "*",
 }
-_REFUSED = {"<": STRICT, ">": STRICT, "!=": UNEQUAL, "or": "a union of polyhedra is not convex"}
+_REFUSED = {"<": STRICT, ">": STRICT, "!=": UNEQUAL, "or": "a union of polyhedra is not convex; write P | Q"}
 _NOT_VARIABLES = {"inf", "infinity", "oo", "nan", "pi", "\N{GREEK SMALL LETTER PI}"}
 _SUBSCRIPTS = {0x2080 + digit: str(digit) for digit in range(10)}
 
 
 class Constraint(NamedTuple):
-    """`form >= 0`, or `form = 0`."""
+    """How a form compares with zero: by ">=", "=", ">" or "!="."""
 
     form: Form
-    is_equation: bool
+    relation: str
 
 
 class _Token(NamedTuple):
@@ -98,8 +101,11 @@ def _bits(value: Any) -> int:
 class Parser:
     """Reads one text. `declared` are the variables, if the user named them."""
 
-    def __init__(self, text: str, declared: Collection[str] | None) -> None:
+    def __init__(
+        self, text: str, declared: Collection[str] | None, relations: tuple[str, ...] = CLOSED_RELATIONS
+    ) -> None:
         self.text = text
+        self.relations = relations
         self.declared = declared
         self._exponents: dict[str, _Token] = {}
         """Numbers such as 2e1, under the variable that their end could be mistaken for."""
@@ -134,13 +140,13 @@ class Parser:
             if self._next.kind not in (";", ",", "end"):
                 self._expected("an operator")
             bare = [len(side) == 1 and list(side.values()) == [1] and CONSTANT not in side for side in sides]
-            if dangling and bare[0] and dangling[0] == relations[0] and dangling[1] != sides[0]:
+            if dangling and bare[0] and dangling[0][0] == relations[0][0] and dangling[1] != sides[0]:
                 self.fail("a <= x, y <= b has two readings; bound each variable, or separate with ;", start)
             is_open = self._next.kind == "," and bare[-1] and _is_constant(sides[-2])
             dangling = (relations[-1], sides[-1]) if is_open else None
             for (left, right), relation in zip(pairwise(sides), relations, strict=True):
-                small, large = (right, left) if relation == ">=" else (left, right)
-                yield Constraint(self._add(dict(large), small, -1), relation == "=")
+                small, large = (right, left) if relation in (">=", ">") else (left, right)
+                yield Constraint(self._add(dict(large), small, -1), relation.replace("<", ">"))
 
     def expression(self) -> Form:
         """The whole text as one sum."""
@@ -157,11 +163,11 @@ class Parser:
 
     def _chain(self) -> tuple[list[Form], list[str]]:
         sides, relations = [self._sum()], []
-        while self._next.kind in ("<=", ">=", "="):
+        while self._next.kind in self.relations:
             relations.append(self._take().kind)
             sides.append(self._sum())
         if not relations:
-            self._expected("<=, >= or =")
+            self._expected(f"{', '.join(self.relations[:-1])} or {self.relations[-1]}")
         return sides, relations
 
     def _checked(self, value: Any) -> Any:

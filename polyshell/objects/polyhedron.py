@@ -43,6 +43,7 @@ if TYPE_CHECKING:
     from polyshell.objects.objective import Objective
     from polyshell.objects.optimization_result import LPResult
     from polyshell.objects.orbits import Orbits
+    from polyshell.objects.polyhedral_set import PolyhedralSet
     from polyshell.objects.projective_map import ProjectiveMap
     from polyshell.objects.quasipolynomial import QuasiPolynomial
     from polyshell.objects.rows import Rows, Sets
@@ -1524,9 +1525,35 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         >>> (polytopes.cube(2) & Polyhedron("x + y <= 0")).n_vertices
         3
         """
+        if any(map(_is_set, others)):
+            return _as_set(self).intersection(*others)
         from polyshell.operations.stated import intersection
 
         return intersection(self, *others)
+
+    def union(self, *others: Any) -> PolyhedralSet:
+        """The union with other polyhedra, sets or constraints, as a `PolyhedralSet`; also `P | Q`.
+
+        >>> polytopes.cube(2).union(polytopes.cube(2) + [1, 1]).volume
+        7
+        """
+        return _as_set(self).union(*others)
+
+    def difference(self, *others: Any) -> PolyhedralSet:
+        """The points that lie in none of the others, as a `PolyhedralSet`. `P - Q` is another operation.
+
+        >>> Polyhedron("0 <= x <= 2").difference(Polyhedron("x >= 1")).pieces
+        (<polyhedral set in R^1: x >= 0, x < 1>,)
+        """
+        return _as_set(self).difference(*others)
+
+    def complement(self) -> PolyhedralSet:
+        """The rest of the space, as a `PolyhedralSet`; also `~P`.
+
+        >>> Polyhedron("0 <= x <= 2").complement().n_components
+        2
+        """
+        return _as_set(self).complement()
 
     def convex_hull(self, *others: Polyhedron) -> Polyhedron:
         """The closure of the convex hull of the union with one or more other polyhedra.
@@ -1534,6 +1561,8 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         >>> polytopes.cube(2).convex_hull(Polyhedron(vertices=[[0, 2]])).n_vertices
         5
         """
+        if any(map(_is_set, others)):
+            return _as_set(self).convex_hull(*others)
         from polyshell.operations.stated import convex_hull
 
         return convex_hull(self, *others)
@@ -1544,6 +1573,8 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         >>> (polytopes.cube(2) + polytopes.cross_polytope(2)).n_vertices
         8
         """
+        if _is_set(other):
+            return _as_set(self).minkowski_sum(other)
         from polyshell.operations.sums import minkowski_sum
 
         return minkowski_sum(self, other)
@@ -1556,6 +1587,8 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         >>> (3 * polytopes.cube(2) - polytopes.cross_polytope(2)).volume
         16
         """
+        if _is_set(other):
+            return _as_set(self).minkowski_difference(other)
         from polyshell.operations.stated import minkowski_difference
 
         return minkowski_difference(self, other)
@@ -1566,6 +1599,8 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         >>> (polytopes.simplex(2) * polytopes.simplex(2)).f_vector
         (9, 18, 15, 6)
         """
+        if _is_set(other):
+            return _as_set(self).product(other)
         from polyshell.operations.products import product
 
         return product(self, other)
@@ -1731,6 +1766,8 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
 
     def __and__(self, other: Any) -> Polyhedron:
         """`P & Q`: the `intersection`."""
+        if _is_set(other):
+            return NotImplemented
         from polyshell.operations.stated import intersection
 
         return intersection(self, other)
@@ -1739,8 +1776,26 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         """`"x <= 1" & P`: the `intersection` with a constraint."""
         return self.intersection(other)
 
+    def __or__(self, other: Any) -> PolyhedralSet:
+        """`P | Q`: the `union`."""
+        return self.union(other)
+
+    def __ror__(self, other: Any) -> PolyhedralSet:
+        """`"x < 1" | P`: the `union` with the solutions of a constraint."""
+        return self.union(other)
+
+    def __xor__(self, other: Any) -> PolyhedralSet:
+        """`P ^ Q`: the points that lie in just one of the two."""
+        return _as_set(self).symmetric_difference(other)
+
+    def __invert__(self) -> PolyhedralSet:
+        """`~P`: the `complement`."""
+        return self.complement()
+
     def __add__(self, other: Any) -> Polyhedron:
         """`P + Q`: the `minkowski_sum`, or the `translation` by a vector."""
+        if _is_set(other):
+            return NotImplemented
         from polyshell.operations.operators import plus
 
         return plus(self, other)
@@ -1753,12 +1808,16 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
 
     def __sub__(self, other: Any) -> Polyhedron:
         """`P - Q`: the `minkowski_difference`, or the `translation` by the negative of a vector."""
+        if _is_set(other):
+            return NotImplemented
         from polyshell.operations.operators import minus
 
         return minus(self, other)
 
     def __mul__(self, other: Any) -> Polyhedron:
         """`P * Q`: the `product`, or the `dilation` by a number."""
+        if _is_set(other):
+            return NotImplemented
         from polyshell.operations.operators import times
 
         return times(self, other)
@@ -1789,6 +1848,17 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
 
     def __repr__(self) -> str:
         return headline(self._known)
+
+
+def _is_set(other: Any) -> bool:
+    """Whether it is a `PolyhedralSet`, which need not be imported for this."""
+    return isinstance(other, Lazy) and other._book.noun == "polyhedral set"
+
+
+def _as_set(P: Polyhedron) -> Any:
+    from polyshell.sets.construction import as_set
+
+    return as_set(P)
 
 
 def from_generators(rows: Matrix, lines: Matrix, variables: tuple[str, ...] | None = None) -> Polyhedron:

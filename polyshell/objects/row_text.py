@@ -108,3 +108,9 @@ def constraint_lines(
         f"{left:>{left_width}} {relation} {right:>{right_width}}"
         for left, (_, relation, right) in zip(lefts, sides, strict=True)
     ]
+
+
+def made_strict(line: str) -> str:
+    """One of the `constraint_lines` as a strict inequality."""
+    left, sign, right = line.rpartition("= ")
+    return f"{left} {right}" if sign else line

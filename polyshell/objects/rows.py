@@ -18,6 +18,7 @@ from polyshell.objects.annotations import Number, Point
 from polyshell.objects.row_text import (
     constraint_lines,
     default_names,
+    made_strict,
     shortened,
     shown_names,
     tuple_lines,
@@ -29,7 +30,7 @@ from polyshell.runtime.progress import library
 if TYPE_CHECKING:
     import pandas
 
-Kind = Literal["points", "vectors", "inequalities", "equations"]
+Kind = Literal["points", "vectors", "inequalities", "strict_inequalities", "equations"]
 Item = TypeVar("Item")
 Position: TypeAlias = int | np.integer[Any]
 Selection: TypeAlias = slice | list[int] | list[bool] | NDArray[Any]
@@ -268,7 +269,8 @@ class Rows(_Packed[Point]):
     def _lines(self, items: list[Point], columns: int | None) -> list[str]:
         if self._hidden:
             return tuple_lines(items, columns, shown_names(self._variables))
-        return constraint_lines(items, self._names(), self._kind == "equations", columns)
+        lines = constraint_lines(items, self._names(), self._kind == "equations", columns)
+        return list(map(made_strict, lines)) if self._kind == "strict_inequalities" else lines
 
     def __eq__(self, other: object) -> bool:
         packed = isinstance(other, Rows) and self._kind == other._kind

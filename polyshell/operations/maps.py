@@ -74,7 +74,7 @@ def affine_preimage(P: Polyhedron, A: Any, b: Any) -> Polyhedron:
     return images.preimage(P, *_read_map(P, A, b, into=True))
 
 
-def _columns(P: Polyhedron, coordinates: Any) -> list[int]:
+def chosen_columns(P: Any, coordinates: Any) -> list[int]:
     d = P.ambient_dim
     names = variables_of(P) or default_names(d)
     if isinstance(coordinates, Set | Mapping) or not np.iterable(coordinates):
@@ -102,7 +102,7 @@ def _chosen_names(P: Polyhedron, columns: Iterable[int]) -> Variables:
 
 
 def projection(P: Polyhedron, coordinates: Any) -> Polyhedron:
-    columns = _columns(P, coordinates)
+    columns = chosen_columns(P, coordinates)
     matrix = zeros(len(columns) + 1, P.ambient_dim + 1)
     matrix[np.arange(len(matrix)), [0, *(column + 1 for column in columns)]] = 1
     return _image(P, matrix, _chosen_names(P, columns), len(columns) == P.ambient_dim)

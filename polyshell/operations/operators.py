@@ -13,7 +13,7 @@ from polyshell.operations.stated import minkowski_difference
 from polyshell.operations.sums import minkowski_sum
 
 
-def _is_array(value: Any) -> bool:
+def is_array(value: Any) -> bool:
     if isinstance(value, str) or getattr(value, "ndim", None) == 0:
         return False
     return isinstance(value, Iterable) or bool(getattr(value, "is_Matrix", False))
@@ -41,7 +41,7 @@ def times(P: Polyhedron, other: Any) -> Polyhedron:
 
 
 def multiplied_by(P: Polyhedron, other: Any) -> Polyhedron:
-    return affine_image(P, other) if _is_array(other) else dilation(P, other)
+    return affine_image(P, other) if is_array(other) else dilation(P, other)
 
 
 def divided_by(P: Polyhedron, other: Any) -> Polyhedron:

@@ -21,6 +21,7 @@ MODULES = (
     "objects.generator_frame",
     "objects.objective",
     "objects.orbits",
+    "objects.polyhedral_set",
     "objects.projective_map",
     "objects.shapes",
     "objects.statement",

@@ -18,6 +18,8 @@ from polyshell.objects.arguments import MAX_DIMENSION
 from polyshell.objects.face import Frame
 from polyshell.objects.face_lattice import FacePoset
 from polyshell.objects.generator_frame import CellFrame, GeneratorFrame
+from polyshell.objects.piece import Cover, Piece
+from polyshell.objects.polyhedral_set import PolyhedralSet
 from polyshell.objects.polyhedron import Polyhedron
 from polyshell.objects.rows import Rows, Sets
 from polyshell.objects.tiling import Tiling
@@ -26,6 +28,7 @@ from polyshell.storage.arrays import require
 
 _ROW_KINDS = {"vertices": "points", "rays": "vectors", "lines": "vectors", "lattice_points": "points"}
 _ROW_KINDS |= {"facets": "inequalities", "equations": "equations", "hyperplanes": "equations"}
+_ROW_KINDS |= {"strict_inequalities": "strict_inequalities"}
 _COUNTED = ("vertices", "rays", "lines", "facets", "equations")
 
 
@@ -106,6 +109,13 @@ def is_sound_poset(poset: FacePoset) -> bool:
     return bool(rising and members.universe == frame.n_generators and _are_pairs(poset._arcs, len(dims)))
 
 
+def _is_piece(value: Any, width: int) -> bool:
+    if not (isinstance(value, Piece) and _is_matrix(value.rows, width)):
+        return False
+    flags = value.is_strict
+    return isinstance(flags, np.ndarray) and flags.dtype == bool and flags.shape == value.rows.shape[:1]
+
+
 def _fits(name: str, value: Any, width: int) -> bool:
     """Whether a property has its type, and its width."""
     if name in _ROW_KINDS:
@@ -125,6 +135,14 @@ def _fits(name: str, value: Any, width: int) -> bool:
         "cell_complex",
     ):
         return isinstance(value, FacePoset) and is_sound_poset(value)
+    if name == "cover":
+        return (
+            isinstance(value, Cover)
+            and type(value.is_disjoint) is bool
+            and _fits("partition", value.pieces, width)
+        )
+    if name == "partition":
+        return type(value) is tuple and all(_is_piece(piece, width) for piece in value)
     if name == "regions":
         return type(value) is tuple and all(isinstance(region, Polyhedron) for region in value)
     if name == "dim":
@@ -184,6 +202,8 @@ def check(loaded: Lazy) -> None:
         if isinstance(loaded, Polyhedron):
             sides = {"h_description", "v_description", "incidences"}
             defined = "variables" in known and not sides.isdisjoint(given)
+        elif isinstance(loaded, PolyhedralSet):
+            defined = "variables" in known and "cover" in given
         else:
             defined = "hyperplanes" in given
         require(defined, f"nothing defines the {loaded._book.noun}")

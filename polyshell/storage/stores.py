@@ -111,6 +111,11 @@ def _definition(saved: Lazy, patience: float) -> set[str]:
     """The properties to save as given. An operation's result is defined by operands that are not saved."""
     store = store_of(saved)
     kept = {name for name in store.given if is_saved(store.book, name)}
+    if "formula" in store.given and not isinstance(saved, Polyhedron):
+        if store.price("cover") > patience:
+            raise UnsavableError("its pieces are not known yet")
+        store.get("cover")
+        return kept | {"cover"}
     if not isinstance(saved, Polyhedron) or kept.intersection((*DESCRIPTIONS, "incidences")):
         return kept
     if "cloud" in store.given:
