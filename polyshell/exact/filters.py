@@ -47,6 +47,9 @@ def _normalized(floats: Floats) -> Floats:
 
 
 def _approximate_row(row: list[Any]) -> list[float]:
+    if all(type(x) is int for x in row):
+        scale = 1 << max(map(int.bit_length, row))
+        return [x / scale for x in row]
     quotients = [(x, 1) if type(x) is int else x.estimate() for x in row]
     shift = max(above.bit_length() - below.bit_length() + 1 for above, below in quotients)
     return [(above << max(-shift, 0)) / (below << max(shift, 0)) for above, below in quotients]

@@ -7,9 +7,10 @@ are homogeneous: a positive multiple of a row means the same thing, so denominat
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from functools import partial
 from itertools import chain
-from operator import mul
+from operator import mul, truediv
 from typing import Any
 
 import numpy as np
@@ -298,6 +299,12 @@ def _argsort(values: Matrix) -> Indices:
 
 def point_order(points: Matrix) -> Indices:
     """The permutation that sorts homogeneous points by their coordinates."""
+    if points.dtype == object and points.shape[1] > 1 and is_rational(points):
+        # Rounding keeps the order, so first coordinates that differ as floats settle it.
+        with suppress(OverflowError, ZeroDivisionError):
+            firsts = list(map(truediv, points[:, 1].tolist(), points[:, 0].tolist()))
+            if len(set(firsts)) == len(firsts):
+                return np.argsort(firsts)
     if is_tiny(points) and is_rational(points):
         rows = points.tolist()
         square = max([row[0] for row in rows], default=1) ** 2
