@@ -1,5 +1,7 @@
 """Seeing a zonotope in the rows as they were given: a point, a segment, a box or a parallelepiped."""
 
+from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -13,7 +15,7 @@ from polyshell.exact.numbers import ratio
 Zonotope = tuple[Matrix, Matrix]
 """The center, and for each segment the vector from there to one end, as homogeneous rows."""
 
-_LARGEST_INVERTED = 12
+_FEW_DIMENSIONS = 12
 
 
 def _box(lows: list[Any], highs: list[Any]) -> Zonotope:
@@ -27,7 +29,7 @@ def _box(lows: list[Any], highs: list[Any]) -> Zonotope:
     return center, segments
 
 
-def _bounded_box(bounds: list[tuple[int, Any, Any]], d: int) -> Zonotope | None:
+def _bounded_box(bounds: Iterable[tuple[int, Any, Any]], d: int) -> Zonotope | None:
     """The box of the inequalities `constant + factor * x[axis] >= 0`, if it is bounded and not empty."""
     lows: list[Any] = [None] * d
     highs = lows.copy()
@@ -41,6 +43,10 @@ def _bounded_box(bounds: list[tuple[int, Any, Any]], d: int) -> Zonotope | None:
     return _box(lows, highs) if is_box else None
 
 
+# A loop often makes the same small box anew at each step.
+_remembered_box = lru_cache(maxsize=16)(_bounded_box)
+
+
 def zonotope_of_constraints(constraints: Description) -> Zonotope | None:
     rows, d = (
         constraints.both_ways() if len(constraints.linear) else constraints.rows,
@@ -52,8 +58,8 @@ def zonotope_of_constraints(constraints: Description) -> Zonotope | None:
         places, axes = rows[:, 1:].nonzero()
         if places.tolist() == list(range(len(rows))):
             bounds = zip(axes.tolist(), rows[:, 0].tolist(), rows[places, axes + 1].tolist(), strict=True)
-            return _bounded_box(list(bounds), d)
-    return _parallelepiped(rows) if len(rows) == 2 * d and d <= _LARGEST_INVERTED else None
+            return _remembered_box(tuple(bounds), d) if d <= _FEW_DIMENSIONS else _bounded_box(bounds, d)
+    return _parallelepiped(rows) if len(rows) == 2 * d and d <= _FEW_DIMENSIONS else None
 
 
 def _parallelepiped(rows: Matrix) -> Zonotope | None:

@@ -29,6 +29,8 @@ from polyshell.runtime.memory import reserve
 F = TypeVar("F", bound=Callable[..., Any])
 
 _COUNTLESS = 10**18
+_MOST_PRICED = 16
+"""Of more operands than this, a sample is priced. That is enough to choose between formulas."""
 
 
 def _polyhedra(arguments: Iterable[Any]) -> list[Polyhedron]:
@@ -125,6 +127,8 @@ class Operation:
 
         def used(known: Mapping[str, Any]) -> list[Use]:
             arguments = unpacked(known[self.arguments])
+            if len(arguments) > _MOST_PRICED:
+                arguments = arguments[:: -1 - 4 * len(arguments) // _MOST_PRICED]
             if callable(uses):
                 return uses(*arguments)
             return [Use(P, tuple(uses.split())) for P in _polyhedra(arguments)]
@@ -155,7 +159,7 @@ def reserve_rows(count: int, width: int) -> None:
 
 def as_description(rows: Matrix, linear: Matrix) -> Description:
     """A description in its packed form, over one number field."""
-    if is_rational(rows) and is_rational(linear):
+    if is_rational(rows) and (not len(linear) or is_rational(linear)):
         return Description(narrow(rows), narrow(linear))
     from polyshell.exact.fields.element import in_one_field
 

@@ -33,7 +33,8 @@ def stacked(operands: tuple[Polyhedron, ...], side: str) -> Description:
     """The rows of all operands on one side, or a minimal description if they have outgrown their origin."""
     parts = zip(*(P._shortest(side) for P in operands), strict=True)
     rows = as_description(*(stack(*matrices) for matrices in parts))
-    if len(rows.rows) <= 2 * _original_rows(operands, side, set()):
+    are_given = not any("nesting" in P._known for P in operands)
+    if are_given or len(rows.rows) <= 2 * _original_rows(operands, side, set()):
         return rows
     if side == "h_description":
         return minimal_constraints(from_constraints(*rows))

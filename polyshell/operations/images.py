@@ -57,10 +57,10 @@ _PRIME = 32749
 
 _IMAGE = Operation("image", lambda size: (size.generators, None), "v_description")
 _PREIMAGE = Operation("preimage", lambda size: (None, size.facets), "h_description")
-_EMBEDDING = Operation("embedding", lambda size: (size.generators, size.facets))
+EMBEDDING = Operation("embedding", lambda size: (size.generators, size.facets))
 CHART = Operation("chart", lambda size: (size.generators, size.facets))
 
-for _one_to_one in (_EMBEDDING, CHART):
+for _one_to_one in (EMBEDDING, CHART):
     _one_to_one.keeps("dim is_empty is_bounded is_simple is_simplicial")
     _one_to_one.keeps("n_vertices n_rays n_lines n_facets f_vector")
 
@@ -79,7 +79,7 @@ def _sifting_seconds(P: Polyhedron, *_: Any) -> float:
 
 
 @_IMAGE.formula("v_description", "v_description", _sifting_seconds)
-@_EMBEDDING.formula("v_description", "v_description")
+@EMBEDDING.formula("v_description", "v_description")
 def _map_generators(P: Polyhedron, matrix: Matrix, *_: Any) -> Description:
     return _images(generators(P), P, matrix)
 
@@ -93,7 +93,7 @@ def _pull_back(P: Polyhedron, matrix: Matrix) -> Description:
     return _mapped(constraints(P), matrix)
 
 
-@_EMBEDDING.formula("h_description", "h_description")
+@EMBEDDING.formula("h_description", "h_description")
 def _push_forward(P: Polyhedron, matrix: Matrix, back: Matrix | None = None) -> Description:
     return _pushed(constraints(P), P, matrix, back)
 
@@ -119,11 +119,11 @@ def _pushed(system: Description, _: Polyhedron, matrix: Matrix, back: Matrix | N
     return Description(rows, stack(equations, _range_equations(matrix)))
 
 
-hands_on_rows(_EMBEDDING, _images, _pushed)
+hands_on_rows(EMBEDDING, _images, _pushed)
 
 
 @_IMAGE.formula("maxima", "maxima", _mapping_seconds)
-@_EMBEDDING.formula("maxima", "maxima", _mapping_seconds)
+@EMBEDDING.formula("maxima", "maxima", _mapping_seconds)
 def _pull_back_forms(forms: Matrix, P: Polyhedron, matrix: Matrix, *_: Any) -> Maxima:
     """Maximise the composition of the form with the map."""
     found, denominator = maxima(P, product(forms, matrix)), matrix[0].tolist()[0]
@@ -135,7 +135,7 @@ def _map_points(rows: Matrix, P: Polyhedron, matrix: Matrix) -> NDArray[np.bool_
     return members(P, primitive(product(rows, matrix.T)))
 
 
-@_EMBEDDING.formula("membership", "membership", _mapping_seconds)
+@EMBEDDING.formula("membership", "membership", _mapping_seconds)
 def _map_points_back(
     rows: Matrix, P: Polyhedron, matrix: Matrix, back: Matrix | None = None
 ) -> NDArray[np.bool_]:
@@ -147,7 +147,7 @@ def _map_points_back(
 
 
 @_IMAGE.formula("extension", "extension", _mapping_seconds)
-@_EMBEDDING.formula("extension", "extension", _mapping_seconds)
+@EMBEDDING.formula("extension", "extension", _mapping_seconds)
 def _keep_preimage(P: Polyhedron, matrix: Matrix, *_: Any) -> Description:
     """The further variables are a point of the operand that is mapped to x."""
     graph = _graph(matrix)
@@ -166,7 +166,7 @@ def _graph(matrix: Matrix) -> Matrix:
 
 
 @_IMAGE.formula("equations", "equations", algebra_seconds)
-@_EMBEDDING.formula("equations", "equations", algebra_seconds)
+@EMBEDDING.formula("equations", "equations", algebra_seconds)
 def _map_affine_hull(P: Polyhedron, matrix: Matrix, *_: Any) -> Rows:
     return equations_of(product(span(P), matrix.T))
 
@@ -176,7 +176,7 @@ def _image_of_a_polytope(*_: Any) -> bool:
     return True
 
 
-@_EMBEDDING.formula("volume", "volume")
+@EMBEDDING.formula("volume", "volume")
 def _scale_volume(P: Polyhedron, matrix: Matrix, *_: Any) -> Any:
     """The determinant is the factor by which volumes change."""
     if matrix.shape[0] > matrix.shape[1]:
@@ -186,7 +186,7 @@ def _scale_volume(P: Polyhedron, matrix: Matrix, *_: Any) -> Any:
     return public(exact(P.volume) * ratio(abs(determinant(matrix)), matrix.tolist()[0][0] ** len(matrix)))
 
 
-@_EMBEDDING.formula("centroid", "centroid", when=lambda is_bounded, is_empty: is_bounded and not is_empty)
+@EMBEDDING.formula("centroid", "centroid", when=lambda is_bounded, is_empty: is_bounded and not is_empty)
 def _map_centroid(P: Polyhedron, matrix: Matrix, *_: Any) -> tuple[Any, ...]:
     return as_point(product(from_fractions([[1, *map(exact, P.centroid)]], matrix.shape[1]), matrix.T))
 
@@ -279,7 +279,7 @@ def composed(outer: Matrix, inner: Matrix) -> Matrix:
 
 def as_image(P: Polyhedron) -> tuple[Polyhedron, Matrix] | None:
     """The operand and the matrix, if the polyhedron is the result of a map."""
-    arguments = _EMBEDDING.arguments_of(P) or _IMAGE.arguments_of(P)
+    arguments = EMBEDDING.arguments_of(P) or _IMAGE.arguments_of(P)
     return None if arguments is None else (arguments[0], arguments[1])
 
 
@@ -300,10 +300,13 @@ def embedding(P: Polyhedron, matrix: Matrix, variables: Variables, back: Matrix 
     if not is_listed(P):
         if _IMAGE.arguments_of(P):
             return image(P, matrix, variables)
-        if inner := _EMBEDDING.arguments_of(P):
+        if inner := EMBEDDING.arguments_of(P):
             back = composed(inner[2], back) if back is not None and len(inner) > 2 else None
             P, matrix = inner[0], composed(matrix, inner[1])
-    return _EMBEDDING(len(matrix) - 1, variables, P, matrix, *(() if back is None else (back,)))
+    arguments = (P, matrix) if back is None else (P, matrix, back)
+    if "zonotope_arguments" in (known := P._known) and "expected_counts" in known:
+        return EMBEDDING.result(len(matrix) - 1, variables, arguments, 2, known["expected_counts"])
+    return EMBEDDING(len(matrix) - 1, variables, *arguments)
 
 
 def preimage(P: Polyhedron, matrix: Matrix, variables: Variables, is_injective: bool) -> Polyhedron:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from polyshell.algorithms.faces.products import renumbered_pairs
 from polyshell.algorithms.maxima import Maxima
 from polyshell.algorithms.minkowski import polygons
 from polyshell.algorithms.minkowski.polygons import Polygon
@@ -15,8 +16,9 @@ from polyshell.algorithms.minkowski.zonotopes import moved
 from polyshell.engine.declarations import Use
 from polyshell.errors import Decline
 from polyshell.exact.description import Description
+from polyshell.exact.family import Indices
 from polyshell.exact.matrix import Matrix, distinct, narrow, primitive, product, stack, zeros
-from polyshell.objects.polyhedron import Polyhedron, from_constraints, from_generators
+from polyshell.objects.polyhedron import Polyhedron, declare, from_constraints, from_generators
 from polyshell.objects.rows import Rows
 from polyshell.objects.sizes import expected_output
 from polyshell.objects.unit_costs import ARRAY_ENTRY, KERNEL_CALL, PYTHON_OBJECT, QUESTION
@@ -194,22 +196,52 @@ def _walking_seconds(*summands: Polyhedron) -> float:
     return _partial_seconds(summands) + 2 * rounds * KERNEL_CALL + vertices * d * PYTHON_OBJECT
 
 
-@_SUM.formula(GENERATORS, f"{GENERATORS} edges", _walking_seconds, when=lambda is_bounded: is_bounded)
-def _walk_along_edges(*summands: Polyhedron) -> tuple[Rows, Rows, Rows]:
+declare("neighbours", "Pairs of vertex indices among which are all edges, or None.", saved=False)
+
+
+def _known_graph(P: Polyhedron) -> tuple[Polyhedron, Matrix | None, Indices] | None:
+    """A polytope with known vertices and neighbours, and the injective map that takes it to this one."""
+    inner = images.EMBEDDING.arguments_of(P)
+    for Q, matrix in [(P, None), inner[:2]] if inner else [(P, None)]:
+        pairs = Q._known.get("edges", Q._known.get("neighbours"))
+        if pairs is not None and "vertices" in Q._known:
+            return Q, matrix, pairs
+    return None
+
+
+def _graph(P: Polyhedron) -> tuple[Matrix, Indices]:
+    """The vertices, neither sorted nor reduced, and pairs of them that include the edges."""
+    if (known := _known_graph(P)) is None:
+        vertices = P.vertices._matrix
+        return _graph(P) if _known_graph(P) else (vertices, P._get("edges"))
+    Q, matrix, pairs = known
+    return Q.vertices._matrix if matrix is None else product(Q.vertices._matrix, matrix.T), pairs
+
+
+def _walked(*summands: Polyhedron) -> list[Use]:
+    return [Use(P, ("vertices", "edges")) for P in summands if not _known_graph(P)]
+
+
+@_SUM.formula(f"{GENERATORS} neighbours", _walked, _walking_seconds, when=lambda is_bounded: is_bounded)
+def _walk_along_edges(*summands: Polyhedron) -> tuple[Rows, Rows, Rows, Indices | None]:
     """Follow the edges of two partial sums, and add only vertices that one linear form selects in both."""
     from polyshell.algorithms.minkowski.vertex_pairs import boundary_pairs
 
-    P, Q = _halves(summands)
-    left, right = as_description(P.vertices._matrix, Q.vertices._matrix)
+    if one_empty(*summands):
+        return *as_generators(no_generators(summands[0].ambient_dim))[:3], None
+    (left, left_edges), (right, right_edges) = map(_graph, _halves(summands))
+    left, right = as_description(left, right)
+    neighbours: Indices | None
     if min(len(left), len(right)) < 2:
-        points, are_vertices = pairwise_sums(left, right), True
+        points, neighbours = added(left, right), np.concatenate([left_edges, right_edges])
     else:
-        one, other, are_vertices = boundary_pairs(left, P._get("edges"), right, Q._get("edges"))
-        points = primitive(added(left[one], right[other]))
-    if are_vertices:
-        return as_generators(Description(points, points[:0]))[:3]
-    hull = from_generators(points[distinct(points)], points[:0])
-    return hull.vertices, hull.rays, hull.lines
+        one, other, neighbours = boundary_pairs(left, left_edges, right, right_edges)
+        points = added(left[one], right[other])
+    if neighbours is None:
+        hull = from_generators(points := primitive(points), points[:0])
+        return hull.vertices, hull.rays, hull.lines, None
+    vertices, rays, lines, order = as_generators(Description(points, points[:0]))
+    return vertices, rays, lines, renumbered_pairs(neighbours, order)
 
 
 def _planar_terms(first: Any, *others: Polyhedron) -> list[Term]:

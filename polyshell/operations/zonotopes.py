@@ -23,6 +23,8 @@ from polyshell.operations.planar import is_planar
 from polyshell.operations.summands import Sum
 from polyshell.rules.representations import Variables
 
+_FEW = 10
+_PRECISIONS = 88, 400
 _SMALL = 16
 """The minors of such entries mostly fit in machine integers."""
 
@@ -69,6 +71,11 @@ def _form(whole: Sum) -> tuple[Matrix, Matrix]:
     return as_description(center, segments)
 
 
+def _fewer(segments: Matrix) -> Matrix:
+    """Parallel segments only cost time, and among a few it is not worth looking for them."""
+    return segments if len(segments) < _FEW else without_parallels(segments)
+
+
 def _reading_seconds(whole: Sum) -> float:
     return QUESTION / 4 + whole.counts.segments * whole.dim * PYTHON_STEP
 
@@ -91,7 +98,7 @@ def _sort_segments(whole: Sum) -> polygons.Polygon:
 def _span_hyperplanes(whole: Sum) -> tuple[Rows, Rows]:
     """Each hyperplane that the segments span gives two facets."""
     center, segments = _form(whole)
-    return as_facets(Description(*zonotopes.facets(center, without_parallels(segments))))[:2]
+    return as_facets(Description(*zonotopes.facets(center, _fewer(segments))))[:2]
 
 
 def _sign_seconds(whole: Sum) -> float:
@@ -166,7 +173,7 @@ def _center(whole: Sum) -> tuple[Any, ...]:
 @ZONOTOPE.formula("volume", work=_hyperplane_seconds)
 def _add_parallelepipeds(whole: Sum) -> Any:
     """It is tiled by one parallelepiped for each basis among the segments."""
-    return public(zonotopes.volume(without_parallels(_form(whole)[1])))
+    return public(zonotopes.volume(_fewer(_form(whole)[1])))
 
 
 def _rounding_seconds(whole: Sum) -> float:
@@ -176,7 +183,7 @@ def _rounding_seconds(whole: Sum) -> float:
 @ZONOTOPE.formula("approx_volume", work=_rounding_seconds)
 def _round_segments(whole: Sum) -> float:
     """Shorten the numbers of the segments, and bound what that does to the volume."""
-    found = zonotopes.nearest_volume(whole.normal_form.segments)
-    if found is None:
-        raise Decline("shortened numbers do not settle the last digit")
-    return found
+    for bits in _PRECISIONS:
+        if (found := zonotopes.nearest_volume(whole.normal_form.segments, bits)) is not None:
+            return found
+    raise Decline("shortened numbers do not settle the last digit")

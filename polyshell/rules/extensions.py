@@ -91,13 +91,21 @@ def combine_generators(v_description: Description) -> Description:
 
 
 @rule("membership", **_programs(lambda size: 1))
-def lift_points(extension: Description, generators: Matrix) -> NDArray[np.bool_]:
+def lift_points(extension: Description, programs: Programs, generators: Matrix) -> NDArray[np.bool_]:
     """Fix the coordinates, and look for values of the further variables."""
     width, inside = generators.shape[1], np.zeros(len(generators), bool)
     for index, row in enumerate(generators):
         report(index, len(generators))
-        fixed = (np.hstack([product(part[:, :width], row[:, None]), part[:, width:]]) for part in extension)
-        inside[index] = Program(Description(*map(narrow, fixed))).is_feasible
+        if row[0] != 0:
+            fixed = np.hstack([row[1:, None], -np.eye(width - 1, dtype=np.int64) * row[:1]])
+            program = programs.over(extension).restricted(linear=_widened(narrow(fixed), extension))
+        else:
+            # A direction turns each constant term into zero.
+            parts = (
+                np.hstack([product(part[:, :width], row[:, None]), part[:, width:]]) for part in extension
+            )
+            program = Program(Description(*map(narrow, parts)))
+        inside[index] = program.is_feasible
     return inside
 
 

@@ -49,7 +49,9 @@ def check_each_formula(make, truth):
         except UndefinedError:
             continue
         answered.add(rule.name)
-        for given in rule.gives:
+        if (pairs := fresh._known.get("neighbours")) is not None:
+            assert set(map(tuple, truth._get("edges").tolist())) <= set(map(tuple, pairs.tolist()))
+        for given in set(rule.gives) - {"neighbours"}:
             assert np.all(fresh._known[given] == truth._get(given)), (rule.name, given)
     return answered
 
@@ -123,10 +125,20 @@ def test_zonotopes_are_recognised_in_their_rows(P, is_zonotope):
 
 def test_the_walk_meets_no_pair_but_the_vertices_of_a_generic_sum():
     P, Q = (Polyhedron(vertices=x) for x in np.random.default_rng(0).normal(size=(2, 25, 3)))
-    one, _, are_vertices = boundary_pairs(
+    one, _, neighbours = boundary_pairs(
         P.vertices._matrix, P._get("edges"), Q.vertices._matrix, Q._get("edges")
     )
-    assert are_vertices and len(one) == pair_by_pair(P, Q).n_vertices
+    assert neighbours is not None and len(one) == pair_by_pair(P, Q).n_vertices
+
+
+def test_a_loop_of_sums_walks_on_the_neighbours_of_the_last_step():
+    rng = np.random.default_rng(0)
+    A, W = rng.normal(size=(3, 3)), Polyhedron(vertices=rng.normal(size=(5, 3)))
+    X = truth = W
+    for _ in range(3):
+        X, truth = A @ X + W, pair_by_pair(A @ truth, W)
+        others = [rule for rule in X._book.givers("vertices") if rule.name != "vertices_of_minkowski_sum"]
+        assert X._store.get("vertices", others) == truth.vertices and X._known["neighbours"] is not None
 
 
 def test_images_of_large_cubes_list_no_vertex_of_the_cube():

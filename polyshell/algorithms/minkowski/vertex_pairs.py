@@ -36,42 +36,59 @@ class _Graph(NamedTuple):
     directions: Floats
 
 
-def boundary_pairs(
-    left: Matrix, left_edges: Indices, right: Matrix, right_edges: Indices
-) -> tuple[Indices, Indices, bool]:
-    """Pairs of vertices whose sums include all vertices of the sum, and whether they are no more than that.
+class Pairs(NamedTuple):
+    """Pairs of vertices whose sums include all vertices of the sum.
 
-    The vertices of each polytope are in lexicographic order, and there are at least two.
+    If they are proved to be just those, `neighbours` has pairs of them among which are all edges of the sum.
     """
+
+    left: Indices
+    right: Indices
+    neighbours: Indices | None
+
+
+def boundary_pairs(left: Matrix, left_edges: Indices, right: Matrix, right_edges: Indices) -> Pairs:
+    """Each polytope has at least two vertices. Further pairs of its vertices may come with its edges."""
     points, edges = stack(left, right), np.concatenate([left_edges, right_edges + len(left)])
     vectors = narrow(added(points[edges[:, 1]], negated(points[edges[:, 0]]))[:, 1:])
+    rises = np.asarray(vectors[np.arange(len(vectors)), (vectors != 0).argmax(axis=1)] > 0, bool)
+    least = np.setdiff1d(np.arange(len(points)), np.where(rises, edges[:, 1], edges[:, 0]))
     floats = approximate(narrow(vectors[:, independent_columns(vectors)]))
     if floats.shape[1] == 1:
         # The boundary of a segment is not connected.
-        return np.arange(2), np.arange(2), True
+        return Pairs(least[0] ^ np.arange(2), (least[1] - 2) ^ np.arange(2), np.array([[0, 1]]))
     tails, heads = np.concatenate([edges, edges[:, ::-1]]).T
     order = np.lexsort((heads, tails))
-    neighbours = Family.from_sizes(np.bincount(tails, minlength=len(points)), heads[order], len(points))
-    graph = _Graph(neighbours.offsets, np.concatenate([floats, -floats])[order])
-    steps = 4 * int(neighbours.sizes.mean() + floats.shape[1]) * (floats.shape[1] + 2) ** 2
+    around = Family.from_sizes(np.bincount(tails, minlength=len(points)), heads[order], len(points))
+    graph = _Graph(around.offsets, np.concatenate([floats, -floats])[order])
+    steps = 4 * int(around.sizes.mean() + floats.shape[1]) * (floats.shape[1] + 2) ** 2
 
-    codes = np.array([len(left)])
+    def moves(codes: Indices) -> tuple[Indices, Indices]:
+        """The pair (u, v) has the code u n + v. It gives the place of the start and the end of each move."""
+        u, v = np.divmod(codes, len(points))
+        one, other = around.take(u), around.take(v)
+        starts = one.owners, other.owners
+        ends = one.members * len(points) + v[starts[0]], u[starts[1]] * len(points) + other.members
+        return np.concatenate(starts), np.concatenate(ends)
+
+    codes = least[:1] * len(points) + least[1]
     seen, kept, is_exact, count = set(codes.tolist()), [], True, 0
     while len(codes):
         report(found=count)
         pairs, verdicts = np.stack(np.divmod(codes, len(points)), axis=1), np.zeros(len(codes), np.int64)
         complete(sweep(_judge, len(pairs), graph, pairs, verdicts, cost=steps, quiet=True))
         is_exact &= UNDECIDED not in verdicts
-        kept.append(pairs := pairs[verdicts != INTERIOR])
-        count += len(pairs)
-        one, other = (neighbours.take(pairs[:, side]) for side in (0, 1))
-        reached = set((one.members * len(points) + pairs[one.owners, 1]).tolist())
-        reached.update((pairs[other.owners, 0] * len(points) + other.members).tolist())
-        reached -= seen
+        kept.append(codes[verdicts != INTERIOR])
+        count += len(kept[-1])
+        reached = set(moves(kept[-1])[1].tolist()) - seen
         seen |= reached
         codes = np.fromiter(reached, np.int64, len(reached))
-    pairs = np.concatenate(kept)
-    return pairs[:, 0], pairs[:, 1] - len(left), is_exact
+    codes, neighbours = np.sort(np.concatenate(kept)), None
+    if is_exact:
+        starts, ends = moves(codes)
+        places = np.searchsorted(codes, ends)
+        neighbours = np.c_[starts, places][(codes.take(places, mode="clip") == ends) & (starts < places)]
+    return Pairs(codes // len(points), codes % len(points) - len(left), neighbours)
 
 
 @inline

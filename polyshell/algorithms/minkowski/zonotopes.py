@@ -12,17 +12,27 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from polyshell.algorithms.minkowski.vectors import added, over_one_denominator
+from polyshell.algorithms.minkowski.vectors import added, negated, over_one_denominator
 from polyshell.exact.family import Indices
 from polyshell.exact.linear import echelon, null_space, rank
-from polyshell.exact.matrix import LIMIT, Matrix, is_rational, narrow, primitive, product, scaled, stack
+from polyshell.exact.matrix import (
+    LIMIT,
+    Matrix,
+    from_entries,
+    is_rational,
+    narrow,
+    primitive,
+    product,
+    scaled,
+    stack,
+    zeros,
+)
 from polyshell.exact.numbers import ratio
 from polyshell.runtime.memory import reserve
 from polyshell.runtime.progress import check, report
 
 Signs = NDArray[np.bool_]
 _BLOCK_ENTRIES = 1 << 16
-_BITS = 116
 
 
 def _hyperplanes(table: Matrix, count: int, once: bool = True) -> Iterator[tuple[Matrix, Indices]]:
@@ -68,29 +78,27 @@ def _hyperplanes(table: Matrix, count: int, once: bool = True) -> Iterator[tuple
 
 
 def facets(center: Matrix, segments: Matrix) -> tuple[Matrix, Matrix]:
-    """One inequality for each facet, and equations that span all. No two segments may be parallel."""
+    """One inequality for each facet, and equations that span all."""
     vectors = narrow(segments[:, 1:])
     count, d = vectors.shape
     table, across = np.hstack([vectors.T, np.eye(d, dtype=np.int64)]), vectors[:0]
-    if not count:
-        table, across = table[:0], table
-    elif rank(vectors) < d:
+    if (dim := rank(vectors) if vectors.size else 0) < d:
         table, across = product(echelon(vectors), table), null_space(vectors)
     common, factors = over_one_denominator(segments[:, :1])
-    blocks, scale = [segments[:0]], narrow(np.array([[common]], object))
-    for block, _ in _hyperplanes(table, count) if count else ():
-        reserve(256 * block.shape[1] * sum(map(len, blocks)) // count, "the facets")
-        blocks.append(
-            np.hstack([product(np.abs(block[:, :count]), factors), scaled(block[:, count:], scale)])
-        )
+    blocks, scale = [segments[:0]], from_entries([[common]], 1)
+    for block, _ in _hyperplanes(table, count) if dim else ():
+        if len(blocks) > 1:
+            reserve(256 * d * sum(map(len, blocks)), "the facets")
+        widths, normals = product(np.abs(block[:, :count]), factors), scaled(block[:, count:], scale)
+        blocks.append(np.hstack([widths, normals]))
     rows = stack(*blocks)
-    opposite = np.hstack([rows[:, :1], -rows[:, 1:]])
-    return moved(stack(rows, opposite), center), moved(np.insert(across, 0, 0, axis=1), center)
+    equations = np.hstack([zeros(len(across), 1), across])
+    return moved(stack(rows, negated(rows)), center), moved(equations, center)
 
 
 def moved(constraints: Matrix, shift: Matrix) -> Matrix:
     """The constraints of a translate."""
-    if not (shift[:, 1:] != 0).any():
+    if not any(shift.tolist()[0][1:]):
         return constraints
     rows = scaled(constraints, shift[:, :1])
     return narrow(np.hstack([rows[:, :1] - product(constraints[:, 1:], shift[:, 1:].T), rows[:, 1:]]))
@@ -108,8 +116,8 @@ def volume(segments: Matrix) -> Any:
     return ratio(2**d * total, common**d)
 
 
-def nearest_volume(segments: Matrix) -> float | None:
-    """The float nearest to the volume, from coordinates that are rounded down to `_BITS` binary digits.
+def nearest_volume(segments: Matrix, bits: int) -> float | None:
+    """The float nearest to the volume, from coordinates that are rounded down to so many binary digits.
 
     The volume is a sum of determinants, and each is linear in each vector. So if the entries of n vectors
     have the total size t, and each moves by less than 1, the sum moves by less than (t + n d)^d - t^d.
@@ -120,7 +128,7 @@ def nearest_volume(segments: Matrix) -> float | None:
         return None
     columns = list(zip(*rows, strict=True))
     lengths = list(map(int.bit_length, columns[0]))
-    shifts = [max(0, _BITS - max(map(sub, map(int.bit_length, column), lengths))) for column in columns[1:]]
+    shifts = [max(0, bits - max(map(sub, map(int.bit_length, column), lengths))) for column in columns[1:]]
     short = [
         [(x << shift) // below for x, below in zip(column, columns[0], strict=True)]
         for column, shift in zip(columns[1:], shifts, strict=True)
