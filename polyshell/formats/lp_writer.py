@@ -110,7 +110,7 @@ def _objective(polyhedron: Polyhedron, names: list[str]) -> str:
 
 def chunks(polyhedron: Polyhedron, suffix: str) -> Iterator[bytes]:
     """The file, in pieces. Constraints that were given are kept, since a large model is costly to reduce."""
-    if "h_description" in polyhedron._given:
+    if not polyhedron._given.isdisjoint(("h_description", "sparse_description")):
         inequalities, equations = polyhedron._get("h_description")
     else:
         inequalities, equations = polyhedron.facets._matrix, polyhedron.equations._matrix

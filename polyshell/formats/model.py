@@ -5,12 +5,12 @@ import re
 from typing import Any
 
 from polyshell.errors import InputError, excerpt
-from polyshell.exact.description import Description
 from polyshell.exact.numbers import parse_number, public
-from polyshell.formats.sums import Sum, compared, system
+from polyshell.formats.sums import Sum, as_entries, compared
 from polyshell.objects.objective import Objective
 from polyshell.objects.polyhedron import Polyhedron
 from polyshell.objects.row_labels import as_given
+from polyshell.objects.sparse_input import given_by_entries
 from polyshell.text.limits import check_size
 from polyshell.text.source import Source
 
@@ -89,9 +89,8 @@ class Model:
             given["objective"] = Objective(self.sense, coefficients, public(costs.get(0, 0)))
         if self.integers:
             given["integer_variables"] = tuple(sorted(column - 1 for column in self.integers))
-        return Polyhedron._from(
-            h_description=Description(*system(self._constraints, len(columns) + 1)),
-            ambient_dim=len(columns),
-            variables=tuple(self.columns),
-            **given,
+        sides = (
+            [row for row, is_equation in self._constraints if is_equation == kind] for kind in (False, True)
         )
+        inequalities, equations = (as_entries(rows, len(columns) + 1) for rows in sides)
+        return Polyhedron._from(**given_by_entries(inequalities, equations, tuple(self.columns)), **given)

@@ -16,6 +16,7 @@ import numpy as np
 from polyshell.errors import InputError, UndefinedError, excerpt
 from polyshell.exact.matrix import Matrix, is_rational, narrow
 from polyshell.exact.numbers import format_number, parse_number
+from polyshell.exact.sparse import SparseRows
 from polyshell.runtime.memory import reserve
 from polyshell.text.limits import check_size
 from polyshell.text.source import LineError
@@ -95,20 +96,25 @@ def compared(left: Sum, relation: str, right: Sum) -> tuple[Sum, bool]:
 def as_matrix(rows: Sequence[Sum], width: int) -> Matrix:
     """The rows as a matrix, each scaled to integers. The work is in proportion to the given entries."""
     check_size(len(rows), width)
+    reserve(8 * len(rows) * width, f"{len(rows):,} rows of {width:,} numbers", "check the sizes in the file")
+    return as_entries(rows, width).dense()
+
+
+def as_entries(rows: Sequence[Sum], width: int) -> SparseRows:
+    """The same rows without their zeros."""
     scales = [math.lcm(*[value.denominator for value in row.values()]) for row in rows]
     digits = sum(len(row) * scale.bit_length() // 8 for row, scale in zip(rows, scales, strict=True))
     what = f"{len(rows):,} rows of {width:,} numbers"
-    reserve(8 * len(rows) * width + digits, what, "check the sizes in the file")
+    reserve(digits, what, "check the sizes in the file")
     entries = [
         value.numerator * (scale // value.denominator)
         for row, scale in zip(rows, scales, strict=True)
         for value in row.values()
     ]
     values = narrow(np.array(entries, object))
-    matrix = np.zeros((len(rows), width), values.dtype)
     places = np.repeat(np.arange(len(rows)), np.array(list(map(len, rows)), np.int64))
-    matrix[places, np.array([column for row in rows for column in row], np.int64)] = values
-    return matrix
+    columns = np.array([column for row in rows for column in row], np.int64)
+    return SparseRows.from_entries(places, columns, values, (len(rows), width))
 
 
 def system(constraints: Sequence[tuple[Sum, bool]], width: int) -> tuple[Matrix, Matrix]:

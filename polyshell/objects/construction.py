@@ -26,6 +26,7 @@ _SIDES = (
 _LEADS = {"vertices": 1, "rays": 0, "lines": 0} | dict.fromkeys(["inequalities", "ieqs", "equations", "eqns"])
 _RIGHT_SIDES = {"A": "b", "A_ub": "b_ub", "A_eq": "b_eq"}
 _LINEAR = {"lines", "equations", "eqns", "A_eq", "the equations"}
+_WIDE = 100
 
 
 def given_by(
@@ -49,7 +50,13 @@ def given_by(
         first = given_by((), variables, ambient_dim, vertices=given["vertices"][:1])
         labels = labels_of(given, {"vertices": cloud}, {}, _LINEAR)
         return {"cloud": cloud, "ambient_dim": first["ambient_dim"], "variables": first["variables"]} | labels
-    parts, names = _matrices(given, None if variables is None else variable_names(variables))
+    declared = None if variables is None else variable_names(variables)
+    if side == "H" and _has_wide_matrix(given):
+        from polyshell.objects.sparse_input import sparse_constraints
+
+        if (sparse := sparse_constraints(given, declared, ambient_dim)) is not None:
+            return sparse
+    parts, names = _matrices(given, declared)
     dimensions = {name: matrix.shape[1] - 1 for name, matrix in parts.items()}
     if names is not None:
         dimensions["variables"] = len(names)
@@ -68,6 +75,11 @@ def given_by(
         if hasattr(value, "iloc"):
             return defining | labels_of(given, parts, _RIGHT_SIDES, _LINEAR)
     return defining
+
+
+def _has_wide_matrix(given: Mapping[str, Any]) -> bool:
+    """Only then can the constraints be worth keeping sparse."""
+    return any(getattr(value, "ndim", 0) == 2 and value.shape[1] > _WIDE for value in given.values())
 
 
 def _only_side(given: Mapping[str, Any]) -> str:

@@ -33,4 +33,8 @@ def _counts(known: Mapping[str, Any]) -> list[str]:
         counts = [
             "from " + c for c in phrase(sum(map(len, known["h_description"])), "constraint", "constraints")
         ]
+    if not counts and "sparse_description" in known:
+        counts = [
+            "from " + c for c in phrase(sum(known["sparse_description"][-2:]), "constraint", "constraints")
+        ]
     return counts

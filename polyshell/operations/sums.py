@@ -1,6 +1,7 @@
 """Operations on polyhedra in one space: intersection, convex hull, Minkowski sum and difference."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -42,6 +43,7 @@ from polyshell.operations.minimal_rows import GENERATORS, sorting_seconds
 from polyshell.operations.minkowski import sum_of
 from polyshell.rules.conversion import Contacts
 from polyshell.rules.representations import Variables, canonical_generators
+from polyshell.rules.sparse_programs import has_sparse_rows
 
 _INTERSECTION = Operation(
     "intersection", lambda *sizes: (None, sum(size.facets for size in sizes)), "h_description"
@@ -143,6 +145,31 @@ def _cut_known_vertices(*operands: Polyhedron) -> tuple[Any, ...]:
     *generators, order = canonical_generators(skeleton.points, points[:0])
     rows = as_description(stack(start.facets._matrix, cuts), cuts[:0]).rows
     return *generators, renumbered_pairs(skeleton.edges, order), Contacts(rows, skeleton.tight, order)
+
+
+def _sparse_operand(operands: Sequence[Polyhedron]) -> Polyhedron | None:
+    return next((P for P in operands if has_sparse_rows(P._known)), None)
+
+
+def _uses_for_sparse_program(*operands: Polyhedron) -> list[Use]:
+    first = _sparse_operand(operands)
+    return [Use(P, ("sparse_program" if P is first else "h_description",)) for P in operands]
+
+
+@_INTERSECTION.formula(
+    "sparse_program",
+    _uses_for_sparse_program,
+    when=lambda intersection_arguments: _sparse_operand(intersection_arguments) is not None,
+)
+def _restrict_program(*operands: Polyhedron) -> Any:
+    """Go on from the last basis of an operand with large sparse constraints."""
+    first = _sparse_operand(operands)
+    assert first is not None
+    program = first._get("sparse_program")
+    for P in operands:
+        if P is not first:
+            program = program.restricted(*P._get("h_description"))
+    return program
 
 
 @_INTERSECTION.formula("membership", "membership")

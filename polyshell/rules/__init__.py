@@ -28,6 +28,7 @@ _TOPICS = {
     "primal_dual": f"{_CONVERTED} is_simple is_simplicial",
     "reverse_search": _CONVERTED,
     "linear_programs": "is_empty is_bounded vertices rays lines facets equations interior_point programs",
+    "sparse_programs": "sparse_program h_description maxima optimum is_empty is_bounded membership",
     "streams": "stream",
     "redundant_rows": "redundant_rows",
     "matrices": "incidence_matrix slack_matrix",
@@ -72,7 +73,8 @@ _TOPICS = {
 
 # These rules serve only the results of operations, and the operation imports them.
 _SPECIAL = (
-    "rules.extensions operations.cuts operations.maps operations.polarity operations.products operations.sums"
+    "rules.extensions rules.unlisted_hull operations.cuts operations.maps operations.polarity "
+    "operations.products operations.sums"
 )
 
 for _topic, _gives in _TOPICS.items():

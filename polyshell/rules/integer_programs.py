@@ -13,7 +13,7 @@ from polyshell.exact.matrix import Matrix, is_rational, narrow, product, stack, 
 from polyshell.objects.polyhedron import Polyhedron, declare, from_constraints, from_generators, rule
 from polyshell.objects.rows import Rows
 from polyshell.objects.sizes import Sizes
-from polyshell.objects.unit_costs import KERNEL_CALL, PYTHON_OBJECT
+from polyshell.objects.unit_costs import KERNEL_CALL, PYTHON_OBJECT, QUESTION
 from polyshell.objects.variables import Variables
 from polyshell.rules.lattices import (
     UNSEEN,
@@ -35,11 +35,17 @@ declare(
 )
 declare("low_box_size", "The `box_size` of that polytope.", saved=False)
 
+_UNLISTED_FROM, _WORTH_LISTING = 8, 0.2
+"""From this dimension on, a hull is listed at once only if that seems to take fewer seconds than these."""
 _NODE = 20 * KERNEL_CALL
 """One node of branch and bound, with its exact linear program."""
 
 
-@rule("integer_optimum", cost=lambda size: _NODE * size.dim**2, algorithm="branch_and_bound")
+def program_seconds(size: Sizes) -> float:
+    return _NODE * size.dim**2
+
+
+@rule("integer_optimum", cost=program_seconds, algorithm="branch_and_bound")
 def branch_and_bound(
     h_description: Description, form: Matrix, integers: Indices, seconds: float
 ) -> tuple[IntegerProgram, Outcome]:
@@ -61,6 +67,21 @@ def _hull(points: Matrix, rays: Matrix, lines: Matrix, variables: Variables) -> 
     names = ("vertices", "rays", "lines", "facets", "equations", "incidences")
     hull._learn(**{name: loose._known[name] for name in names if name in loose._known})
     return hull
+
+
+@rule(
+    "integer_hull",
+    when=lambda ambient_dim, given_names: ambient_dim >= _UNLISTED_FROM and "must_list" not in given_names,
+    cost=QUESTION,
+    penalty=_WORTH_LISTING,
+)
+def leave_hull_unlisted(h_description: Description, ambient_dim: int, variables: Variables) -> Polyhedron:
+    """Define the hull by its constraints, and list it only for a question that needs that."""
+    from polyshell.rules import unlisted_hull  # noqa: F401 (its rules serve the result)
+
+    if not all(map(is_rational, h_description)):
+        raise Decline("it needs rational numbers")
+    return Polyhedron._from(relaxation=h_description, ambient_dim=ambient_dim, variables=variables)
 
 
 @rule("integer_hull", when=lambda is_lattice_polytope: is_lattice_polytope)

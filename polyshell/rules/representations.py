@@ -32,6 +32,8 @@ def input_side(given_names: Collection[str]) -> str | None:
     """The side that was given: "H" for constraints, "V" for generators, and else None."""
     if "cloud" in given_names:
         return "V"
+    if "sparse_description" in given_names:
+        return "H"
     sides = [side for side in "HV" if f"{side.lower()}_description" in given_names]
     return sides[0] if len(sides) == 1 else None
 

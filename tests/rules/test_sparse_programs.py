@@ -1,0 +1,88 @@
+"""Large sparse constraints from the constructor to the solver, against the same rows held dense."""
+
+import pickle
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+from polyshell import InputError, Polyhedron, load
+from polyshell.exact.sparse import SparseRows
+from polyshell.objects import sparse_input
+
+sparse = pytest.importorskip("scipy.sparse")
+N = 120
+
+
+def arguments(seed=0):
+    chance, S = np.random.default_rng(seed), np.zeros((70, N))
+    for column in range(N):
+        S[chance.choice(70, 3, replace=False), column] = chance.choice([-2, -1, 1, 1, 0.25, -1.2], 3)
+    A = sparse.coo_array(([0.1, 0.2, 3, 1], ([0, 0, 1, 2], [5, 5, 7, 9])), shape=(3, N))
+    bounds = [(-10 * (j % 3 > 0), 10.5) for j in range(N)]
+    return {"A": A, "b": [Fraction(1, 3), np.inf, 2.5], "A_eq": S, "b_eq": np.zeros(70), "bounds": bounds}
+
+
+@pytest.fixture
+def pair(monkeypatch):
+    """One polyhedron that is held dense, and the same one held sparse."""
+    dense = Polyhedron(**arguments())
+    monkeypatch.setattr(sparse_input, "_LARGE", 1000)
+    return dense, Polyhedron(**arguments())
+
+
+def test_sparse_input_has_the_rows_of_dense_input(pair, tmp_path):
+    dense, P = pair
+    assert "h_description" not in P._known and repr(P) == repr(dense)
+    P.save(tmp_path / "model.lp")
+    assert "h_description" not in load(tmp_path / "model.lp")._known
+    P.save(tmp_path / "model.json")
+    for copy in (P, pickle.loads(pickle.dumps(P)), load(tmp_path / "model.json")):
+        assert all(map(np.array_equal, copy._get("h_description"), dense._get("h_description")))
+
+
+def test_linear_programs_never_fill_in_the_zeros(pair, monkeypatch):
+    (dense, P), c, fill = pair, np.arange(N) % 7 - 3.0, SparseRows.dense
+    truth = dense.maximize(c, pivot_rule="lexicographic")
+    expected = truth.value, truth.point
+    monkeypatch.setattr(SparseRows, "dense", lambda self: fill(self) if len(self) < 3 else None)
+    best = P.maximize(c)
+    assert repr(best) == f"<optimal: {best.value}, in 120 variables>" and "point" not in best._known
+    assert (best.value, best.point) == expected and best.point in P and [11] * N not in P
+    assert P.approx.maximize(c).point.tolist() == list(map(float, best.point))
+    assert P.is_bounded and not P.is_empty and "h_description" not in P._known
+
+
+@pytest.mark.parametrize(
+    "change, message",
+    [
+        ({"A_eq": np.where(np.eye(70, N, 3), np.nan, 0)}, r"A_eq\[0\]\[3\]"),
+        ({"b_eq": np.zeros(69)}, "A_eq has 70 rows, but b_eq has 69"),
+        ({"bounds": [(0, 1)] * 5}, "mixed dimensions"),
+    ],
+)
+def test_wrong_sparse_input_is_named(pair, change, message):
+    with pytest.raises(InputError, match=message):
+        Polyhedron(**arguments() | change)
+
+
+def test_an_integer_hull_in_many_dimensions_is_listed_only_when_needed():
+    P = Polyhedron(A=[[2] * 30], b=[21], bounds=(0, 1))
+    hull = P.integer_hull
+    assert not hull.is_empty and hull.maximize(range(30)).value == 245 and "v_description" not in hull._known
+    assert Polyhedron(A_eq=[[2] * 30], b_eq=[3], bounds=(0, 9)).integer_hull.is_empty
+    small = pickle.loads(pickle.dumps(Polyhedron(A=[[2] * 8], b=[3], bounds=(0, None)).integer_hull))
+    assert (small.n_vertices, small.normalized_volume) == (9, 1)
+
+
+def test_knock_outs_share_the_solver_of_their_model(pair):
+    (dense, P), c = pair, np.arange(N) % 5 - 2
+    for j in (3, 50, 119):
+        cut = f"x{j + 1} = 0", "x1 + x2 <= 1"
+        knocked = P.intersection(*cut[: 1 + j % 2])
+        rows = dense.intersection(*cut[: 1 + j % 2])._get("h_description")
+        truth = Polyhedron(inequalities=rows.rows, equations=rows.linear).maximize(c)
+        best = knocked.maximize(c)
+        assert (best.value, best.point, best.constraints) == (truth.value, truth.point, truth.constraints)
+        is_shared = knocked._get("sparse_program").guide._shared is P._get("sparse_program").guide._shared
+        assert is_shared == (j % 2 == 0) and "h_description" not in P._known
