@@ -26,7 +26,7 @@ from polyshell.exact.matrix import (
     stack,
 )
 from polyshell.exact.numbers import public, ratio
-from polyshell.methods.sources import labelled_certificate, labelled_constraints
+from polyshell.methods.sources import for_certificates, labelled_certificate, labelled_constraints
 from polyshell.objects.arguments import objective_vector
 from polyshell.objects.integer_result import IntegerResult
 from polyshell.objects.optimization_result import LPResult
@@ -50,6 +50,7 @@ class _Question:
         self._polyhedron, self._form, self._scale, self._pivot_rule = polyhedron, form, scale, pivot_rule
         self.dimension = form.shape[1] - 1
         self._found: Optimum | None = None
+        self._restated: Optimum | None = None
         if pivot_rule == DEFAULT_RULE:
             values = polyhedron._ask("maxima", forms=form)
             self.greatest: Any = None if values is None else values[0]
@@ -63,6 +64,15 @@ class _Question:
             self._found = self._polyhedron._ask("optimum", form=self._form, pivot_rule=self._pivot_rule)
         return self._found
 
+    @property
+    def _proof(self) -> Optimum:
+        """The optimum over the rows that the certificate refers to."""
+        if (P := for_certificates(self._polyhedron)) is self._polyhedron:
+            return self._optimum
+        if self._restated is None:
+            self._restated = P._ask("optimum", form=self._form, pivot_rule=self._pivot_rule)
+        return self._restated
+
     def point(self) -> tuple[Any, ...] | None:
         if self.status == "infeasible":
             return None
@@ -73,7 +83,7 @@ class _Question:
 
     def certificate(self) -> tuple[Any, ...]:
         with activity("the certificate of a linear program"):
-            ray, weights = self._optimum.ray, self._optimum.weights
+            ray, weights = self._proof.ray, self._proof.weights
         if ray is not None:
             return as_tuples(ray, "vectors")[0]
         scale = self._scale if self.status == "optimal" else 1
@@ -82,7 +92,7 @@ class _Question:
 
     def constraints(self) -> Rows:
         P = self._polyhedron
-        rows = Rows(self._optimum.rows, "inequalities", P.variables)
+        rows = Rows(self._proof.rows, "inequalities", P.variables)
         return labelled_constraints(P, rows) if has_labels(P._known) else rows
 
     def variables(self) -> Variables:
@@ -186,6 +196,15 @@ class _LeastSolution:
     def __init__(self, program: IntegerProgram, form: Matrix, found: Outcome) -> None:
         self._program, self._form, self._found = program, form, found
         self.dimension = form.shape[1] - 1
+
+    @property
+    def _proof(self) -> Optimum:
+        """The optimum over the rows that the certificate refers to."""
+        if (P := for_certificates(self._polyhedron)) is self._polyhedron:
+            return self._optimum
+        if self._restated is None:
+            self._restated = P._ask("optimum", form=self._form, pivot_rule=self._pivot_rule)
+        return self._restated
 
     def point(self) -> tuple[Any, ...] | None:
         point = self._found.point

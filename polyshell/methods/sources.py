@@ -10,15 +10,21 @@ from polyshell.exact.description import Description
 from polyshell.exact.linear import reduced_modulo
 from polyshell.exact.matrix import Matrix, is_rational, primitive, product, stack
 from polyshell.exact.numbers import exact
+from polyshell.exact.rounding import rounded_points, with_unit_normals
 from polyshell.objects.arguments import point_row, truth_value
 from polyshell.objects.arrays import Arrays, as_arrays
 from polyshell.objects.certificate import Certificate
-from polyshell.objects.polyhedron import Polyhedron
-from polyshell.objects.row_labels import Labels
+from polyshell.objects.polyhedron import Polyhedron, from_constraints
+from polyshell.objects.row_labels import Labels, has_labels
 from polyshell.objects.rows import Rows
 from polyshell.objects.statement import System, statement_of
 
 Sources = tuple[tuple[Hashable, ...], ...]
+
+_REACH = 2
+"""In tolerances, how far a given row may be from what it states. Repairing and snapping each move things."""
+_LOW_DIMENSION = 6
+"""Above it, the vertices are not worth finding just to see whether a facet has further, inexact sources."""
 
 
 def _kept(P: Polyhedron, key: str, compute: Any) -> Any:
@@ -65,10 +71,41 @@ def _copies(wanted: Matrix, given: Matrix, linear: Matrix) -> list[list[int]]:
     return [places.get(tuple(row), []) for row in primitive(wanted).tolist()]
 
 
+def _near_facets(P: Polyhedron, given: Matrix, reach: float) -> list[list[int]]:
+    """For each facet, the inequalities whose hyperplanes pass near all of it, but not near all of P."""
+    points, rays = np.asarray(P.vertices, float), with_unit_normals(P.rays._matrix)
+    generators = np.vstack([np.column_stack([np.ones(len(points)), points]), rays])
+    sizes = 1 if P.is_bounded else np.linalg.norm(generators, axis=1)
+    is_near = abs(with_unit_normals(given) @ generators.T) <= reach * sizes
+    is_near[is_near.all(axis=1)] = False
+    return [np.flatnonzero(is_near[:, list(on)].all(axis=1)).tolist() for on in P.incidences]
+
+
+def _near_vertices(P: Polyhedron, given: Matrix, reach: float) -> list[list[int]]:
+    places = np.flatnonzero(given[:, 0] != 0)
+    points = rounded_points(given[places])
+    return [
+        places[np.linalg.norm(points - v, axis=1) <= reach].tolist() for v in np.asarray(P.vertices, float)
+    ]
+
+
 def _stating(P: Polyhedron, name: str, system: System) -> list[list[int]]:
     """For each facet or vertex, the positions of the given rows that state it."""
-    linear = "equations" if name == "facets" else "lines"
-    return _kept(P, name, lambda: _copies(P._get(name)._matrix, system.rows, P._get(linear)._matrix))
+
+    def find() -> list[list[int]]:
+        linear = P._get("equations" if name == "facets" else "lines")
+        found, tolerance = (
+            _copies(P._get(name)._matrix, system.rows, linear._matrix),
+            statement_of(P).tolerance,
+        )
+        if not tolerance or not found or (P.dim > _LOW_DIMENSION and all(found)):
+            return found
+        near = (_near_facets if name == "facets" else _near_vertices)(
+            P, system.rows, _REACH * float(tolerance)
+        )
+        return [sorted({*copies, *others}) for copies, others in zip(found, near, strict=True)]
+
+    return _kept(P, name, find)
 
 
 def _named(positions: list[int], labels: Labels) -> tuple[Hashable, ...]:
@@ -97,6 +134,7 @@ def active_rows(P: Polyhedron, x: Any, tolerance: Any) -> tuple[Hashable, ...]:
     system = _required(P, "H", "active_rows")
     if (allowed := exact(tolerance)) < 0:
         raise InputError(f"tolerance must not be negative, but is {excerpt(tolerance)}")
+    allowed += _REACH * statement_of(P).tolerance
     rows, point = _in_one_field(stack(system.rows, system.linear), point_row(x, P.ambient_dim, P.variables))
     values = product(rows, point.T)[:, 0]
     if allowed == 0:
@@ -132,8 +170,6 @@ def given_rows(P: Polyhedron, kind: Any) -> Rows:
 def arrays(P: Polyhedron, given: Any) -> Arrays:
     if not truth_value(given, "given"):
         return as_arrays(P.facets, P.equations)
-    from polyshell.exact.rounding import with_unit_normals
-
     rows, linear = map(with_unit_normals, _given_constraints(P, "as_arrays(given=True)"))
     # Subtracting from 0.0 leaves no -0.0.
     return Arrays(0.0 - rows[:, 1:], rows[:, 0].copy(), linear[:, 1:].copy(), 0.0 - linear[:, 0])
@@ -147,6 +183,12 @@ def _notes_on_program(P: Polyhedron, matrix: Matrix) -> list[str]:
     if np.array_equal(rows, matrix):
         return [_note([index], labels) for index in range(len(rows))]
     found = _copies(matrix, stack(rows, -system.linear), matrix[:0])
+    if statement_of(P).tolerance and P.dim <= _LOW_DIMENSION:
+        stating, facets = (
+            _stating(P, "facets", system),
+            _copies(matrix, P.facets._matrix, P.equations._matrix),
+        )
+        found = [own or (stating[same[0]] if same else []) for own, same in zip(found, facets, strict=True)]
     return [_note(positions, labels + system.linear_labels) for positions in found]
 
 
@@ -154,10 +196,31 @@ def labelled_constraints(P: Polyhedron, rows: Rows) -> Rows:
     return rows._with_notes(lambda: _notes_on_program(P, rows._matrix))
 
 
+def for_certificates(P: Polyhedron) -> Polyhedron:
+    """The same set, by the rows that have the labels. Operations and tolerances replace those by others."""
+
+    def restated() -> Polyhedron:
+        statement = statement_of(P)
+        if statement.tolerance:
+            has_facets = 0 <= P.dim <= _LOW_DIMENSION
+            return from_constraints(P.facets._matrix, P.equations._matrix) if has_facets else P
+        system = _system(P, "H") if statement.is_whole else None
+        return P if system is None else from_constraints(*_in_one_field(system.rows, system.linear))
+
+    return _kept(P, "restated", restated) if "statement" in P._known and has_labels(P._known) else P
+
+
 def labelled_certificate(P: Polyhedron, weights: tuple[Any, ...], constraints: Any) -> tuple[Any, ...]:
     """The weights as a tuple that prints with labels. `constraints()` gives the rows that they belong to."""
-    if (system := _system(P, "H")) is None:
+    statement = statement_of(P)
+    if all(piece.side != "H" for piece in statement.pieces):
         return weights
-    rows = constraints()
-    count = len(system.rows) if len(rows) == len(system.rows) + len(system.linear) else len(rows)
-    return Certificate._from_parts(weights, rows, _notes_on_program(P, rows._matrix), count)
+
+    def program() -> tuple[Rows, list[str], int]:
+        rows, system = constraints(), _required(P, "H", "certificate")
+        is_plain = statement.is_whole and not statement.tolerance
+        is_as_given = len(rows) == len(system.rows) + len(system.linear) and is_plain
+        # An equation that is printed as an inequality still adds up, so the count may be too high.
+        return rows, _notes_on_program(P, rows._matrix), len(system.rows) if is_as_given else len(rows)
+
+    return Certificate._lazy(weights, program)

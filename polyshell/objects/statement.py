@@ -85,12 +85,18 @@ def _tightened(system: System, Q: Any) -> System:
 
 @storable("statement")
 class Statement:
-    """The given rows behind a polyhedron. If it `is_whole`, their constraints define the polyhedron."""
+    """The given rows behind a polyhedron. If it `is_whole`, their constraints define the polyhedron.
 
-    __slots__ = ("has_labels", "is_whole", "pieces", "size")
+    They may miss the polyhedron by a `tolerance`, if it was made with one.
+    """
 
-    def __init__(self, pieces: tuple[_Piece, ...], is_whole: bool, has_labels: bool, size: int) -> None:
+    __slots__ = ("has_labels", "is_whole", "pieces", "size", "tolerance")
+
+    def __init__(
+        self, pieces: tuple[_Piece, ...], is_whole: bool, has_labels: bool, size: int, tolerance: Any = 0
+    ) -> None:
         self.pieces, self.is_whole, self.has_labels, self.size = pieces, is_whole, has_labels, size
+        self.tolerance = tolerance
 
     def system(self, side: str) -> System | None:
         """All rows of one side in their order, or None if no operand was given by that side."""
@@ -103,17 +109,23 @@ class Statement:
 
     def _parts(self) -> dict[str, Any]:
         systems = filter(None, map(self.system, "HV"))
-        return {"systems": tuple(map(tuple, systems)), "is_whole": self.is_whole}
+        return {"systems": tuple(map(tuple, systems)), "is_whole": self.is_whole, "tolerance": self.tolerance}
 
     @classmethod
-    def _from_parts(cls, systems: Sequence[Sequence[Any]], is_whole: bool) -> Self:
+    def _from_parts(cls, systems: Sequence[Sequence[Any]], is_whole: bool, tolerance: Any = 0) -> Self:
         found = [System(*system) for system in systems]
         for side, rows, linear, labels, linear_labels in found:
             shapes = (len(labels), rows.shape[1]), (len(linear_labels), rows.shape[1])
             if side not in ("H", "V") or (rows.shape, linear.shape) != shapes:
                 raise InputError("the given rows do not fit their labels")
         is_labelled = any(x is not None for system in found for x in system.labels + system.linear_labels)
-        return cls(tuple(_Piece(system.side, system) for system in found), is_whole, is_labelled, len(found))
+        return cls(
+            tuple(_Piece(system.side, system) for system in found),
+            is_whole,
+            is_labelled,
+            len(found),
+            tolerance,
+        )
 
 
 _NOTHING = Statement((), False, False, 0)
@@ -137,7 +149,9 @@ def _followed_by(statement: Statement, step: Any, sides: str) -> Statement:
         [_Piece(side, P, earlier + steps) for side, P, earlier in statement.pieces if side in sides]
     )
     is_whole, size = statement.is_whole and "H" in sides, statement.size + len(pieces) * len(steps)
-    return Statement(pieces, is_whole, statement.has_labels, size) if pieces else _NOTHING
+    return (
+        Statement(pieces, is_whole, statement.has_labels, size, statement.tolerance) if pieces else _NOTHING
+    )
 
 
 def _places(result: Any, P: Any) -> list[int] | None:
@@ -156,13 +170,19 @@ def _in_space_of(result: Any, P: Any) -> Statement:
 
 def _stated(result: Any, statements: Sequence[Statement]) -> Any:
     pieces: tuple[_Piece, ...] = ()
-    is_whole, has_labels, size = True, False, 0
+    is_whole, has_labels, size, tolerance = True, False, 0, 0
     for each in statements:
-        pieces, size = pieces + each.pieces, size + each.size
+        pieces, size, tolerance = pieces + each.pieces, size + each.size, max(tolerance, each.tolerance)
         is_whole, has_labels = is_whole and each.is_whole, has_labels or each.has_labels
     if 0 < size <= _MOST_STEPS:
-        result._learn(statement=Statement(pieces, is_whole, has_labels, size))
+        result._learn(statement=Statement(pieces, is_whole, has_labels, size, tolerance))
     return result
+
+
+def stated_within(P: Any, tolerance: Any) -> Statement:
+    """The statement of the polyhedron that the rows of P stand for within a tolerance."""
+    given = statement_of(P)
+    return Statement(given.pieces, given.is_whole, given.has_labels, given.size, given.tolerance + tolerance)
 
 
 def stated_by_all(intersection: Any, operands: Sequence[Any]) -> Any:

@@ -22,6 +22,7 @@ from polyshell.exact.numbers import exact
 from polyshell.methods.distances import exact_tolerance
 from polyshell.objects.cloud import is_by_generators
 from polyshell.objects.polyhedron import Polyhedron, from_constraints, has_coordinates
+from polyshell.objects.statement import stated_within
 from polyshell.operations.snapping import snap
 
 _ROUNDING = Fraction(1, 10**12)
@@ -121,6 +122,7 @@ def as_meant(P: Polyhedron, tolerance: Any) -> Polyhedron:
     if meant is P:
         return P
     side = "v_description" if "v_description" in meant._given else "h_description"
+    kept["statement"] = stated_within(P, tolerance)
     return Polyhedron._from(**{"variables": P.variables, **kept, side: meant._known[side]})
 
 

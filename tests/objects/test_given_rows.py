@@ -100,6 +100,7 @@ def test_labels_survive_intersections(tmp_path):
     for Q in (P, load(tmp_path / "both.json"), pickle.loads(pickle.dumps(P))):
         assert by_facet(Q) == wanted
         assert "# quota" in repr(Q.maximize("rye").certificate)
+    assert "# land" in repr((P & "wheat >= 7").maximize("rye").certificate)
     for _ in range(200):
         P = P & "rye <= 50"
     assert by_facet(P) == wanted
@@ -114,3 +115,17 @@ def test_a_difference_tightens_the_rows_in_their_order():
     mixed = Polyhedron(vertices=[[0, 0], [4, 0], [0, 4]]) & "x <= 1"
     for P in (flat - Z, flat - (Z & "x = 0"), X - Polyhedron(rays=[[1, 0]]), X - (Z & "x >= 9"), mixed - Z):
         assert Polyhedron(inequalities=P.given_inequalities, equations=P.given_equations) == P
+
+
+def test_labels_survive_a_tolerance(tmp_path):
+    turn = np.linalg.qr(np.random.default_rng(0).normal(size=(3, 3)))[0]
+    corners = np.asarray(polytopes.cube(3).vertices, float) @ turn
+    table = pd.DataFrame(np.vstack([corners, corners[0] * (1 + 1e-13), corners[1] / 2]), list("abcdefghij"))
+    wanted = [("a", "i"), *((name,) for name in "bcdefgh")]
+    P = Polyhedron(A=table, b=np.ones(10), tolerance=1e-9)
+    P.save(tmp_path / "meant.json")
+    for Q in (P, load(tmp_path / "meant.json"), P & "x <= 9"):
+        assert sorted(Q.facet_sources) == wanted
+    assert {len(set(P.active_rows(v)) - {"i"}) for v in P.vertices} == {4}
+    assert "# b" in repr(P.maximize(corners[1]).certificate)
+    assert sorted(Polyhedron(vertices=table, tolerance=1e-9).vertex_sources) == wanted
