@@ -26,6 +26,7 @@ from typing import Any, NamedTuple
 
 os.environ.update(POLYSHELL_COMPILE="always", OPENBLAS_NUM_THREADS="1")
 
+import numpy as np
 from cost_samples import BATCH, BATCHED, LARGE, SAMPLES, arguments, origin
 
 from polyshell import Polyhedron
@@ -33,6 +34,7 @@ from polyshell.engine.declarations import ASK, TRIVIAL, Rule
 from polyshell.engine.lazy import store_of
 from polyshell.engine.planner import Planner
 from polyshell.errors import Decline, PolyshellError
+from polyshell.rules.distances import points_of_rows
 from polyshell.runtime.parallel import set_jobs
 from polyshell.runtime.progress import activity
 
@@ -48,6 +50,7 @@ BUDGET = 0.25
 
 FAULTS: list[str] = []
 _GRACE = 0.5
+_LARGER_BATCH = 256
 _MISSING = object()
 
 
@@ -133,7 +136,7 @@ class Sample:
             known[name] = self.values[name]
             if rule.is_ruled_out(known):
                 return None
-        sizes = ["dim"]
+        sizes = ["dim", "is_bounded"]
         sizes += [] if "v_description" in known else ["n_vertices", "n_rays"]
         sizes += [] if "h_description" in known else ["n_facets"]
         return known | {name: self.values[name] for name in sizes if self.value(name) is not _MISSING}
@@ -176,6 +179,10 @@ class Sample:
         if (known := self.state_for(rule)) is None:
             return None
         planner = Planner(BOOK, known, times=1 if BATCHED.isdisjoint(rule.needs) else BATCH)
+        if "points" in rule.needs and planner.seconds(rule) < 10 * TRIVIAL:
+            # These rules are meant for whole arrays of points, and their cost leaves out the call.
+            many = np.tile(self.values["generators"], (_LARGER_BATCH, 1))
+            planner = Planner(BOOK, known := known | {"points": points_of_rows(many)}, times=len(many))
         if planner.seconds(rule) > most:
             return None
         try:

@@ -1,7 +1,7 @@
 """Faces by linear programming, straight from one description and without the other."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from math import comb
 from typing import Any
 
@@ -13,16 +13,14 @@ from polyshell.exact.matrix import Matrix
 from polyshell.objects.polyhedron import rule
 from polyshell.objects.rows import Rows
 from polyshell.objects.sizes import Sizes
-from polyshell.objects.unit_costs import MACHINE_STEP, PYTHON_OBJECT, QUESTION
+from polyshell.objects.unit_costs import KERNEL_CALL, MACHINE_STEP, PYTHON_OBJECT, QUESTION
 from polyshell.old_names import keep_old_names
 from polyshell.rules.representations import canonical_generators, constraint_cone, generator_matrix
 
 Vector = tuple[int, ...]
 
-_PROGRAM = 2 * QUESTION
-"""The seconds of one small linear program with an exact answer."""
-_PENALTY = 1.0
-"""Backtracking pays only where a conversion is hopeless."""
+_PROGRAM = KERNEL_CALL
+"""The seconds of one small linear program in a batch."""
 
 
 def _over_constraints(size: Sizes) -> float:
@@ -31,6 +29,11 @@ def _over_constraints(size: Sizes) -> float:
 
 def _over_generators(size: Sizes) -> float:
     return size.faces * size.generators * _PROGRAM
+
+
+def _only_if_hopeless(cost: Callable[[Sizes], float]) -> dict[str, Any]:
+    """Backtracking pays only where a conversion is hopeless, and its programs grow with the input."""
+    return {"cost": cost, "penalty": lambda size: 1 + 20 * cost(size)}
 
 
 def _counted(faces: Iterable[tuple[int, Any, bool]]) -> tuple[Vector, Vector]:
@@ -42,7 +45,7 @@ def _counted(faces: Iterable[tuple[int, Any, bool]]) -> tuple[Vector, Vector]:
     )
 
 
-@rule("f_vector bounded_f_vector", algorithm="lp_backtracking", cost=_over_constraints, penalty=_PENALTY)
+@rule("f_vector bounded_f_vector", algorithm="lp_backtracking", **_only_if_hopeless(_over_constraints))
 def count_faces_by_lp(h_description: Description) -> tuple[Vector, Vector]:
     """Visit every face by making inequalities tight (Fukuda, Liebling and Margot)."""
     from polyshell.algorithms.unbounded.backtracking import faces_by_lp
@@ -50,7 +53,7 @@ def count_faces_by_lp(h_description: Description) -> tuple[Vector, Vector]:
     return _counted(faces_by_lp(h_description))
 
 
-@rule("f_vector bounded_f_vector", algorithm="lp_backtracking", cost=_over_generators, penalty=_PENALTY)
+@rule("f_vector bounded_f_vector", algorithm="lp_backtracking", **_only_if_hopeless(_over_generators))
 def count_dual_faces_by_lp(vertices: Rows, rays: Rows, lines: Rows) -> tuple[Vector, Vector]:
     """Visit every face of the dual cone, whose inequalities are the vertices and rays."""
     from polyshell.algorithms.unbounded.backtracking import faces_of_generators
@@ -76,7 +79,7 @@ def _by_dimension(faces: Iterable[tuple[int, np.ndarray, bool]]) -> list[list[fr
     return [found[dim] for dim in sorted(found)]
 
 
-@rule("bounded_subcomplex", algorithm="lp_backtracking", cost=_over_constraints, penalty=_PENALTY)
+@rule("bounded_subcomplex", algorithm="lp_backtracking", **_only_if_hopeless(_over_constraints))
 def bounded_faces_of_constraints(h_description: Description, variables: Any) -> Any:
     """Visit every face of the closure, and drop those that have a vertex at infinity."""
     from polyshell.algorithms.hull.cone import PointedCone
@@ -92,7 +95,7 @@ def bounded_faces_of_constraints(h_description: Description, variables: Any) -> 
     return _complex(_by_dimension(flagged), vertices, rays, lines)
 
 
-@rule("bounded_subcomplex", algorithm="lp_backtracking", cost=_over_generators, penalty=_PENALTY)
+@rule("bounded_subcomplex", algorithm="lp_backtracking", **_only_if_hopeless(_over_generators))
 def bounded_faces_of_generators(vertices: Rows, rays: Rows, lines: Rows) -> Any:
     """Visit every face of the dual cone, and keep the faces that have no ray."""
     from polyshell.algorithms.unbounded.backtracking import faces_of_generators

@@ -78,8 +78,8 @@ def _by_invariant(query: str, name: str, settles: Callable[[Polyhedron, Polyhedr
         return _INVARIANT_PENALTY + (_INVARIANT_FACTOR - 1) * sum(prices)
 
     def uses(known: Mapping[str, Any]) -> list[Use]:
-        pair = known["this"], known["other"]
-        return [Use(P, ("maxima",), 2) if name == "extent" else Use(P, (name,)) for P in pair]
+        lacking = [P for P in (known["this"], known["other"]) if name not in P._known]
+        return [Use(P, ("maxima",), 2) if name == "extent" else Use(P, (name,)) for P in lacking]
 
     def attempt(this: Polyhedron, other: Polyhedron) -> bool:
         for P in (this, other):

@@ -79,14 +79,14 @@ def _moving_by_maps(count: float, size: Sizes) -> float:
     return KERNEL_CALL + len(size.known.get("maps", [None])) * _listing(count, size)
 
 
-@rule("vertex_orbits ray_orbits")
+@rule("vertex_orbits ray_orbits", cost=20 * ARRAY_CALL)
 def orbits_of_own_generators(
     generator_symmetry: Symmetry, vertices: Rows, rays: Rows
 ) -> tuple[Orbits, Orbits]:
     return _generator_orbits(vertices, rays, generator_symmetry.group.labels)
 
 
-@rule("facet_orbits")
+@rule("facet_orbits", cost=10 * ARRAY_CALL)
 def orbits_of_own_facets(facet_symmetry: Symmetry, facets: Rows) -> Orbits:
     return _sorted_into_orbits(facets, facet_symmetry.group.labels[: len(facets)])
 

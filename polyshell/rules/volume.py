@@ -52,11 +52,17 @@ def _shadow(rows: Rows, equations: Rows) -> Matrix:
     return np.ascontiguousarray(rows._matrix[:, _free_columns(equations)])
 
 
+def _is_simplicial(size: Sizes) -> bool:
+    if "incidences" in size.known:
+        return bool((size.known["incidences"]._family.sizes == size.dim).all())
+    return bool(size.known.get("is_simplicial"))
+
+
 def _arcs(size: Sizes) -> float:
     """A guess at the size of the pulling graph."""
     if size.generators <= size.dim + 1:
         return 1
-    return size.facets if size.known.get("is_simplicial") else max(size.generators, size.facets) * size.dim
+    return size.facets if _is_simplicial(size) else max(size.generators, size.facets) * size.dim
 
 
 def _determinant_cost(size: Sizes) -> float:
@@ -77,7 +83,9 @@ def _descent_cost(size: Sizes) -> float:
 
 def _simplices(size: Sizes) -> float:
     known = size.known
-    return len(known["triangulation"]) if "triangulation" in known else _arcs(size) * 2.0**size.dim
+    if "triangulation" in known:
+        return len(known["triangulation"])
+    return _arcs(size) * (1 if _is_simplicial(size) else 2.0**size.dim)
 
 
 @rule(

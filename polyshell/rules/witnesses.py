@@ -15,6 +15,7 @@ from polyshell.exact.matrix import Matrix, is_rational, narrow, primitive, produ
 from polyshell.objects.polyhedron import declare, from_constraints, rule
 from polyshell.objects.rows import Rows
 from polyshell.objects.sizes import Sizes
+from polyshell.objects.unit_costs import ARRAY_CALL, arithmetic
 from polyshell.rules.conversion import listing_penalty
 from polyshell.rules.linear_programs import programs_seconds
 
@@ -78,6 +79,10 @@ def _refuted_if(is_witness: Any, witness: str) -> bool:
     return False
 
 
+def _evaluating(rows: float, size: Sizes) -> float:
+    return 10 * ARRAY_CALL + _TRIES * rows * size.dim * arithmetic(size.is_wide)
+
+
 def _incidence_counts(rows: Matrix, others: Rows) -> Any:
     return (product(rows, others._matrix.T) == 0).sum(axis=1)
 
@@ -88,13 +93,13 @@ def one_fractional_vertex(some_vertices: Matrix) -> bool:
     return _refuted_if(not is_rational(some_vertices) or some_vertices[:, 0] != 1, "fractional vertex")
 
 
-@rule("is_simple")
+@rule("is_simple", cost=lambda size: _evaluating(size.facets, size))
 def one_degenerate_vertex(some_vertices: Matrix, facets: Rows, dim: int) -> bool:
     """Look for a vertex on too many facets."""
     return _refuted_if(_incidence_counts(some_vertices, facets) > dim, "degenerate vertex")
 
 
-@rule("is_simplicial")
+@rule("is_simplicial", cost=lambda size: _evaluating(size.generators, size))
 def one_facet_that_is_no_simplex(some_facets: Matrix, vertices: Rows, dim: int) -> bool:
     """Look for a facet with too many vertices."""
     return _refuted_if(_incidence_counts(some_facets, vertices) > dim, "facet that is no simplex")
