@@ -9,7 +9,7 @@ start-up stays quick.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, Literal, Never, overload
 
 from polyshell.engine.declarations import Rulebook
@@ -766,6 +766,20 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         from polyshell.methods.optimization import optimize
 
         return optimize(self, c, -1, integer, pivot_rule, time_limit)
+
+    def with_bounds(self, bounds: Mapping[Any, Any]) -> Polyhedron:
+        """The polyhedron of the given constraints, with other bounds on some variables.
+
+        `bounds` has a pair (lower, upper) for each name or index, where None means no bound. It replaces all
+        given inequalities in that variable alone. Large sparse linear programs go on from the last basis.
+
+        >>> P = Polyhedron(A=[[1, 1]], b=[10], bounds=(0, 4))
+        >>> P.maximize([2, 1]).value, P.with_bounds({0: (0, 9)}).maximize([2, 1]).value
+        (12, 19)
+        """
+        from polyshell.methods.bounds import with_bounds
+
+        return with_bounds(self, bounds)
 
     def support_values(self, directions: Any) -> tuple[Number | float, ...]:
         """For each row c of `directions`, the greatest value of c.x. It is quicker than a loop of `maximize`.

@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from polyshell import InputError, Polyhedron, load
+from polyshell import InputError, Polyhedron, UndefinedError, load
 from polyshell.exact.sparse import SparseRows
 from polyshell.objects import sparse_input
 
@@ -86,3 +86,25 @@ def test_knock_outs_share_the_solver_of_their_model(pair):
         assert (best.value, best.point, best.constraints) == (truth.value, truth.point, truth.constraints)
         is_shared = knocked._get("sparse_program").guide._shared is P._get("sparse_program").guide._shared
         assert is_shared == (j % 2 == 0) and "h_description" not in P._known
+
+
+def test_with_bounds_gives_what_the_constructor_would(pair):
+    c, given = np.arange(N) % 5 - 2, arguments()
+    given["bounds"][4], given["bounds"][8] = (None, 20), (0, 0)
+    truth = Polyhedron(**given).maximize(c)
+    for P in pair:
+        before = P.maximize(c).value
+        changed = P.with_bounds({4: (None, 20)}).with_bounds({"x9": (0, 0)})
+        assert changed.maximize(c)[:3] == truth[:3] and P.maximize(c).value == before != truth.value
+        assert changed._get("sparse_program").guide._shared is P._get("sparse_program").guide._shared
+
+
+def test_with_bounds_keeps_equations_and_refuses_what_has_no_given_bounds():
+    P = Polyhedron("0 <= a <= 1", "b = 2", "a + b <= 9")
+    assert P.with_bounds({"a": (-1, None), "b": (0, 5)}) == Polyhedron("-1 <= a <= 7", "b = 2")
+    assert P.with_bounds({}) == P and P.with_bounds({0: (3, 2)}).is_empty
+    for wrong in ([(0, 1)], {"c": (0, 1)}, {2: (0, 1)}, {"a": 1}, {"a": (0, 1), 0: (0, 1)}):
+        with pytest.raises(InputError, match="bounds"):
+            P.with_bounds(wrong)
+    with pytest.raises(UndefinedError, match="given by constraints"):
+        Polyhedron(vertices=[[0], [1]]).with_bounds({0: (0, 2)})
