@@ -43,6 +43,7 @@ if _TYPE_CHECKING:
     from polyshell.objects.objective import Objective
     from polyshell.objects.optimization_result import LPResult
     from polyshell.objects.orbits import Orbit, Orbits
+    from polyshell.objects.parametric import AffineFunction, ParametricSolution, Piece, QuadraticFunction
     from polyshell.objects.polyhedral_set import PolyhedralSet, Supremum
     from polyshell.objects.projective_map import ProjectiveMap
     from polyshell.objects.quasipolynomial import QuasiPolynomial
@@ -60,6 +61,7 @@ _old_names.install()
 __version__ = "0.1.0"
 
 __all__ = [
+    "AffineFunction",
     "Arrangement",
     "Arrays",
     "Ball",
@@ -82,11 +84,14 @@ __all__ = [
     "Orbit",
     "Orbits",
     "OutOfMemoryError",
+    "ParametricSolution",
+    "Piece",
     "PolyhedralComplex",
     "PolyhedralSet",
     "Polyhedron",
     "PolyshellError",
     "ProjectiveMap",
+    "QuadraticFunction",
     "QuasiPolynomial",
     "Rows",
     "Sets",
@@ -132,6 +137,10 @@ _RESULT_TYPES = {
     "Orbit": "objects.orbits",
     "Orbits": "objects.orbits",
     "PolyhedralComplex": "objects.complex",
+    "AffineFunction": "objects.parametric",
+    "ParametricSolution": "objects.parametric",
+    "Piece": "objects.parametric",
+    "QuadraticFunction": "objects.parametric",
     "ProjectiveMap": "objects.projective_map",
     "QuasiPolynomial": "objects.quasipolynomial",
     "Rows": "objects.rows",

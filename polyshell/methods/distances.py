@@ -1,9 +1,11 @@
 """`contains` for many points and within a tolerance, and `nearest_point`."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from polyshell.algorithms.distances.point_location import FloatPoints
 from polyshell.errors import InputError, UndefinedError, excerpt
@@ -23,7 +25,7 @@ def exact_tolerance(value: Any) -> Fraction:
     return Fraction(number)
 
 
-def _points_of_table(table: NumberTable) -> FloatPoints:
+def points_of_table(table: NumberTable) -> FloatPoints:
     blocks = table.blocks
     if any(block.dtype == object for block in blocks):
         return points_of_rows(table.matrix(1))
@@ -53,8 +55,22 @@ def contains(P: Polyhedron, x: Any, tolerance: Any, interior: Any) -> Any:
     table, is_single = point_table(x, P.ambient_dim, P.variables)
     if is_single and not tolerance and not interior:
         return bool(P._ask("membership", generators=table.matrix(1))[0])
-    inside = test(_points_of_table(table))
+    inside = test(points_of_table(table))
     return bool(inside[0]) if is_single else inside
+
+
+def first_holders(polyhedra: Sequence[Polyhedron], table: NumberTable) -> NDArray[np.int64]:
+    """For each point, the index of the first of the polyhedra that holds it, or -1."""
+    found, left = np.full(table.shape[0], -1), np.arange(table.shape[0])
+    points = points_of_table(table)
+    for index, P in enumerate(polyhedra):
+        if not len(left):
+            break
+        inside = are_near(P, points, Fraction(0))
+        if inside.any():
+            found[left[inside]], left = index, left[~inside]
+            points = points_of_table(table.take(left))
+    return found
 
 
 def nearest_point(P: Polyhedron, x: Any) -> Point:

@@ -175,9 +175,16 @@ class Request(NamedTuple):
 
 
 def optimize(
-    P: Polyhedron, c: Any, sign: int, integer: Any, pivot_rule: str, time_limit: Any
+    P: Polyhedron, c: Any, sign: int, integer: Any, pivot_rule: str, time_limit: Any, quadratic: Any = None
 ) -> LPResult | IntegerResult:
-    return Request.of(P, c, sign, integer, pivot_rule, time_limit).answer(P)
+    request = Request.of(P, c, sign, integer, pivot_rule, time_limit)
+    if quadratic is None:
+        return request.answer(P)
+    if request.coordinates:
+        raise InputError("a program can be quadratic or have integer variables, but not both")
+    from polyshell.methods.quadratic import minimize_quadratic
+
+    return minimize_quadratic(P, request.objective, quadratic)
 
 
 def _linear_program(P: Polyhedron, request: Request) -> LPResult:

@@ -43,6 +43,7 @@ if TYPE_CHECKING:
     from polyshell.objects.objective import Objective
     from polyshell.objects.optimization_result import LPResult
     from polyshell.objects.orbits import Orbits
+    from polyshell.objects.parametric import ParametricSolution
     from polyshell.objects.polyhedral_set import PolyhedralSet
     from polyshell.objects.projective_map import ProjectiveMap
     from polyshell.objects.quasipolynomial import QuasiPolynomial
@@ -737,6 +738,7 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         self,
         c: Any,
         *,
+        quadratic: Any = ...,
         integer: Literal[False] = False,
         pivot_rule: str = ...,
         time_limit: float | None = ...,
@@ -754,18 +756,38 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         self,
         c: Any,
         *,
+        quadratic: Any = None,
         integer: Any = False,
         pivot_rule: str = "lexicographic",
         time_limit: float | None = None,
     ) -> LPResult | IntegerResult:
         """The least value of c.x, exactly; otherwise like `maximize`.
 
+        With a positive semidefinite matrix Q as `quadratic`, it is the least value of c.x + x.Qx/2. The
+        certificate is then that of the linear program whose objective is the gradient c + Qx at the optimum.
+
+        >>> Polyhedron("x + y <= 1").minimize([-1, -1], quadratic=[[1, 0], [0, 1]])
+        <optimal: -3/4 at (1/2, 1/2)>
         >>> Polyhedron(rays=[[1, 0], [0, 1]]).minimize([1, -1])
         <unbounded: from (0, 0) along (0, 1)>
         """
         from polyshell.methods.optimization import optimize
 
-        return optimize(self, c, -1, integer, pivot_rule, time_limit)
+        return optimize(self, c, -1, integer, pivot_rule, time_limit, quadratic)
+
+    def parametric_minimize(self, c: Any, parameters: Any, quadratic: Any = None) -> ParametricSolution:
+        """The least c.x + x.Qx/2 for all values of some coordinates, as a piecewise affine solution.
+
+        `parameters` lists those coordinates, by name or by index. `c` and the matrix `quadratic` are over all
+        coordinates, or over the others alone. The optimal points have the coordinates that `c` has.
+
+        >>> P = Polyhedron("x >= t", "x >= -t", "-1 <= t <= 1")
+        >>> [piece.point.matrix for piece in P.parametric_minimize([1], ["t"]).pieces]
+        [((-1,),), ((1,),)]
+        """
+        from polyshell.operations.parametric import parametric_minimize
+
+        return parametric_minimize(self, c, parameters, quadratic)
 
     def with_bounds(self, bounds: Mapping[Any, Any]) -> Polyhedron:
         """The polyhedron of the given constraints, with other bounds on some variables.

@@ -48,6 +48,7 @@ declare_query("inside", "this points", "For each of the `FloatPoints`, whether i
 declare_query("relatively_inside", "this points", "For each, whether it lies in the relative interior.")
 declare_query("near", "this points tolerance", "For each, whether it is within a positive distance.")
 declare_query("nearest", "this point", "The nearest point to a homogeneous one. None for the empty set.")
+declare_query("nearest_in_norm", "point norm", "The same where x.Qx is the squared length, for Q = `norm`.")
 
 _BLOCK = 4096
 
@@ -230,6 +231,20 @@ def nearest_within_constraints(h_description: Description, point: Matrix) -> Mat
 def nearest_among_generators(v_description: Description, point: Matrix) -> Matrix | None:
     """Find the weights of the generators, by non-negative least squares."""
     return nearest.among_generators(v_description, point)
+
+
+@rule("nearest_in_norm", cost=lambda size: 2 * _least_squares_seconds(size, size.facets))
+def weighted_nearest_within_constraints(
+    h_description: Description, point: Matrix, norm: Matrix
+) -> Matrix | None:
+    return nearest.within_constraints(h_description, point, norm)
+
+
+@rule("nearest_in_norm", cost=lambda size: 2 * _least_squares_seconds(size, size.generators))
+def weighted_nearest_among_generators(
+    v_description: Description, point: Matrix, norm: Matrix
+) -> Matrix | None:
+    return nearest.among_generators(v_description, point, norm)
 
 
 @rule(

@@ -22,6 +22,7 @@ MODULES = (
     "objects.objective",
     "objects.orbits",
     "objects.polyhedral_set",
+    "objects.parametric",
     "objects.projective_map",
     "objects.shapes",
     "objects.statement",

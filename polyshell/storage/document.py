@@ -11,6 +11,7 @@ from typing import Any
 from polyshell.engine.lazy import Lazy
 from polyshell.errors import InputError, excerpt
 from polyshell.objects.face_lattice import FacePoset
+from polyshell.objects.output import Saveable
 from polyshell.storage.arrays import require
 from polyshell.storage.classes import UnknownFormError
 from polyshell.storage.consistency import is_sound_poset
@@ -75,7 +76,8 @@ def read(document: dict[str, Any]) -> Any:
         if document.get("type") != "value":
             return decode({"object": document}, document["checksum"])
         value = decode(document.get("value"))
-        require(isinstance(value, FacePoset) and is_sound_poset(value), "the complex is malformed")
+        require(isinstance(value, FacePoset | Saveable), "it holds nothing that can be saved")
+        require(not isinstance(value, FacePoset) or is_sound_poset(value), "the complex is malformed")
         return value
     except UnknownFormError as error:
         raise InputError(f"{error}; upgrade polyshell") from None

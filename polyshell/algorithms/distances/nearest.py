@@ -6,6 +6,8 @@ For generators that point is a multiple of the homogeneous answer, and for const
 
 Lawson and Hanson's active-set method for non-negative least squares solves this problem. It runs first in
 floats, and then exactly from the rows that the floats chose, so rounding changes only the time.
+
+A positive definite matrix Q as the `norm` makes x.Qx the squared length. That is a convex quadratic program.
 """
 
 from collections.abc import Callable
@@ -16,7 +18,7 @@ import numpy as np
 
 from polyshell.exact.description import Description
 from polyshell.exact.filters import approximate, filtered_signs
-from polyshell.exact.linear import independent_rows, null_space
+from polyshell.exact.linear import independent_rows, inverse, null_space
 from polyshell.exact.matrix import (
     Matrix,
     from_fractions,
@@ -64,9 +66,12 @@ def _active_set(
             return support, best
 
 
-def _guess(rows: Matrix, sign: int) -> Support:
+def _guess(rows: Matrix, sign: int, norm: Matrix | None) -> Support:
     """The support that floats find. Any scale of the first column has the same one, so it is balanced."""
     floats = approximate(rows)
+    if norm is not None:
+        squares, axes = np.linalg.eigh(approximate(norm.reshape(1, -1)).reshape(norm.shape))
+        floats[:, 1:] = floats[:, 1:] @ (axes * np.sqrt(np.abs(squares)))
     with np.errstate(all="ignore"):
         sizes = np.abs(floats[:, 1:]).max(axis=1, initial=0)
         useful = (sign * floats[:, 0] > 0) & (sizes > 0)
@@ -89,13 +94,19 @@ def _guess(rows: Matrix, sign: int) -> Support:
     return _active_set([], fit, entering)[0]
 
 
-def _residual(rows: Matrix, sign: int) -> tuple[Matrix, Matrix]:
+def _times_norm(rows: Matrix, norm: Matrix | None) -> Matrix:
+    """The linear forms that give the inner products with these homogeneous rows."""
+    return rows if norm is None else narrow(np.hstack([rows[:, :1], product(rows[:, 1:], norm)]))
+
+
+def _residual(rows: Matrix, sign: int, norm: Matrix | None) -> tuple[Matrix, Matrix]:
     """Positive multiples of the cone's point nearest to (sign, 0, ..., 0), and of the way that is left."""
-    target, floats = sign * unit_row(rows.shape[1]), approximate(rows)
+    target, forms = sign * unit_row(rows.shape[1]), _times_norm(rows, norm)
+    floats = approximate(forms)
 
     def fit(support: Support) -> Weights:
         chosen = rows[support]
-        *above, below = null_space(product(chosen, stack(chosen, -target).T))[0].tolist()
+        *above, below = null_space(product(forms[support], stack(chosen, -target).T))[0].tolist()
         return [ratio(weight, below) for weight in above]
 
     def parts(support: Support, weights: Weights) -> tuple[Matrix, Matrix]:
@@ -105,14 +116,14 @@ def _residual(rows: Matrix, sign: int) -> tuple[Matrix, Matrix]:
 
     def entering(support: Support, weights: Weights) -> int | None:
         way = parts(support, weights)[1]
-        helpful = np.flatnonzero(filtered_signs(rows, floats, way[0]) > 0)
+        helpful = np.flatnonzero(filtered_signs(forms, floats, way[0]) > 0)
         return (
             int(helpful[np.einsum("ij,j", floats[helpful], approximate(way)[0]).argmax()])
             if len(helpful)
             else None
         )
 
-    start = np.array(_guess(rows, sign), np.int64)
+    start = np.array(_guess(rows, sign, norm), np.int64)
     return parts(*_active_set(start[independent_rows(narrow(rows[start]))].tolist(), fit, entering))
 
 
@@ -127,18 +138,19 @@ def moved_constraints(rows: Matrix, point: Matrix) -> Matrix:
     return narrow(np.hstack([product(rows, point.T), scaled(rows[:, 1:], point[:, :1])]))
 
 
-def among_generators(generators: Description, point: Matrix) -> Matrix | None:
+def among_generators(generators: Description, point: Matrix, norm: Matrix | None = None) -> Matrix | None:
     """The nearest point as a homogeneous row, or None for the empty set."""
     if not len(generators.rows):
         return None
-    nearest = _residual(moved_generators(generators.both_ways(), point), 1)[0]
+    nearest = _residual(moved_generators(generators.both_ways(), point), 1, norm)[0]
     return primitive(moved_generators(nearest, point, 1))
 
 
-def within_constraints(constraints: Description, point: Matrix) -> Matrix | None:
+def within_constraints(constraints: Description, point: Matrix, norm: Matrix | None = None) -> Matrix | None:
     """The nearest point as a homogeneous row, or None for the empty set."""
-    way = _residual(moved_constraints(constraints.both_ways(), point), -1)[1]
-    return None if way[0, 0] == 0 else primitive(moved_generators(-way, point, 1))
+    dual_norm = None if norm is None else inverse(norm)
+    way = _residual(moved_constraints(constraints.both_ways(), point), -1, dual_norm)[1]
+    return None if way[0, 0] == 0 else primitive(moved_generators(-_times_norm(way, dual_norm), point, 1))
 
 
 def by_optimizing(best: Callable[[Matrix], Matrix | None], point: Matrix) -> Matrix | None:
