@@ -659,6 +659,26 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
 
         return inner_approximation(self, n_facets)
 
+    def outer_zonotope(self, n_generators: int) -> Polyhedron:
+        """A zonotope with at most so many generators, and with short numbers, that contains this zonotope.
+
+        >>> polytopes.zonotope([[2, 0], [0, 2], [1, 1]]).outer_zonotope(2).bounding_box
+        Box(lower=(0, 0), upper=(3, 3))
+        """
+        from polyshell.operations.order_reduction import outer_zonotope
+
+        return outer_zonotope(self, n_generators)
+
+    def inner_zonotope(self, n_generators: int) -> Polyhedron:
+        """A zonotope with at most so many generators inside this zonotope.
+
+        >>> polytopes.zonotope([[4, 0], [0, 3], [1, 2]]).inner_zonotope(2).volume
+        20
+        """
+        from polyshell.operations.order_reduction import inner_zonotope
+
+        return inner_zonotope(self, n_generators)
+
     # Linear programs
 
     @derived

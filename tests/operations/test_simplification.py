@@ -78,3 +78,24 @@ def test_containment_within_a_tolerance_is_exact_at_the_limit():
     assert square.contains(square / 2, interior=True) and not square.contains(square, interior=True)
     cone, tilted = Polyhedron(rays=[[1, 0], [0, 1]]), Polyhedron(rays=[[1, -1e-16]])
     assert cone.contains(tilted, tolerance=1e-9) and not square.contains(tilted, tolerance=9)
+
+
+@pytest.mark.parametrize(("dim", "count"), [(2, 2), (2, 5), (3, 4)])
+def test_reduced_zonotopes_have_few_generators_and_the_promised_containment(dim, count):
+    Z = polytopes.zonotope(np.random.default_rng(count).normal(size=(7, dim)))
+    inner, outer = Z.inner_zonotope(count), Z.outer_zonotope(count)
+    assert inner <= Z <= outer and inner.dim == dim and Z.outer_zonotope(7) == Z
+    assert max(inner.n_facets, outer.n_facets) <= 2 * math.comb(count, dim - 1)
+    listed = Polyhedron(vertices=Z.vertices)
+    assert (listed.inner_zonotope(count), listed.outer_zonotope(count)) == (inner, outer)
+
+
+def test_a_loop_of_reduced_zonotopes_keeps_short_numbers():
+    turn = 0.9 * np.array([[np.cos(1), -np.sin(1)], [np.sin(1), np.cos(1)]])
+    exact = reduced = noise = polytopes.cube(2)
+    for _ in range(30):
+        exact, reduced = turn @ exact + noise, (turn @ reduced + noise).outer_zonotope(12)
+    assert exact <= reduced <= 2 * exact and max(x.denominator for v in reduced.vertices for x in v) < 10**15
+    assert noise.inner_zonotope(0).vertices == [(0, 0)]
+    with pytest.raises(UndefinedError, match="no zonotope"):
+        polytopes.cross_polytope(3).outer_zonotope(3)
