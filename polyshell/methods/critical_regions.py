@@ -183,9 +183,8 @@ class RegionSearch:
         if not self._is_definite or not (changed := region.rows_behind(facet)):
             return
         guess = sorted(region.active ^ changed)
-        dependencies = (
-            null_space(narrow(self._rows[guess, self._fixed :].T)) if changed - region.active else ()
-        )
+        normals = narrow(self._rows[guess, self._fixed :].T)
+        dependencies = null_space(normals) if changed - region.active else normals[:0]
         if not len(dependencies):
             yield frozenset(guess)
         elif len(dependencies) == 1 == len(changed):

@@ -136,8 +136,8 @@ class Subdivision(_OfPoints):
         heights = None if self._heights is None else np.asarray(self._heights, float)[chosen, 0]
         if (dim := rank(points._matrix) - 1) == 0:
             return found
-        sets = (renamed(each, places, len(chosen)) for each in found)
-        merged = merged_cells(np.asarray(points, float), heights, dim, *sets, float(self._tolerance))
+        cells, walls = (renamed(each, places, len(chosen)) for each in found)
+        merged = merged_cells(np.asarray(points, float), heights, dim, cells, walls, float(self._tolerance))
         # If all cells are slivers, the points are too close together for the tolerance to tell a shape.
         return _Hull(*(renamed(each, chosen, count) for each in merged)) if len(merged[0]) else found
 

@@ -87,7 +87,8 @@ def parametric_minimize(P: Polyhedron, c: Any, parameters: Any, quadratic: Any) 
     function, shown = _objective(P, c, quadratic, [k for k in range(P.ambient_dim) if k not in chosen])
     with activity("critical regions"):
         pieces = _pieces(P, function, chosen, shown)
-    plain = from_constraints(*P._shortest("h_description"), P.variables)
+    rows, equations = P._shortest("h_description")
+    plain = from_constraints(rows, equations, P.variables)
     return ParametricSolution(tuple(pieces), plain, *function, tuple(chosen), tuple(shown))
 
 
@@ -104,8 +105,8 @@ def _section(solution: ParametricSolution, place: Matrix) -> tuple[Polyhedron, F
     substitution = zeros(len(shown) + 1, width).astype(object)
     substitution[0, parameters], substitution[range(len(shown) + 1), [0, *shown]] = values, first
     substitution, names = narrow(substitution), P.variables and tuple(P.variables[k - 1] for k in shown)
-    parts = (primitive(product(part, substitution.T)) for part in (rows, equations))
-    return from_constraints(*parts, names), function.after(substitution)  # type: ignore[call-arg]
+    rows, equations = (primitive(product(part, substitution.T)) for part in (rows, equations))
+    return from_constraints(rows, equations, names), function.after(substitution)
 
 
 def result_at(solution: ParametricSolution, place: Matrix, piece: Piece | None) -> LPResult:

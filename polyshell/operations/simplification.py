@@ -20,13 +20,17 @@ from polyshell.exact.numbers import exact, ratio
 from polyshell.exact.short import power_of_ten_below, rational_below, shortened
 from polyshell.objects.arguments import natural
 from polyshell.objects.polyhedron import Polyhedron, from_constraints
-from polyshell.operations.formulas import maxima
 from polyshell.runtime.progress import activity, report
 
 _PRECISION = Fraction(1, 10**9)
 """The share of the polytope's width by which rounding may move a facet."""
 _CANDIDATES = 3
 """So many times the wanted facets are collected, before the least useful go."""
+
+
+def _maxima(P: Polyhedron, forms: Matrix) -> list[Any]:
+    """The greatest value of each form on a polyhedron that is not empty; None where there is no bound."""
+    return P._ask("maxima", len(forms), forms=forms)
 
 
 def _checked(P: Polyhedron, n_facets: Any) -> int:
@@ -47,7 +51,7 @@ def _supporting(P: Polyhedron, normals: Matrix, precision: Fraction) -> tuple[Ma
     """Short valid inequalities with nearly these inner normals, and the width of P across each."""
     short = [shortened([ratio(x, max(map(abs, row))) for x in row], precision) for row in normals.tolist()]
     forms = from_fractions([[0, *row] for row in short], normals.shape[1] + 1)
-    lows, highs = (list(maxima(P, sign * forms)) for sign in (-1, 1))
+    lows, highs = (_maxima(P, sign * forms) for sign in (-1, 1))
     widths = [low + high for low, high in zip(lows, highs, strict=True)]
     constants = [
         _rounded_up(low, power_of_ten_below(width * _PRECISION)) if width else low
@@ -117,7 +121,7 @@ def _pruned(rows: Matrix, widths: list[Any], equations: Matrix, count: int, fixe
         is_kept[index] = False
         if as_of != left:
             report(len(rows) - left, len(rows) - count)
-            reach = maxima(from_constraints(rows[is_kept], equations), -rows[index : index + 1])[0]
+            reach = _maxima(from_constraints(rows[is_kept], equations), -rows[index : index + 1])[0]
             is_kept[index] = True
             if reach is not None:
                 heapq.heappush(queue, (ratio(reach, widths[index] or 1), index, left))
@@ -153,7 +157,7 @@ def inner_approximation(P: Polyhedron, n_facets: Any) -> Polyhedron:
     if outer is P:
         return P
     facets, equations = P.facets._matrix, P.equations._matrix
-    reach = maxima(outer, -np.hstack([zeros(len(facets), 1), facets[:, 1:]]))
+    reach = _maxima(outer, -np.hstack([zeros(len(facets), 1), facets[:, 1:]]))
     width = P.ambient_dim + 2
     fitting = from_fractions([[*row, -most] for row, most in zip(facets.tolist(), reach, strict=True)], width)
     within = narrow(np.hstack([equations, -equations[:, :1]]))
@@ -161,7 +165,7 @@ def inner_approximation(P: Polyhedron, n_facets: Any) -> Polyhedron:
         exact, from_constraints(fitting, within).maximize([0] * P.ambient_dim + [1]).point or ()
     )
     rows = outer.facets._matrix
-    spans = maxima(outer, rows)
+    spans = _maxima(outer, rows)
     moved = []
     for (constant, *normal), span in zip(rows.tolist(), spans, strict=True):
         constant = scale * constant - sum(a * z for a, z in zip(normal, shift, strict=True))

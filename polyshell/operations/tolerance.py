@@ -76,7 +76,7 @@ def reconciled(constraints: Description, tolerance: Fraction) -> Description | N
     Equations that nearly follow from others go, and so do inequalities that nearly follow from equations.
     Inequalities that leave hardly any room become equations.
     """
-    (rows, linear), limit = constraints, float(min(tolerance, 10**100))
+    (rows, linear), limit = constraints, float(min(tolerance, Fraction(10**100)))
     while (flat := flat_of(_unit_rows(linear), limit)) is not None:
         floats = _unit_rows(rows)
         is_constant = flat.are_constant(floats)

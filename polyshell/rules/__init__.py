@@ -34,7 +34,8 @@ _TOPICS = {
     "matrices": "incidence_matrix slack_matrix",
     "recession": "recession_cone pointed_part",
     "membership": "membership halfspaces",
-    "distances": "inside relatively_inside near nearest nearest_in_norm unit_inequalities orthogonal_constraints",
+    "distances": "inside relatively_inside near nearest nearest_in_norm "
+    "unit_inequalities orthogonal_constraints",
     "shape": "bounding_box chebyshev_ball is_simplex",
     "relative_volume": "relative_volume",
     "surface_area": "surface_area",

@@ -162,7 +162,7 @@ def _require_room_for_basis(rays: Matrix) -> None:
         points = narrow(np.insert(rays.astype(object), 0, int(degree), axis=1))
         section = from_generators(points, points[:0])
         if section.normalized_volume > _FEW_VECTORS:
-            least = max(least, section.n_lattice_points)
+            least = max(least, int(section.n_lattice_points))
     what = f"a Hilbert basis of at least {min(least, 10**100):,} vectors"
     reserve(min(least, 10**100) * 32 * rays.shape[1], what, "the basis is too large to list")
 

@@ -1,6 +1,7 @@
 """The rule engine on toy rulebooks, and through the public decorator."""
 
 import copy
+import os
 import pickle
 import sys
 from textwrap import dedent
@@ -216,3 +217,21 @@ def test_a_penalty_decides_the_plan_but_is_shown_as_no_time(toy):
     assert "answer: slow, about 3 s" in plan
     assert "not quick: about 0.002 s, but it has a lower priority" in plan
     assert made.answer == 2
+
+
+@pytest.mark.slow
+def test_each_module_of_rules_can_be_the_first_to_load():
+    code = """
+        import importlib, os, polyshell
+        for module in list(polyshell.Polyhedron._book._waiting):
+            if not os.fork():
+                try:
+                    importlib.import_module(module)
+                except Exception as error:
+                    print(module, error, flush=True)
+                os._exit(0)
+            os.wait()
+    """
+    if not hasattr(os, "fork"):
+        pytest.skip("it needs fork")
+    assert output_of(sys.executable, "-c", dedent(code), cwd=ROOT) == ""
