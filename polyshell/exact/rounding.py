@@ -23,6 +23,13 @@ def _quotient_or_infinity(above: Any, below: Any) -> float:
         return math.inf if above > 0 else -math.inf
 
 
+def nearest_quotient(above: Any, below: Any) -> float:
+    """The float nearest to the quotient of an exact number and a positive entry. It may be infinite."""
+    if type(above) is Fraction:
+        above, below = above.numerator, above.denominator * below
+    return _quotient_or_infinity(above, below)
+
+
 def nearest_float(value: Any) -> float:
     """The float nearest to an exact number, in the form that rules or users get. It may be infinite."""
     if isinstance(value, int | Fraction):
@@ -58,7 +65,12 @@ def rounded_rows(matrix: Matrix, limit: float) -> NDArray[np.float64]:
 
 
 def with_unit_normals(constraints: Matrix) -> NDArray[np.float64]:
-    """Each row (b, a...) over the length of a, unless a is zero. A b beyond all floats becomes infinite."""
+    """Each row (b, a...) over the length of a, unless a is zero. A b beyond all floats becomes infinite.
+
+    The rows may also be integers that are rounded to floats already.
+    """
+    if not len(constraints):
+        return np.zeros(constraints.shape)
     floats = _plain_floats(constraints)
     if floats is None:
         rows = []

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from polyshell.exact.double_double import coordinates, nearest
+from polyshell.exact.double_double import MOST_EXPONENT, coordinates, nearest
 from polyshell.exact.family import Indices
 from polyshell.exact.filters import Floats
-from polyshell.exact.matrix import point_order
+from polyshell.exact.matrix import Matrix, point_order
 from polyshell.exact.rounding import rounded_points
 from polyshell.exact.word_rows import Exact, as_matrix, row_order
 from polyshell.exact.words import Words, add_product, clear, from_words, negate, prefers_words, sign
@@ -36,6 +36,21 @@ def nearest_points(points: Exact) -> Floats:
         undecided = np.isnan(floats).any(axis=1)
         floats[undecided] = rounded_points(from_words(points[undecided]))
     return floats
+
+
+def _as_points(rows: Words) -> Words:
+    points = np.zeros((len(rows), rows.shape[1] + 1, rows.shape[2]), np.uint64)
+    points[:, 0, 0], points[:, 1:] = 1, rows
+    return points
+
+
+def _suits_floats(rows: Exact) -> bool:
+    return rows.ndim == 3 and 64 * rows.shape[2] < MOST_EXPONENT and prefers_words()
+
+
+def rounded_if_long(rows: Exact) -> Matrix:
+    """The nearest floats of rows in words, if those are in range, and otherwise the exact matrix."""
+    return nearest_points(_as_points(rows)) if _suits_floats(rows) else as_matrix(rows)
 
 
 @lean
@@ -88,6 +103,13 @@ def order_of_points(points: Exact) -> Indices:
     if len(points) > _MANY and (points[:, 0] == points[0, 0]).all():
         return row_order(points)
     return _order(points, nearest_points(points))
+
+
+def order_of_rows(rows: Exact) -> Indices:
+    """`row_order`, which is slow for a few long rows, since it makes calls of NumPy for each word."""
+    return (
+        order_of_points(_as_points(rows)) if len(rows) <= _MANY and _suits_floats(rows) else row_order(rows)
+    )
 
 
 def sorted_floats(points: Exact) -> Floats:

@@ -2,13 +2,16 @@
 
 import math
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from polyshell.exact.filters import Floats
+from polyshell.exact.matrix import narrow
 from polyshell.exact.numbers import exact, public, ratio
-from polyshell.exact.rounding import nearest_float, rounded_points
+from polyshell.exact.rounding import nearest_float, nearest_quotient, rounded_points
 from polyshell.objects.approx import ApproxResult, rounded
 from polyshell.objects.arguments import point_table
 from polyshell.objects.polyhedron import Polyhedron
@@ -46,16 +49,20 @@ def rounded_vector(entries: Sequence[Any]) -> Floats:
     return rounded([ratio(x, largest) for x in numbers] if largest > int(sys.float_info.max) else numbers)
 
 
-def support_values(P: Polyhedron, directions: Any) -> list[Any]:
-    """The greatest value of each direction: an exact number as rules hold it, or an infinity."""
+def _support(P: Polyhedron, directions: Any) -> Iterator[tuple[Any, Any]]:
+    """For each direction, the greatest value of a multiple of it, which may be infinite, and the factor."""
     forms = point_table(directions, P.ambient_dim, P.variables)[0].matrix(1)
     scales = forms[:, 0].tolist()
     forms[:, 0] = 0
-    values = P._ask("maxima", len(forms), forms=forms) if len(forms) else []
-    if values is None:
-        return [-math.inf] * len(forms)
-    return [math.inf if x is None else ratio(x, scale) for x, scale in zip(values, scales, strict=True)]
+    values = P._ask("maxima", len(forms), forms=narrow(forms)) if len(forms) else []
+    values = [-math.inf] * len(forms) if values is None else [math.inf if x is None else x for x in values]
+    return zip(values, scales, strict=True)
 
 
 def exact_support_values(P: Polyhedron, directions: Any) -> tuple[Any, ...]:
-    return tuple(x if isinstance(x, float) else public(x) for x in support_values(P, directions))
+    return tuple(x if type(x) is float else public(ratio(x, scale)) for x, scale in _support(P, directions))
+
+
+def support_values(P: Polyhedron, directions: Any) -> Floats:
+    pairs = _support(P, directions)
+    return np.array([x if type(x) is float else nearest_quotient(x, scale) for x, scale in pairs], np.float64)

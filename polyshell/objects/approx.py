@@ -248,7 +248,7 @@ class Approx(_Names):
         """
         from polyshell.methods.approx import support_values
 
-        return rounded(support_values(self._polyhedron, directions))
+        return support_values(self._polyhedron, directions)
 
     # Measures
 

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from polyshell.engine.storable import storable
 from polyshell.exact.rounding import with_unit_normals
+from polyshell.exact.word_points import rounded_if_long
 from polyshell.objects.rows import Rows
 
 
@@ -26,7 +27,7 @@ class Arrays(NamedTuple):
 
 def as_arrays(facets: Rows, equations: Rows) -> Arrays:
     """The minimal system, rounded. That of the empty set is x1 <= -1 and -x1 <= -1, where there is an x1."""
-    rows, linear = with_unit_normals(facets._matrix), with_unit_normals(equations._matrix)
+    rows, linear = with_unit_normals(rounded_if_long(facets._exact)), with_unit_normals(equations._matrix)
     if len(linear) == 1 and linear.shape[1] > 1 and not linear[0, 1:].any():
         rows, linear = np.zeros((2, linear.shape[1])), linear[:0]
         rows[:, :2] = [[-1, -1], [-1, 1]]

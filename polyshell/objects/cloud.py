@@ -14,7 +14,7 @@ from polyshell.exact.filters import Floats
 from polyshell.exact.matrix import zeros
 from polyshell.objects.number_table import NumberTable, is_frame, read_table
 
-_LEAST_POINTS, _MOST_COLUMNS = 5000, 6
+_LEAST_POINTS, _MOST_COLUMNS = 1000, 6
 
 
 def as_cloud(points: Any, has_variables: bool) -> Floats | None:

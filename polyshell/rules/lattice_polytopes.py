@@ -66,7 +66,10 @@ def facets_at_distance_one(is_lattice_polytope: bool, is_full_dimensional: bool,
 
 
 @rule(
-    "is_normal is_smooth", when=lambda is_bounded, is_lattice_polytope: is_bounded and not is_lattice_polytope
+    "is_normal is_smooth",
+    when=lambda is_bounded, is_lattice_polytope: is_bounded and not is_lattice_polytope,
+    # Those who ask mostly have a lattice polytope, so no plan should start from the hope that it is none.
+    penalty=lambda size: 0.0 if "is_lattice_polytope" in size.known else 5 * QUESTION,
 )
 def fractional_vertex_rules_out() -> tuple[bool, bool]:
     return False, False

@@ -12,6 +12,7 @@ from polyshell.algorithms import maxima
 from polyshell.exact.description import Description
 from polyshell.exact.matrix import Matrix
 from polyshell.objects.polyhedron import rule
+from polyshell.objects.sizes import Sizes
 from polyshell.objects.unit_costs import ARRAY_CALL, ARRAY_ENTRY, KERNEL_CALL, PYTHON_STEP
 from polyshell.rules.linear_programs import Programs, programs_seconds
 from polyshell.rules.representations import input_side
@@ -23,12 +24,13 @@ _PROOF_SECONDS = 20 * KERNEL_CALL
 """One cost for both sides, so that an operation's result takes the side that is cheaper to get."""
 
 
-@rule(
-    "maxima",
-    cost=lambda size: (
-        10 * ARRAY_CALL + (PYTHON_STEP if size.is_wide else ARRAY_ENTRY) * size.generators * size.dim
-    ),
-)
+def _evaluating(size: Sizes) -> float:
+    """The forms of one call share the rounding of the points, after which floats compare them."""
+    rounding = 10 * ARRAY_CALL + (PYTHON_STEP if size.is_wide else ARRAY_ENTRY) * size.generators * size.dim
+    return rounding / max(1, len(size.known.get("forms", ()))) + ARRAY_CALL + size.generators * ARRAY_ENTRY
+
+
+@rule("maxima", cost=_evaluating)
 def maxima_at_generators(v_description: Description, forms: Matrix) -> maxima.Maxima:
     """Evaluate the form at each generator."""
     return maxima.over_generators(v_description, forms)

@@ -18,7 +18,7 @@ from polyshell.exact.matrix import (
     unit_row,
     zeros,
 )
-from polyshell.exact.word_points import order_of_points
+from polyshell.exact.word_points import order_of_points, order_of_rows
 from polyshell.exact.word_rows import Exact, nonzero_rows_of, row_order, settled
 from polyshell.objects.polyhedron import rule
 from polyshell.objects.rows import Rows
@@ -70,7 +70,7 @@ def canonical_generators(rows: Exact, lines: Matrix) -> tuple[Rows, Rows, Rows, 
 def canonical_facets(rows: Exact, variables: Variables) -> tuple[Rows, Indices]:
     """The facets from reduced, distinct facets of the cone, and the order chosen."""
     finite = nonzero_rows_of(rows[:, 1:])
-    order = row_order(rows)
+    order = order_of_rows(rows)
     order = order[finite[order]]
     return Rows(rows_at(rows, order), "inequalities", variables), order
 

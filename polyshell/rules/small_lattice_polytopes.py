@@ -32,27 +32,27 @@ def _seconds(size: Sizes) -> float:
     return KERNEL_CALL + simplices_expected(size) * size.dim**2 * LOOKUP
 
 
-@rule("small_triangulation", when=_is_small, cost=_seconds)
-def invert_all_simplices(outline: "Outline") -> "SmallTriangulation | None":
+@rule("small_triangulation is_lattice_polytope", when=_is_small, cost=_seconds)
+def invert_all_simplices(outline: "Outline") -> "tuple[SmallTriangulation | None, bool]":
     from polyshell.algorithms.integer_points.small_polytopes import triangulated
 
     points = as_matrix(settled(outline.points))
     if (points[:, 0] != 1).any() and ((points := primitive(points))[:, 0] != 1).any():
-        return None
-    return triangulated(points, outline.simplices())
+        return None, False
+    return triangulated(points, outline.simplices()), True
 
 
-@rule("h_star_vector normalized_volume is_lattice_polytope", when=_is_at_hand, cost=_seconds)
+@rule("h_star_vector normalized_volume", when=_is_at_hand, cost=_seconds)
 def tally_small_parallelepipeds(
     small_triangulation: "SmallTriangulation",
-) -> tuple[tuple[int, ...], int, bool]:
+) -> tuple[tuple[int, ...], int]:
     """Count by height the points in the half-open parallelepipeds."""
     from polyshell.algorithms.integer_points.small_polytopes import h_star
 
     counts = h_star(small_triangulation)
     while not counts[-1]:
         counts.pop()
-    return tuple(counts), small_triangulation.volume, True
+    return tuple(counts), small_triangulation.volume
 
 
 @rule("lattice_points cone_generators", when=_is_at_hand, cost=lambda size: 2 * _seconds(size))

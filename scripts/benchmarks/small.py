@@ -78,8 +78,18 @@ def supports_by_qhull(points: Any) -> float:
 
 
 JOBS: dict[str, Job] = {
-    "exact vertices 14x3": (200, partial(symmetric, 14, 3), lambda A: len(by_rows(A).vertices), lambda A: len(corners(A))),
-    "exact overlap 26x3": (20, partial(two_solids, 26, 3), lambda x: float((by_points(x[0]) & by_points(x[1])).volume), overlap),
+    "exact vertices 14x3": (
+        200,
+        partial(symmetric, 14, 3),
+        lambda A: len(by_rows(A).vertices),
+        lambda A: len(corners(A)),
+    ),
+    "exact overlap 26x3": (
+        20,
+        partial(two_solids, 26, 3),
+        lambda x: float((by_points(x[0]) & by_points(x[1])).volume),
+        overlap,
+    ),
 }
 for name in ("f_vector", "lattice_points", "h_star_vector", "is_normal"):
     ask = partial(lambda name, points: getattr(by_points(points), name), name)
@@ -87,21 +97,73 @@ for name in ("f_vector", "lattice_points", "h_star_vector", "is_normal"):
 for dim, count, repeats in (2, 10, 200), (3, 14, 200), (4, 20, 40), (5, 24, 10), (6, 24, 3):
     size = f"{count}x{dim}"
     JOBS |= {
-        f"vertices {size}": (repeats, partial(symmetric, count, dim), lambda A: by_rows(A).approx.vertices.max(), lambda A: corners(A).max()),
-        f"normals {size}": (repeats, partial(sphere, count, dim), lambda x: by_points(x).as_arrays().b.max(), lambda x: -ConvexHull(x).equations[:, -1].min()),
-        f"volume of points {size}": (repeats, partial(sphere, count, dim), lambda x: by_points(x).approx.volume, lambda x: ConvexHull(x).volume),
-        f"area of points {size}": (repeats, partial(sphere, count, dim), lambda x: by_points(x).approx.surface_area, lambda x: ConvexHull(x).area),
+        f"vertices {size}": (
+            repeats,
+            partial(symmetric, count, dim),
+            lambda A: by_rows(A).approx.vertices.max(),
+            lambda A: corners(A).max(),
+        ),
+        f"normals {size}": (
+            repeats,
+            partial(sphere, count, dim),
+            lambda x: by_points(x).as_arrays().b.max(),
+            lambda x: -ConvexHull(x).equations[:, -1].min(),
+        ),
+        f"volume of points {size}": (
+            repeats,
+            partial(sphere, count, dim),
+            lambda x: by_points(x).approx.volume,
+            lambda x: ConvexHull(x).volume,
+        ),
+        f"area of points {size}": (
+            repeats,
+            partial(sphere, count, dim),
+            lambda x: by_points(x).approx.surface_area,
+            lambda x: ConvexHull(x).area,
+        ),
     }
 for dim, count, repeats in (2, 10, 100), (3, 14, 100), (4, 12, 20), (5, 8, 3):
-    JOBS[f"volume of rows {count}x{dim}"] = (repeats, partial(boxed, count, dim), lambda A: by_rows(A).approx.volume, volume_of_corners)
+    JOBS[f"volume of rows {count}x{dim}"] = (
+        repeats,
+        partial(boxed, count, dim),
+        lambda A: by_rows(A).approx.volume,
+        volume_of_corners,
+    )
 for dim, count, repeats in (2, 12, 50), (3, 26, 50), (4, 16, 5):
-    JOBS[f"overlap {count}x{dim}"] = (repeats, partial(two_solids, count, dim), lambda x: (by_points(x[0]) & by_points(x[1])).approx.volume, overlap)
+    JOBS[f"overlap {count}x{dim}"] = (
+        repeats,
+        partial(two_solids, count, dim),
+        lambda x: (by_points(x[0]) & by_points(x[1])).approx.volume,
+        overlap,
+    )
 for dim, count in (2, 5000), (3, 300), (3, 3000), (4, 500), (5, 200), (6, 80):
-    JOBS[f"volume of sphere {count}x{dim}"] = (1, partial(sphere, count, dim), lambda x: by_points(x).approx.volume, lambda x: ConvexHull(x).volume)
-    JOBS[f"vertices of sphere {count}x{dim}"] = (1, partial(sphere, count, dim), lambda A: by_rows(A).approx.vertices.max(), lambda A: corners(A).max())
-for kind, dim, count in ("normal", 2, 10**6), ("uniform", 3, 10**6), ("normal", 3, 3000), ("normal", 4, 300_000), ("normal", 5, 50_000), ("uniform", 4, 50_000):
+    JOBS[f"volume of sphere {count}x{dim}"] = (
+        1,
+        partial(sphere, count, dim),
+        lambda x: by_points(x).approx.volume,
+        lambda x: ConvexHull(x).volume,
+    )
+    JOBS[f"vertices of sphere {count}x{dim}"] = (
+        1,
+        partial(sphere, count, dim),
+        lambda A: by_rows(A).approx.vertices.max(),
+        lambda A: corners(A).max(),
+    )
+for kind, dim, count in (
+    ("normal", 2, 10**6),
+    ("uniform", 3, 10**6),
+    ("normal", 3, 3000),
+    ("normal", 4, 300_000),
+    ("normal", 5, 50_000),
+    ("uniform", 4, 50_000),
+):
     draw = partial(lambda kind, shape, rng: getattr(rng, kind)(size=shape), kind, (count, dim))
-    JOBS[f"{kind} cloud {count}x{dim}"] = (1, draw, lambda x: by_points(x).n_vertices, lambda x: len(ConvexHull(x).vertices))
+    JOBS[f"{kind} cloud {count}x{dim}"] = (
+        1,
+        draw,
+        lambda x: by_points(x).n_vertices,
+        lambda x: len(ConvexHull(x).vertices),
+    )
 JOBS["cells 200x2"] = (1, lambda rng: rng.random((200, 2)), bounded_cells, bounded_cells_by_qhull)
 JOBS["cells 200x3"] = (1, lambda rng: rng.random((200, 3)), bounded_cells, bounded_cells_by_qhull)
 JOBS["supports 200x3"] = (2, partial(sphere, 200, 3), supports, supports_by_qhull)

@@ -17,7 +17,7 @@ from polyshell.runtime.progress import check
 Facets = Callable[[Floats], Floats | None]
 """The rows (b, a) of the exact hull of some points, as `with_unit_normals` has them; None if it is flat."""
 
-_FEW_POINTS, _SAMPLE, _TRIAL, _BLOCK_ENTRIES = 1000, 10_000, 500, 1 << 16
+_FEW_POINTS, _SAMPLE, _TRIAL, _BLOCK_ENTRIES = 300, 10_000, 250, 1 << 16
 _DIRECTIONS = {1: 2, 2: 32, 3: 80, 4: 128, 5: 96}
 _MOST_FACETS = 1500
 """A test against more facets takes longer than making the point exact."""
@@ -43,7 +43,8 @@ def outer_points(cloud: Floats, facets_of: Facets) -> Indices:
         if (facets := facets_of(corners.T)) is None:
             break
         body = _Body(facets, corners.astype(float), errors)
-        if 4 * len(body.not_inside(points[:, :: 1 + len(kept) // _TRIAL])) > 3 * _TRIAL:
+        trial = points[:, :: 1 + len(kept) // _TRIAL]
+        if len(kept) > _SAMPLE and 4 * len(body.not_inside(trial)) > 3 * trial.shape[1]:
             break
         chosen, count = body.not_inside(points), len(kept)
         kept, points = kept[chosen], points[:, chosen]
@@ -54,8 +55,8 @@ def outer_points(cloud: Floats, facets_of: Facets) -> Indices:
 
 @cache
 def _directions(dim: int) -> Floats:
-    directions = np.random.default_rng(0).normal(size=(_DIRECTIONS.get(dim, 64) // 2, dim))
-    return np.concatenate([directions, -directions])
+    """Each serves with both signs."""
+    return np.random.default_rng(0).normal(size=(_DIRECTIONS.get(dim, 64) // 2, dim))
 
 
 def _extreme(points: Floats) -> Indices:
@@ -64,7 +65,8 @@ def _extreme(points: Floats) -> Indices:
     centred /= np.abs(centred).max(axis=1, keepdims=True) + 1e-300
     variances, axes = np.linalg.eigh(centred @ centred.T)
     directions = _directions(len(points)) @ (axes / np.sqrt(np.abs(variances) + 1e-30)).T
-    return np.unique([(direction @ centred).argmax() for direction in directions])
+    values = directions @ centred
+    return np.unique(np.concatenate([values.argmax(axis=1), values.argmin(axis=1)]))
 
 
 class _Body:
