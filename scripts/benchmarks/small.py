@@ -1,6 +1,8 @@
-"""Small polyhedra, clouds and `P.approx`, beside a short script on Qhull: python scripts/benchmarks/small.py [NAME...]
+"""Small polyhedra, clouds and `P.approx`, beside a short script on Qhull.
 
-Each job runs once on other data to warm up. The times are milliseconds of the processor for one polyhedron.
+Usage: python scripts/benchmarks/small.py [PART OF A NAME ...]
+
+Each job runs once on other data to warm up. The times are processor milliseconds for one input.
 """
 
 import math

@@ -89,6 +89,15 @@ def test_support_values_are_those_of_maximize(shape):
     assert np.allclose(P.approx.support_values(directions), np.array(expected, float), rtol=1e-15, atol=0)
 
 
+def test_support_values_among_near_ties():
+    points = [[1 + Fraction(k, 10**30), k % 5, Fraction(k * k, 10**25)] for k in range(-9, 9)]
+    directions = [[1, 0, 0], [-1, 0, 0], [1, 0, -1], [1, 1e-40, 0], [0, 1, 0], [10**400, 1, 1]]
+    expected = [
+        max(sum(Fraction(str(a)) * x for a, x in zip(c, p, strict=True)) for p in points) for c in directions
+    ]
+    assert list(Polyhedron(vertices=points).support_values(directions)) == expected
+
+
 def test_support_values_of_nothing():
     assert SHAPES["empty"]().support_values([[1], [0]]) == (-math.inf, -math.inf)
     assert polytopes.cube(2).approx.support_values([]).shape == (0,)

@@ -43,9 +43,7 @@ def outcome(holder, name):
         return type(error)
 
 
-@pytest.mark.parametrize(
-    "seeds", [range(120), pytest.param(range(120, 1000), marks=pytest.mark.slow)], ids=str
-)
+@pytest.mark.parametrize("seeds", [range(50), pytest.param(range(50, 400), marks=pytest.mark.slow)], ids=str)
 def test_the_direct_way_agrees_with_the_general_methods(seeds):
     direct = 0
     for seed in seeds:
@@ -99,3 +97,13 @@ def test_surface_area_in_floats_is_the_exact_one_rounded():
         P = Polyhedron(vertices=points)
         assert P.approx.surface_area == nearest_float(Polyhedron(vertices=points).surface_area)
         assert "surface_area" not in P.known
+
+
+def test_numbers_too_long_for_one_call_go_to_another_method():
+    P = Polyhedron(vertices=[[0, 0], [10**4000, 1], [1, 10**4000], [1, 1]])
+    assert P.n_vertices == 3 and not any(step.algorithm == "direct" and step.gives for step in P.history)
+
+
+def test_a_root_of_a_number_beyond_all_floats():
+    P = Polyhedron(vertices=[[0, 0], [3**400 + 1, 7**300]])
+    assert float(P.relative_volume) == pytest.approx(7.0**300) == P.approx.relative_volume

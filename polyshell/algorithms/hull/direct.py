@@ -29,7 +29,9 @@ MOST_STEPS = 1 << 28
 """About a quarter of a second."""
 
 _FOUND, _HAS_LINES, _NO_ROOM, _TOO_LONG = range(4)
-_MOST_RAYS = 1 << 16
+_MOST_PLAIN_STEPS, _MOST_RAYS = 1 << 17, 1 << 16
+_MOST_WORDS = 300
+"""For one row. It keeps each elimination, which nothing can stop, within a few milliseconds."""
 
 
 class Census(NamedTuple):
@@ -76,8 +78,11 @@ def direct(rows: Matrix) -> tuple[Enumeration, Census] | None:
     The rows that the enumeration uses are one for each facet, and those that vanish on the whole cone.
     """
     words, room = to_words(rows), 256 if rows.size < 200 else 8192
-    work = rows.size * rows.size
-    while (found := _convert.run(work, words, room, MOST_STEPS))[0] == _NO_ROOM and room < _MOST_RAYS:
+    if words[0].size > _MOST_WORDS:
+        raise Decline("the numbers are too long for the direct method")
+    convert = _convert.select(2000 * rows.size, words, room, 0)
+    steps = _MOST_PLAIN_STEPS if convert is _convert.plain else MOST_STEPS
+    while (found := convert(words, room, steps))[0] == _NO_ROOM and room < _MOST_RAYS:
         room = min(8 * room, _MOST_RAYS)
     status, census, used, by_ray, by_row = found
     if status == _HAS_LINES:
