@@ -24,11 +24,14 @@ NAMES, SUFFIXES = tuple(sorted(_READERS)), tuple(_WRITERS)
 _Path = str | os.PathLike[str]
 
 
-class _Options(TypedDict, total=False):
-    tolerance: Any
+class _TableOptions(TypedDict, total=False):
     header: bool | None
     columns: Sequence[int | str] | None
     sheet: str | None
+
+
+class _Options(_TableOptions, total=False):
+    tolerance: Any
 
 
 @overload
@@ -141,7 +144,7 @@ def read(
 
 
 def parse(
-    text: str | bytes, rows: str | None = None, *, format: str | None = None, **options: Unpack[_Options]
+    text: str | bytes, rows: str | None = None, *, format: str | None = None, **options: Unpack[_TableOptions]
 ) -> Any:
     """The object in the content of a file."""
     source = Source(text, "", rows, **options)
