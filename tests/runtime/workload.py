@@ -15,6 +15,7 @@ from polyshell import Polyhedron, PolyshellError, polytopes
 from polyshell.algorithms.hull.double_description import pair
 from polyshell.formats import cdd
 from polyshell.runtime.progress import activity
+from tests.algorithms.linear_programs.inputs import flux_model
 
 _TASK_SECONDS = 1
 _ON_FLOATS = 2, 7
@@ -48,6 +49,8 @@ _QUESTIONS = [
     lambda polyhedron: [0] * polyhedron.ambient_dim in polyhedron,
     lambda polyhedron: polyhedron.projection([0, 1]).vertices,
     lambda polyhedron: polyhedron.faces(1),
+    lambda polyhedron: [polyhedron.approx.volume, polyhedron.approx.surface_area, polyhedron.approx.centroid],
+    lambda polyhedron: polyhedron.approx.vertices,
     lambda polyhedron: polyhedron.face_lattice.hasse_diagram,
     lambda polyhedron: polyhedron.bounded_subcomplex.hasse_diagram,
     lambda polyhedron: list(polyhedron.iter_vertices()),
@@ -72,9 +75,9 @@ def _conversions():
     yield partial(_convert, list(polytopes.cube(3).vertices), "double_description", pairs="fathers")
 
 
-def _as_if_large(points):
+def _as_if_large(points, **limits):
     """The double description method, in the ways that it takes for large cuts."""
-    with mock.patch.multiple(pair, _LARGE_CUT=100, _MANY_SIMPLE=1, jobs=lambda: 2):
+    with mock.patch.multiple(pair, _LARGE_CUT=100, jobs=lambda: 2, **limits):
         return Polyhedron(vertices=points).compute("facets", "double_description")
 
 
@@ -83,8 +86,15 @@ def _larger_jobs():
     random = np.random.default_rng(1)
     curve = [[t**k for k in range(1, 7)] for t in range(10**3, 10**3 + 18)]
     yield partial(_compute, partial(Polyhedron, vertices=curve), "facets", "double_description")
-    yield partial(_as_if_large, random.integers(-3, 4, (34, 9)))
+    yield partial(_as_if_large, random.integers(-3, 4, (34, 9)), _MANY_SIMPLE=1)
+    yield partial(_as_if_large, random.integers(-3, 4, (24, 7)))
     yield partial(_as_if_large, random.integers(-(10**9), 10**9, (60, 4)))
+    sphere = random.normal(size=(400, 3))
+    sphere = np.round(sphere / np.linalg.norm(sphere, axis=1)[:, None], 9)
+    yield lambda: (Polyhedron(vertices=sphere[:200]) + Polyhedron(vertices=sphere[200:])).vertices
+    yield lambda: [(P := Polyhedron(vertices=sphere)).approx.volume, P.approx.centroid]
+    (rows, equations), objective = flux_model(3, 50, 90)
+    yield lambda: Polyhedron(inequalities=rows, equations=equations).maximize(objective[0, 1:]).point
     for size in (3, 2**27):
         points = random.integers(-size, size, (13, 7))
         yield partial(_compute, partial(Polyhedron, vertices=points), "volume", "triangulation")
