@@ -37,7 +37,7 @@ def _polyhedra(arguments: Iterable[Any]) -> list[Polyhedron]:
     return [argument for argument in arguments if isinstance(argument, Polyhedron)]
 
 
-def given_rows(P: Polyhedron) -> int:
+def given_rows(P: Polyhedron) -> float:
     """About how many rows the polyhedron was made from, by all the operations behind it."""
     known = P._known
     counts = [len(known[name]) for name in ("facets", "vertices") if name in known]
@@ -45,7 +45,7 @@ def given_rows(P: Polyhedron) -> int:
     return min(counts) if counts else known.get("expected_counts", (2 * P.ambient_dim,))[-1]
 
 
-def damped(count: float, rows: int, dim: int) -> float:
+def damped(count: float, rows: float, dim: int) -> float:
     """Guesses from guesses would grow at each step of a loop, so the rows behind a result limit its count."""
     return min(count, expected_output(4 * rows, dim))
 
@@ -96,7 +96,9 @@ class Operation:
         given = {self.arguments: arguments}
         made = Polyhedron._from(ambient_dim=ambient_dim, variables=variables, nesting=depth, **given)
         if counts:
-            made._learn(expected_counts=tuple([count and int(min(count, _COUNTLESS)) for count in counts]))
+            generators, facets = (count and int(min(count, _COUNTLESS)) for count in counts[:2])
+            # The `given_rows` are a float, so that they do not keep results from sharing their plans.
+            made._learn(expected_counts=(generators, facets, float(min(counts[2], _COUNTLESS))))
         return made
 
     def arguments_of(self, P: Polyhedron) -> tuple[Any, ...] | None:

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 from polyshell.algorithms.faces.products import renumbered_pairs
+from polyshell.engine.declarations import Use
 from polyshell.errors import Decline
 from polyshell.exact.description import Description
 from polyshell.exact.family import Family, Indices
@@ -76,21 +77,25 @@ def hands_on_rows(operation: Operation, map_generators: RowMap, map_constraints:
         """Map the operand's facets and equations."""
         return facets(*arguments)[:2]
 
+    everything = f"incidences {GENERATORS} {FACETS}"
+
+    def uses_graph(name: str) -> Callable[..., list[Use]]:
+        """A graph that is not known costs what the incidences do, which spares the planner a price."""
+        return lambda P, *_: [] if name in P._known else [Use(P, tuple(everything.split()))]
+
     @operation.formula(
-        f"edges {GENERATORS}", f"edges {GENERATORS}", lambda P, *_: sorting_seconds(P, "generators")
+        f"edges {GENERATORS}", uses_graph("edges"), lambda P, *_: sorting_seconds(P, "generators")
     )
     def hand_on_edges(P: Polyhedron, *arguments: Any) -> tuple[Any, ...]:
         """Renumber the operand's edges."""
         *own_generators, order = generators(P, *arguments)
         return renumbered_pairs(P._get("edges"), order), *own_generators
 
-    @operation.formula(f"ridges {FACETS}", f"ridges {FACETS}", lambda P, *_: sorting_seconds(P, "facets"))
+    @operation.formula(f"ridges {FACETS}", uses_graph("ridges"), lambda P, *_: sorting_seconds(P, "facets"))
     def hand_on_ridges(P: Polyhedron, *arguments: Any) -> tuple[Any, ...]:
         """Renumber the operand's ridges."""
         *own_facets, order = facets(P, *arguments)
         return renumbered_pairs(P._get("ridges"), order), *own_facets
-
-    everything = f"incidences {GENERATORS} {FACETS}"
 
     @operation.formula(everything, everything, lambda P, *_: sorting_seconds(P, "generators", "facets"))
     def hand_on_incidences(P: Polyhedron, *arguments: Any) -> tuple[Any, ...]:

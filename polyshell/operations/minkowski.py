@@ -296,7 +296,7 @@ def _sweeping_seconds(*summands: Polyhedron) -> float:
     """Each segment but the first needs the ridges of a new polyhedron."""
     if (whole := _segments_of(summands)) is None:
         return math.inf
-    size, count = summands[0]._sizes, max(1, whole.counts.segments)
+    size, count = summands[0]._sizes, max(1, len(whole.normal_form.segments))
     facets = size.facets * 2.0 ** min((count - 1) / 2, 60)
     converting = 10 * QUESTION + 4 * expected_output(facets, size.dim) * size.dim * PYTHON_OBJECT
     return QUESTION + 2 * facets * size.dim * PYTHON_OBJECT + (count - 1) * converting

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from polyshell.algorithms.minkowski.vectors import added_up, mapped
+from polyshell.algorithms.minkowski.vectors import added_up, mapped, without_parallels
 from polyshell.engine.storable import storable
 from polyshell.exact.matrix import Matrix, narrow, primitive, stack, unit_row, zeros
 from polyshell.objects.polyhedron import Polyhedron
@@ -24,6 +24,9 @@ from polyshell.runtime.progress import check
 Term = tuple[Matrix | None, Polyhedron]
 """A polyhedron under a linear map. None is the identity."""
 
+MANY_SEGMENTS = 10
+"""Parallel segments only cost time, and among fewer than this it is not worth looking for them."""
+_LONG = 1 << 200
 _RECENT = 3
 _SIMILAR_DIMENSIONS = 4
 """The normal form of an earlier node is worth keeping if its space is at most so many times as large."""
@@ -45,7 +48,7 @@ class Counts(NamedTuple):
     terms: int = 0
     generators: float = 0
     log_generators: float = 0
-    given_rows: int = 0
+    given_rows: float = 0
     extension_rows: float = 0
     extension_variables: float = 0
 
@@ -149,8 +152,11 @@ class Sum:
                 check()
                 node.was_visited = True
                 waiting += [(_composed(matrix, inner), part) for inner, part in reversed(parts)]
-        self.form, self.parts = forms[0] if len(forms) == 1 else _added(forms), ()
-        return self.form
+        form = forms[0] if len(forms) == 1 else _added(forms)
+        if len(form.segments) >= MANY_SEGMENTS and _is_short(form.segments):
+            form = form._replace(segments=without_parallels(form.segments))
+        self.form, self.parts = form, ()
+        return form
 
     def term_images(self) -> list[Polyhedron]:
         """The terms as polyhedra. Multiples of one image are added up, as in P + 2 P = 3 P."""
@@ -158,6 +164,11 @@ class Sum:
         for index, (matrix, P) in enumerate(self.normal_form.terms):
             alike.setdefault((id(P), _direction(matrix, self.dim) or index), []).append((matrix, P))
         return [as_polyhedron(terms, self.dim) for terms in alike.values()]
+
+
+def _is_short(segments: Matrix) -> bool:
+    """Whether looking for parallel ones is quick. It takes a gcd of each row."""
+    return all(type(x) is int and x < _LONG for x in segments[:, 0].tolist())
 
 
 def _composed(outer: Matrix | None, inner: Matrix | None) -> Matrix | None:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from polyshell.algorithms.faces.products import renumbered_pairs
 from polyshell.algorithms.maxima import Maxima
 from polyshell.algorithms.minkowski import polygons, zonotopes
 from polyshell.algorithms.minkowski.vectors import added_up, over_one_denominator, without_parallels
@@ -14,17 +15,17 @@ from polyshell.exact.linear import rank
 from polyshell.exact.matrix import Matrix, height, narrow, product, scaled, stack, zeros
 from polyshell.exact.numbers import public, ratio
 from polyshell.objects.polyhedron import Polyhedron
-from polyshell.objects.rows import Rows
+from polyshell.objects.rows import Rows, Sets
 from polyshell.objects.unit_costs import ARRAY_ENTRY, PYTHON_OBJECT, PYTHON_STEP, QUESTION, arithmetic
 from polyshell.operations.extensions import identity
 from polyshell.operations.formulas import Operation, as_description, as_point, equations_of
 from polyshell.operations.minimal_rows import FACETS, GENERATORS, as_facets, as_generators
 from polyshell.operations.planar import is_planar
-from polyshell.operations.summands import Sum
+from polyshell.operations.summands import MANY_SEGMENTS, Sum
 from polyshell.rules.representations import Variables
 
-_FEW = 10
 _PRECISIONS = 88, 400
+_COUNTLESS = 10**18
 _SMALL = 16
 """The minors of such entries mostly fit in machine integers."""
 
@@ -45,21 +46,20 @@ def from_origin(vectors: Matrix) -> Sum:
     return Sum.of(added_up(halves), halves)
 
 
-def _n_facets(whole: Sum) -> float:
+def _n_facets(count: int, d: int) -> float:
     """The most that so many segments can give."""
-    count = whole.counts.segments
-    return min(2 * math.comb(count, max(0, min(count, whole.dim) - 1)), 10**18)
+    return min(2 * math.comb(count, max(0, min(count, d) - 1)), _COUNTLESS)
 
 
-def _n_vertices(whole: Sum) -> float:
-    count = whole.counts.segments
-    if count <= whole.dim:
+def _n_vertices(count: int, d: int) -> float:
+    if count <= d:
         return 2.0 ** min(count, 60)
-    return min(2 * sum(math.comb(count - 1, k) for k in range(min(whole.dim, 60))), 10**18)
+    return min(2 * sum([math.comb(count - 1, k) for k in range(min(d, 60))]), _COUNTLESS)
 
 
 def zonotope(whole: Sum, variables: Variables) -> Polyhedron:
-    counts = _n_vertices(whole), _n_facets(whole), 2 * whole.counts.segments
+    count = whole.counts.segments if whole.form is None else len(whole.form.segments)
+    counts = _n_vertices(count, whole.dim), _n_facets(count, whole.dim), 2 * count
     made = ZONOTOPE.result(whole.dim, variables, (whole,), 1, counts)
     made._learn(is_empty=False, is_bounded=True, n_rays=0, n_lines=0)
     return made
@@ -72,20 +72,23 @@ def _form(whole: Sum) -> tuple[Matrix, Matrix]:
 
 
 def _fewer(segments: Matrix) -> Matrix:
-    """Parallel segments only cost time, and among a few it is not worth looking for them."""
-    return segments if len(segments) < _FEW else without_parallels(segments)
+    return segments if len(segments) < MANY_SEGMENTS else without_parallels(segments)
+
+
+def _shape(whole: Sum) -> tuple[int, int]:
+    return len(whole.normal_form.segments), whole.dim
 
 
 def _reading_seconds(whole: Sum) -> float:
-    return QUESTION / 4 + whole.counts.segments * whole.dim * PYTHON_STEP
+    return QUESTION / 4 + _shape(whole)[0] * whole.dim * PYTHON_STEP
 
 
 def _hyperplane_seconds(whole: Sum) -> float:
     """Special segments span fewer hyperplanes, but that does not show beforehand."""
-    count, d = whole.counts.segments, whole.dim
+    count, d = _shape(whole)
     segments = whole.normal_form.segments
     is_wide = segments.dtype == object or height(segments) > _SMALL
-    return QUESTION + _n_facets(whole) * (count + d) * d * max(ARRAY_ENTRY, arithmetic(is_wide) / 2)
+    return QUESTION + _n_facets(count, d) * (count + d) * d * max(ARRAY_ENTRY, arithmetic(is_wide) / 2)
 
 
 @ZONOTOPE.formula("polygon", work=_reading_seconds, when=is_planar)
@@ -102,7 +105,9 @@ def _span_hyperplanes(whole: Sum) -> tuple[Rows, Rows]:
 
 
 def _sign_seconds(whole: Sum) -> float:
-    corners = min(_n_facets(whole) * 2.0 ** min(whole.dim - 2, 60), 4 * whole.dim * _n_vertices(whole))
+    corners = min(
+        _n_facets(*_shape(whole)) * 2.0 ** min(whole.dim - 2, 60), 4 * whole.dim * _n_vertices(*_shape(whole))
+    )
     return _hyperplane_seconds(whole) + corners * 3 * PYTHON_STEP
 
 
@@ -116,20 +121,46 @@ def _count_sign_vectors(whole: Sum) -> int:
 
 
 def _vertex_seconds(whole: Sum) -> float:
-    each = whole.dim * (PYTHON_OBJECT + whole.counts.segments * PYTHON_STEP)
-    return _sign_seconds(whole) + _n_vertices(whole) * each
+    each = whole.dim * (PYTHON_OBJECT + _shape(whole)[0] * PYTHON_STEP)
+    return _sign_seconds(whole) + _n_vertices(*_shape(whole)) * each
+
+
+def _vertices(whole: Sum) -> tuple[tuple[Rows, Rows, Rows], Matrix, zonotopes.Signs]:
+    """The generators, the segments, and for each canonical vertex which of their ends add up to it."""
+    center, segments = _form(whole)
+    segments = without_parallels(segments)
+    signs = zonotopes.vertex_signs(segments)
+    points = zonotopes.vertices(center, segments, signs)
+    vertices, rays, lines, order = as_generators(Description(points, points[:0]))
+    return (vertices, rays, lines), segments, signs[order]
 
 
 @ZONOTOPE.formula(GENERATORS, work=_vertex_seconds)
 def _add_ends(whole: Sum) -> tuple[Rows, Rows, Rows]:
     """Each vertex takes one end of each segment."""
-    center, segments = _form(whole)
-    segments = without_parallels(segments)
-    points = zonotopes.vertices(center, segments, zonotopes.vertex_signs(segments))
-    return as_generators(Description(points, points[:0]))[:3]
+    return _vertices(whole)[0]
 
 
-@ZONOTOPE.formula("extension", work=lambda whole: QUESTION + ARRAY_ENTRY * whole.counts.segments**2)
+@ZONOTOPE.formula(f"edges {GENERATORS}", work=lambda whole: 1.2 * _vertex_seconds(whole))
+def _change_one_end(whole: Sum) -> tuple[Any, ...]:
+    """An edge joins two vertices that differ in the end of one segment."""
+    generators, _, signs = _vertices(whole)
+    return renumbered_pairs(zonotopes.edges(signs), np.arange(len(signs))), *generators
+
+
+def _incidence_seconds(whole: Sum) -> float:
+    pairs = _n_vertices(*_shape(whole)) * _n_facets(*_shape(whole))
+    return _vertex_seconds(whole) + 2 * _hyperplane_seconds(whole) + pairs * ARRAY_ENTRY
+
+
+@ZONOTOPE.formula(f"incidences {GENERATORS} {FACETS}", work=_incidence_seconds)
+def _compare_signs(whole: Sum) -> tuple[Any, ...]:
+    """A vertex lies on a facet if it has the lower end of each segment that crosses the facet."""
+    (generators, segments, signs), (facets, equations) = _vertices(whole), _span_hyperplanes(whole)
+    return Sets(zonotopes.incidences(segments, signs, facets._matrix)), *generators, facets, equations
+
+
+@ZONOTOPE.formula("extension", work=lambda whole: QUESTION + ARRAY_ENTRY * _shape(whole)[0] ** 2)
 def _weigh_segments(whole: Sum) -> Description:
     """The further variables are the weights of the numerators, between -1 and 1 over their denominator."""
     center, segments = _form(whole)
@@ -150,7 +181,7 @@ def _add_rises(forms: Matrix, whole: Sum) -> Maxima:
 
 
 def _rank_seconds(whole: Sum) -> float:
-    return QUESTION + whole.dim**2 * min(whole.dim, whole.counts.segments) * PYTHON_STEP
+    return QUESTION + whole.dim**2 * min(whole.dim, _shape(whole)[0]) * PYTHON_STEP
 
 
 @ZONOTOPE.formula("equations", work=lambda whole: 2 * _rank_seconds(whole))

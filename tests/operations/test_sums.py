@@ -173,3 +173,8 @@ def test_a_cut_of_known_vertices_gives_what_a_conversion_gives(d):
         assert np.array_equal(cut._known["edges"], truth._get("edges"))
         others = [rule for rule in cut._book.givers("incidences") if rule.name != "sift_constraints"]
         assert (cut._store.get("incidences", others), cut.facets) == (truth.incidences, truth.facets)
+
+
+def test_parallel_segments_are_added_up():
+    total = sum(Polyhedron(bounds=[(0, k / 10)] * 40) for k in range(5))
+    assert total.facets == polytopes.zero_one_cube(40).facets and total.volume == 1

@@ -5,7 +5,7 @@ they span gives two facets, so neither side is converted from the other.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from operator import sub
 from typing import Any
 
@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from polyshell.algorithms.minkowski.vectors import added, negated, over_one_denominator
-from polyshell.exact.family import Indices
-from polyshell.exact.linear import echelon, null_space, rank
+from polyshell.exact.family import Family, Indices
+from polyshell.exact.linear import determinant, echelon, inverse, null_space, rank
 from polyshell.exact.matrix import (
     LIMIT,
     Matrix,
@@ -86,7 +86,13 @@ def facets(center: Matrix, segments: Matrix) -> tuple[Matrix, Matrix]:
         table, across = product(echelon(vectors), table), null_space(vectors)
     common, factors = over_one_denominator(segments[:, :1])
     blocks, scale = [segments[:0]], from_entries([[common]], 1)
-    for block, _ in _hyperplanes(table, count) if dim else ():
+    hyperplanes: Iterable[Matrix]
+    if count == dim > 0:
+        # Each facet of a parallelepiped is crossed by one segment only.
+        hyperplanes = [product(inverse(narrow(table[:, :count])), table)]
+    else:
+        hyperplanes = (block for block, _ in (_hyperplanes(table, count) if dim else ()))
+    for block in hyperplanes:
         if len(blocks) > 1:
             reserve(256 * d * sum(map(len, blocks)), "the facets")
         widths, normals = product(np.abs(block[:, :count]), factors), scaled(block[:, count:], scale)
@@ -110,8 +116,10 @@ def volume(segments: Matrix) -> Any:
     if not d:
         return 1
     common, factors = over_one_denominator(segments[:, :1])
-    total = 0
-    for block, last in _hyperplanes(scaled(segments[:, 1:], factors).T, count, once=False):
+    vectors, total = scaled(segments[:, 1:], factors), 0
+    if count == d:
+        return ratio(2**d * abs(determinant(vectors)), common**d)
+    for block, last in _hyperplanes(vectors.T, count, once=False):
         total += sum(np.abs(block[np.arange(count) > last[:, None]]).tolist())
     return ratio(2**d * total, common**d)
 
@@ -209,3 +217,30 @@ def vertices(center: Matrix, segments: Matrix, signs: Signs) -> Matrix:
         points = np.hstack([narrow(np.full((len(sums), 1), common, object)), sums])
         blocks.append(primitive(added(points, center)))
     return stack(*blocks)
+
+
+def edges(signs: Signs) -> Indices:
+    """Two vertices are adjacent if they differ in the end of one segment."""
+    codes = [int.from_bytes(row.tobytes(), "little") for row in np.packbits(signs, axis=1, bitorder="little")]
+    places, pairs = {code: place for place, code in enumerate(codes)}, []
+    for segment in range(signs.shape[1]):
+        report(segment, signs.shape[1])
+        for place in np.flatnonzero(signs[:, segment]).tolist():
+            if (other := places.get(codes[place] ^ 1 << segment)) is not None:
+                pairs.append((place, other))
+    return np.array(pairs, np.int64).reshape(-1, 2)
+
+
+def incidences(segments: Matrix, signs: Signs, facets: Matrix) -> Family:
+    """A vertex lies on a facet if it has the lower end of each segment that crosses the facet."""
+    ends, step = np.where(signs, 1.0, -1.0).T, 1 + 16 * _BLOCK_ENTRIES // len(signs)
+    pairs = [np.zeros((0, 2), np.int64)]
+    for start in range(0, len(facets), step):
+        report(start, len(facets))
+        slopes = product(facets[start : start + step, 1:], segments[:, 1:].T)
+        lower = (slopes < 0).astype(float) - (slopes > 0)
+        pairs.append(
+            np.argwhere(lower @ ends == np.abs(lower).sum(axis=1, keepdims=True)) + np.array([start, 0])
+        )
+    owners, members = np.concatenate(pairs).T
+    return Family.from_pairs(owners, members, len(facets), len(signs))
