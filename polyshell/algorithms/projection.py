@@ -13,6 +13,7 @@ import numpy as np
 
 from polyshell.algorithms.linear_programs.implication import minimal_description
 from polyshell.algorithms.linear_programs.program import Program
+from polyshell.algorithms.linear_programs.system import System
 from polyshell.algorithms.silhouette import Silhouette, silhouette
 from polyshell.errors import Decline
 from polyshell.exact.description import Description
@@ -97,10 +98,9 @@ def _eliminated(cone: Description, column: int) -> Description:
 class _Support:
     """Finds points and directions of the shadow that violate a given inequality."""
 
-    def __init__(self, constraints: Description, width: int) -> None:
-        self._constraints, self._width = constraints, width
-        self.points = Program(constraints)
-        self._is_cone = not any(part[:, 0].any() for part in constraints)
+    def __init__(self, constraints: Description | System, width: int) -> None:
+        self.points, self._width = Program(constraints), width
+        self._is_cone = not self.points.system.constants.any()
         self._directions: Program | None = None
         self._section = zeros(1, width)
         self._is_section_unbounded = False
@@ -119,8 +119,7 @@ class _Support:
         self._section = narrow(total(stack(self._section, valid)))
         limit = -self._padded(self._section)
         limit[0, 0] = 1
-        rows, linear = (part * (np.arange(part.shape[1]) > 0) for part in self._constraints)
-        self._directions = Program(Description(narrow(stack(rows, limit)), narrow(linear)))
+        self._directions = Program(self.points.system.without_constants().with_rows(limit, np.zeros(1, bool)))
         self._is_section_unbounded = False
 
     @property
@@ -153,7 +152,7 @@ class _Support:
 
 
 def by_support_points(
-    constraints: Description, width: int, hull: Callable[[Matrix], Description]
+    constraints: Description | System, width: int, hull: Callable[[Matrix], Description]
 ) -> Description | None:
     """Take the hull of the points and directions found so far, and look beyond each of its facets.
 

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from polyshell.algorithms.maxima import Maxima
 from polyshell.algorithms.projection import generic_shadow
 from polyshell.algorithms.silhouette import Silhouette
+from polyshell.errors import Decline
 from polyshell.exact.description import Description
 from polyshell.exact.family import Indices
 from polyshell.exact.linear import (
@@ -51,7 +52,10 @@ from polyshell.operations.formulas import (
     span,
 )
 from polyshell.operations.minimal_rows import hands_on_rows
+from polyshell.rules.extensions import facets_by_support_points
+from polyshell.rules.linear_programs import sparse_seconds
 from polyshell.rules.representations import Variables, canonical_facets, canonical_generators
+from polyshell.rules.sparse_programs import has_sparse_rows
 
 _PRIME = 32749
 
@@ -158,6 +162,31 @@ def _keep_preimage(P: Polyhedron, matrix: Matrix, *_: Any) -> Description:
 @_PREIMAGE.formula("extension", "extension", _mapping_seconds)
 def _pull_back_extension(P: Polyhedron, matrix: Matrix) -> Description:
     return extended([(P, matrix)])
+
+
+def _is_sparse(P: Polyhedron) -> bool:
+    return any(has_sparse_rows(Q._known) for Q in (P, *P._known.get("intersection_arguments", ())))
+
+
+def _support_seconds(P: Polyhedron, matrix: Matrix, *_: Any) -> float:
+    """A program for each vertex and each facet, of which the image has a few in each dimension."""
+    return sparse_seconds(P.ambient_dim) * 4.0 ** min(len(matrix), 100)
+
+
+@_IMAGE.formula(
+    "facets equations vertices rays lines",
+    "sparse_program",
+    _support_seconds,
+    when=lambda image_arguments: _is_sparse(image_arguments[0]),
+    algorithm="support_points",
+)
+def _support_points(P: Polyhedron, matrix: Matrix, *_: Any) -> tuple[Rows, ...]:
+    """Look beyond each facet of the hull of the points so far, by a sparse program from the last basis."""
+    system, added = P._get("sparse_program").system, len(matrix) - 1
+    if not (system.is_sparse and is_rational(matrix)):
+        raise Decline("sparse programs need rational numbers")
+    lifted = system.after_new_variables(added).with_rows(_graph(matrix), np.ones(added, bool))
+    return facets_by_support_points(lifted, added, None)
 
 
 def _graph(matrix: Matrix) -> Matrix:

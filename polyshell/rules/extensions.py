@@ -17,6 +17,7 @@ from polyshell.algorithms.linear_programs.implication import all_equations
 from polyshell.algorithms.linear_programs.interior import inside_constraints
 from polyshell.algorithms.linear_programs.optimum import Optimum, OverConstraints, OverGenerators
 from polyshell.algorithms.linear_programs.program import Program
+from polyshell.algorithms.linear_programs.system import System
 from polyshell.errors import Decline
 from polyshell.exact.description import Description
 from polyshell.exact.linear import pivot_columns
@@ -229,7 +230,7 @@ def facets_by_elimination(
     algorithm="support_points",
 )
 def facets_by_support_points(
-    extension: Description, ambient_dim: int, variables: Variables
+    extension: Description | System, ambient_dim: int, variables: Variables
 ) -> tuple[Rows, ...]:
     """Grow it from inside: a linear program looks beyond each facet of the hull of the points so far."""
     from polyshell.algorithms.projection import by_support_points

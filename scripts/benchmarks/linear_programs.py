@@ -100,6 +100,32 @@ def knock_outs_by_highs(count, matrix, bounds, c):
     return sum(greatest(matrix, own, c) for j, own in closed if bounds[j, 0] <= 0 <= bounds[j, 1])
 
 
+def projection(matrix, bounds, c):
+    """Growth against the uptake of glucose."""
+    return fluxes(matrix, bounds).projection([int(c.argmax()), uptake(bounds)]).volume
+
+
+def uptake(bounds):
+    return int(np.flatnonzero(bounds[:, 0] == -10)[0])
+
+
+def projection_by_highs(matrix, bounds, c):
+    kept = np.array([c, np.eye(1, len(c), uptake(bounds))[0]])
+
+    def support(direction):
+        return kept @ linprog(-direction @ kept, A_eq=matrix, b_eq=np.zeros(matrix.shape[0]), bounds=bounds).x
+
+    def area(start, end):
+        """That of the triangles from the origin to the boundary between two of its points."""
+        normal = np.array([end[1] - start[1], start[0] - end[0]])
+        if normal @ ((point := support(normal)) - start) < 1e-7:
+            return (start[0] * end[1] - start[1] * end[0]) / 2
+        return area(start, point) + area(point, end)
+
+    ends = support(np.array([1, 0.01])), support(np.array([-1, -0.01]))
+    return area(*ends) + area(*ends[::-1])
+
+
 def ten_times(path):
     matrix, bounds, c = flux_model(path)
     return csr_array(block_diag([matrix] * 10)), np.tile(bounds, (10, 1)), np.tile(c, 10)
@@ -143,6 +169,7 @@ def jobs(cobra, mps):
         found[f"{name}-ranges"] = flux_model, path, partial(ranges, count), partial(ranges_by_highs, count)
         pair = partial(knock_outs, count), partial(knock_outs_by_highs, count)
         found[f"{name}-knock-outs"] = flux_model, path, *pair
+    found["iJO1366-projection"] = flux_model, large, projection, projection_by_highs
     found["iJO1366-ten-times"] = ten_times, large, lambda S, b, c: fluxes(S, b).maximize(c).value, greatest
     found["float-points"] = random_network, None, float_points, partial(ranges_by_highs, 20, signs=[1])
     found["lot-sizes"] = lot_sizes, None, least, least_by_highs

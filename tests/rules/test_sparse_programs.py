@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 
 from polyshell import InputError, Polyhedron, UndefinedError, load
+from polyshell.algorithms.linear_programs import optimum
+from polyshell.algorithms.linear_programs.program import Program
 from polyshell.exact.sparse import SparseRows
 from polyshell.objects import sparse_input
 
@@ -108,3 +110,27 @@ def test_with_bounds_keeps_equations_and_refuses_what_has_no_given_bounds():
             P.with_bounds(wrong)
     with pytest.raises(UndefinedError, match="given by constraints"):
         Polyhedron(vertices=[[0], [1]]).with_bounds({0: (0, 2)})
+
+
+def test_a_projection_of_sparse_rows_has_their_support_values(pair):
+    _, P = pair
+    for Q in (P.with_bounds({1: (None, None), 2: (0, None)}), P & "x9 = 0", P & "x9 = 99"):
+        shadow, axes = Q.projection([1, 2]), np.eye(N, dtype=int)[[1, 2]]
+        listed = Polyhedron(vertices=shadow.vertices, rays=shadow.rays, lines=shadow.lines, ambient_dim=2)
+        for c in [(1, 0), (2, -3), (-1, -1), *((-a, -b) for _, a, b in shadow.facets)]:
+            assert listed.maximize(c).value == Q.maximize(c @ axes).value
+        assert "h_description" not in Q._known
+
+
+def test_a_program_beyond_exact_pivots_has_certificates(pair, monkeypatch):
+    monkeypatch.setattr(optimum, "_MOST_FOR_PIVOTS", 100)
+    monkeypatch.setattr(Program, "by_pivots", None)
+    (_, P), c = pair, np.arange(N) % 5 - 2
+    for Q in (P, P & "x9 = 99", P & "x2 + x3 >= 30"):
+        best, count = Q.maximize(c), len(Q._get("h_description").rows)
+        total = (np.array(best.certificate, object)[:, None] * np.asarray(best.constraints)).sum(axis=0)
+        assert total.tolist() == ([best.value, *-c] if Q is P else [-1] + [0] * N)
+        assert min(best.certificate[:count]) >= 0
+    free = P.with_bounds(dict.fromkeys(range(N), (None, None)))
+    best = free.maximize(c)
+    assert c @ best.certificate > 0 and np.add(best.point, 10**9 * np.array(best.certificate, object)) in free

@@ -41,6 +41,7 @@ from polyshell.runtime.progress import report
 
 # With fewer variables, the exact point of a basis is as quick as its nearest floats.
 _FLOATS_FROM_WIDTH = 16
+_MOST_FOR_PIVOTS = 300
 
 
 class Optimum(ABC):
@@ -156,7 +157,8 @@ class OverConstraints(Optimum):
     """Maximise the row (c0, c...) over a program. The default rule starts from the guide's basis.
 
     Where several points, rays or certificates would do and none is the least, the one that the
-    lexicographic rule reaches from the origin is taken, whichever rule found the status.
+    lexicographic rule reaches from the origin is taken, whichever rule found the status. A sparse
+    program that is too large for exact pivots takes the one that its guide reaches from a cold start.
     """
 
     def __init__(self, program: Program, objective: Matrix, rule: str = DEFAULT_RULE) -> None:
@@ -190,7 +192,13 @@ class OverConstraints(Optimum):
 
     @cached_property
     def _reached(self) -> Solution:
+        if self._is_beyond_pivots:
+            return Program(self._program.system).maximize(self._objective)
         return self._program.by_pivots(self._objective)
+
+    @property
+    def _is_beyond_pivots(self) -> bool:
+        return self._program.width > _MOST_FOR_PIVOTS and self._program.system.is_sparse
 
     @cached_property
     def point(self) -> Matrix | None:
@@ -210,6 +218,10 @@ class OverConstraints(Optimum):
         return [weights[index] for index in self._order.tolist()]
 
     def _weights(self) -> list[Any]:
+        if self._is_beyond_pivots:
+            basis, row = self._reached.dictionary, self._reached.row
+            assert isinstance(basis, Basis)
+            return self._read_off(basis) if row == NONE else self._contradiction(basis, row)
         if self.status == "infeasible":
             return self._solved_for(self._reached.support, -unit_row(self._program.width), 1)
         system, point, basis = self._program.system, self.point, self._found.dictionary
@@ -230,6 +242,15 @@ class OverConstraints(Optimum):
         for index, numerator in zip(basis.tight.tolist(), numerators.tolist(), strict=True):
             if index < basis.count:
                 weights[index] = ratio(-numerator, denominator)
+        return weights
+
+    def _contradiction(self, basis: Basis, row: int) -> list[Any]:
+        """The row, less its combination of the tight ones, is a constant."""
+        weights, (numerators, denominator) = [0] * basis.count, basis.weights(row)
+        for index, numerator in zip(basis.tight.tolist(), numerators.tolist(), strict=True):
+            if index < basis.count:
+                weights[index] = ratio(numerator, numerators[0])
+        weights[row] += ratio(-denominator, numerators[0])
         return weights
 
     def _solved_for(self, support: Indices | None, target: Matrix, scale: Any) -> list[Any]:

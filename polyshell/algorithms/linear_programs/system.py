@@ -115,6 +115,21 @@ class System:
             return System(self.entries.stacked(SparseRows.of(rows)), flags)
         return System(stack(self.rows, rows), flags)
 
+    def without_constants(self) -> "System":
+        """The system of the recession cone."""
+        if not self.is_sparse:
+            return System(narrow(self.rows * (np.arange(self.width) > 0)), self.is_equation)
+        own = self.entries
+        values = own.values * (own.columns > 0)
+        return System(SparseRows.from_entries(own.rows, own.columns, values, own.shape), self.is_equation)
+
+    def after_new_variables(self, count: int) -> "System":
+        """The same sparse rows in a space that has so many more coordinates before theirs."""
+        own, shape = self.entries, (self.count, self.width + count)
+        return System(
+            SparseRows(own.rows, own.columns + count * (own.columns > 0), own.values, shape), self.is_equation
+        )
+
     @cached_property
     def with_coordinates(self) -> SparseRows:
         """The rows, followed by a unit row for each coordinate."""
