@@ -187,6 +187,10 @@ def parse(arguments: list[str] | None) -> Namespace:
     )
     if options.code is not None and options.command:
         raise UsageError(f"give -c or the command {options.command}, not both")
+    if options.digits and options.command not in (None, "query", "solve", "convert"):
+        raise UsageError(
+            f"--digits works with query, solve, convert and the shell, not with {options.command}"
+        )
     return options
 
 

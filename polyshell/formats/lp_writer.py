@@ -1,8 +1,10 @@
 """Polyhedra as LP files, with their objective and their integer variables."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
+from itertools import chain, repeat
 from typing import Any
 
 from polyshell.exact.numbers import format_number, ratio
@@ -43,6 +45,19 @@ def _legal(names: Sequence[str]) -> list[str]:
         taken.add(new)
         result.append(new)
     return result
+
+
+def _row_names(labels: Sequence[Any]) -> list[str]:
+    """Distinct, legal names. The two sides of a range have one label, and the objective has a name too."""
+    seen, names = Counter(["obj", NO_OBJECTIVE]), []
+    for count, label in enumerate(labels, 1):
+        stem = name = f"c{count}" if label is None else str(label)
+        while seen[name]:
+            seen[stem] += 1
+            name = f"{stem}_{seen[stem]}"
+        seen[name] += 1
+        names.append(name)
+    return _legal(names)
 
 
 def _wrapped(words: Iterable[str]) -> str:
@@ -118,15 +133,20 @@ def chunks(polyhedron: Polyhedron, suffix: str) -> Iterator[bytes]:
     names = _legal(polyhedron.variables or default_names(polyhedron.ambient_dim))
     objective, integers = _objective(polyhedron, names), polyhedron.integer_variables
 
+    labels, linear_labels = polyhedron._known.get("row_labels", ((), ()))
+
     def pieces() -> Iterator[str]:
         yield objective + "Subject To\n"
-        bounds, count = _Bounds(integers), 0
-        for matrix, is_equation in ((equations, True), (inequalities, False)):
-            for row in unpacked(matrix):
-                if not bounds.takes(row, is_equation):
-                    count += 1
-                    yield _wrapped([f"c{count}:", *_constraint(row, is_equation, names)])
-        if not count:  # GLPK wants a constraint.
+        bounds = _Bounds(integers)
+        rows = [
+            (label, row, is_equation)
+            for matrix, own, is_equation in ((equations, linear_labels, True), (inequalities, labels, False))
+            for row, label in zip(unpacked(matrix), chain(own, repeat(None)), strict=False)
+            if label is not None or not bounds.takes(row, is_equation)
+        ]
+        for name, (_, row, is_equation) in zip(_row_names([label for label, *_ in rows]), rows, strict=True):
+            yield _wrapped([f"{name}:", *_constraint(row, is_equation, names)])
+        if not rows:  # GLPK wants a constraint.
             yield f" c1: 0 {names[0]} >= 0\n"
         yield "Bounds\n" + "".join(bounds.line(column, name) for column, name in enumerate(names, 1))
         if integers:

@@ -204,15 +204,6 @@ class _LeastSolution:
         self._program, self._form, self._found = program, form, found
         self.dimension = form.shape[1] - 1
 
-    @property
-    def _proof(self) -> Optimum:
-        """The optimum over the rows that the certificate refers to."""
-        if (P := for_certificates(self._polyhedron)) is self._polyhedron:
-            return self._optimum
-        if self._restated is None:
-            self._restated = P._ask("optimum", form=self._form, pivot_rule=self._pivot_rule)
-        return self._restated
-
     def point(self) -> tuple[Any, ...] | None:
         point = self._found.point
         if point is not None and self._found.status != "time_limit":

@@ -204,8 +204,10 @@ def for_certificates(P: Polyhedron) -> Polyhedron:
         if statement.tolerance:
             has_facets = 0 <= P.dim <= _LOW_DIMENSION
             return from_constraints(P.facets._matrix, P.equations._matrix) if has_facets else P
-        system = _system(P, "H") if statement.is_whole else None
-        return P if system is None else from_constraints(*_in_one_field(system.rows, system.linear))
+        if not statement.is_whole or (system := _system(P, "H")) is None:
+            return P
+        rows, linear = _in_one_field(system.rows, system.linear)
+        return from_constraints(rows, linear)
 
     return _kept(P, "restated", restated) if "statement" in P._known and has_labels(P._known) else P
 

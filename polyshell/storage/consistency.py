@@ -22,6 +22,7 @@ from polyshell.objects.piece import Cover, Piece
 from polyshell.objects.polyhedral_set import PolyhedralSet
 from polyshell.objects.polyhedron import Polyhedron
 from polyshell.objects.rows import Rows, Sets
+from polyshell.objects.statement import Statement
 from polyshell.objects.tiling import Tiling
 from polyshell.rules.conversion import Contacts
 from polyshell.storage.arrays import require
@@ -122,6 +123,13 @@ def _fits(name: str, value: Any, width: int) -> bool:
         return _are_rows(value, _ROW_KINDS[name], width)
     if name in ("h_description", "v_description"):
         return _is_description(value, width, name == "v_description")
+    if name == "row_labels":
+        return type(value) is tuple and len(value) == 2 and all(type(labels) is tuple for labels in value)
+    if name == "statement":
+        return isinstance(value, Statement) and all(
+            _is_matrix(system.rows, width) and _is_matrix(system.linear, width)
+            for system in filter(None, map(value.system, "HV"))
+        )
     if name == "variables":
         return _are_names(value, width - 1)
     if name == "incidences":

@@ -59,6 +59,8 @@ def test_labels_survive_saving(tmp_path):
     farm().save(tmp_path / "farm.json")
     for P in (load(tmp_path / "farm.json"), pickle.loads(pickle.dumps(farm()))):
         assert by_facet(P) == FARM
+    farm().save(tmp_path / "farm.lp")
+    assert by_facet(load(tmp_path / "farm.lp")) == FARM
 
 
 def test_the_certificate_prints_its_labels():

@@ -77,6 +77,7 @@ def test_completion_shows_descriptions_and_computes_nothing(start):
     shell.type("P.f_v\t")
     shell.see("ector")
     assert shell.enter("") == "(4, 4)"
+    assert shell.enter("P.n_facets") == "4"
     shell.type("P.n_\t")
     shell.see("[known]")
 
