@@ -170,7 +170,7 @@ def _scale_at_once(parts: Indices) -> tuple[int, int]:
     is_short = np.abs(units) * np.exp2(np.minimum(twos + fives * math.log2(5), 64)) < 0.99 * LIMIT
     units *= np.where(is_short, _SMALL_FIVES.take(fives, mode="clip") << twos, 1)
     parts[1:] *= ~is_short
-    return np.count_nonzero(~is_short), np.bitwise_or.reduce(parts[1:], axis=None)
+    return int(np.count_nonzero(~is_short)), int(np.bitwise_or.reduce(parts[1:], axis=None))
 
 
 _scale_all = Vectorised(_scale_at_once, _scale_each)

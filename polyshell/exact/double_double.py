@@ -32,7 +32,7 @@ def power_of_two(exponent: int) -> float:
 @inline
 def exponent_of(value: float) -> int:
     """The least e with `abs(value) < 2**e`, for a float that is not subnormal."""
-    return (np.float64(abs(value)).view(np.int64) >> 52) - 1022
+    return (np.float64(abs(value)).view(np.int64) >> 52) - 1022  # type: ignore[return-value]
 
 
 @inline

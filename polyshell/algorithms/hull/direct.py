@@ -20,7 +20,7 @@ from polyshell.exact.bits import ONE, ZERO, Bits, bit, lowest_bit, popcount
 from polyshell.exact.double_double import mantissa, power_of_two
 from polyshell.exact.family import Family, Indices
 from polyshell.exact.filters import UNDERFLOW, Floats
-from polyshell.exact.matrix import Matrix
+from polyshell.exact.matrix import Matrix, height
 from polyshell.exact.minors import Echelon, empty_echelon, insert_row, solve_normal
 from polyshell.exact.words import Words, bits_of, scalar_product, sign, to_words, unsigned_length
 from polyshell.runtime.compiled import inline, kernel, lean
@@ -30,6 +30,8 @@ MOST_STEPS = 1 << 28
 
 _FOUND, _HAS_LINES, _NO_ROOM, _TOO_LONG = range(4)
 _MOST_PLAIN_STEPS, _MOST_RAYS = 1 << 17, 1 << 16
+_SHORT, _MOST_SHORT_STEPS = 1 << 32, 1 << 23
+"""On short integers the general method is quicker as soon as its fixed cost no longer counts."""
 _MOST_WORDS = 300
 """For one row. It keeps each elimination, which nothing can stop, within a few milliseconds."""
 
@@ -81,7 +83,8 @@ def direct(rows: Matrix) -> tuple[Enumeration, Census] | None:
     if words[0].size > _MOST_WORDS:
         raise Decline("the numbers are too long for the direct method")
     convert = _convert.select(2000 * rows.size, words, room, 0)
-    steps = _MOST_PLAIN_STEPS if convert is _convert.plain else MOST_STEPS
+    is_short = rows.dtype != object and height(rows) < _SHORT
+    steps = _MOST_PLAIN_STEPS if convert is _convert.plain else _MOST_SHORT_STEPS if is_short else MOST_STEPS
     while (found := convert(words, room, steps))[0] == _NO_ROOM and room < _MOST_RAYS:
         room = min(8 * room, _MOST_RAYS)
     status, census, used, by_ray, by_row = found
@@ -288,7 +291,7 @@ def _cut_by_all(cone: _Cone, scratch: _Scratch, allowance: int) -> tuple[int, in
             n_used += 1
         if allowance < 0 or n_rays < 0:
             return _TOO_LONG if allowance < 0 else _NO_ROOM, 0, 0
-    return _FOUND, n_rays, n_used
+    return _FOUND, n_rays, n_used  # type: ignore[return-value]
 
 
 @kernel

@@ -74,6 +74,7 @@ def is_normal(generators: Matrix, points: Matrix, facets: Matrix) -> bool:
     step = 1 + _COMPARED_AT_ONCE // least.size
     for start in range(0, len(higher), step):
         check()
-        if not (slacks[:, start : start + step, None] >= least).all(axis=0).any(axis=1).all():
+        fits = np.all(slacks[:, start : start + step, None] >= least, axis=0)
+        if not np.any(fits, axis=1).all():
             return False
     return True

@@ -24,6 +24,7 @@ from polyshell.exact.numbers import from_flint, ratio
 from polyshell.runtime.progress import report
 
 _BLOCK = 1 << 17
+_RUN = 24
 _MOMENT = 0.2
 _MOST_SCALE_BITS = 64
 
@@ -99,10 +100,31 @@ def balanced_sum(terms: Matrix) -> Any:
     return terms[0]
 
 
+def _sum_over_products(numerators: list[int], simplices: list[list[int]], leads: list[int]) -> Any:
+    """The sum of each numerator over the product of the leads of its corners.
+
+    Simplices that follow each other share many corners. So a run of them is put over the product of all its
+    leads, and takes one greatest common divisor in all.
+    """
+    from polyshell.exact.flint_types import fmpq, fmpz
+
+    factors, sums = list(map(fmpz, leads)), []
+    for start in range(0, len(simplices), _RUN):
+        report(start, len(simplices))
+        run = simplices[start : start + _RUN]
+        common, total = math.prod([factors[k] for k in set().union(*run)]), fmpz(0)
+        for corners, numerator in zip(run, numerators[start : start + _RUN], strict=True):
+            total += common // math.prod([factors[k] for k in corners]) * numerator
+        sums.append(fmpq(total, common))
+    return from_flint(balanced_sum(np.array(sums, object)))
+
+
 def by_simplices(points: Matrix, simplices: Indices, moments: bool = False) -> tuple[Any, tuple[Any, ...]]:
     """The normalised volume, and the centroid if `moments` are asked for."""
-    masses = _Masses(points, moments)
     determinants = absolute_determinants(points, simplices)
+    if not moments and is_rational(points) and not _small_multiple(points[:, 0].tolist()):
+        return _sum_over_products(determinants.tolist(), simplices.tolist(), points[:, 0].tolist()), ()
+    masses = _Masses(points, moments)
     sums = [
         balanced_sum(masses.of_simplices(simplices[block], determinants[block]))
         for block in blocks(len(simplices))
