@@ -43,7 +43,12 @@ if _TYPE_CHECKING:
     from polyshell.objects.objective import Objective
     from polyshell.objects.optimization_result import LPResult
     from polyshell.objects.orbits import Orbit, Orbits
-    from polyshell.objects.parametric import AffineFunction, ParametricSolution, Piece, QuadraticFunction
+    from polyshell.objects.parametric import (
+        AffineFunction,
+        ParametricPiece,
+        ParametricSolution,
+        QuadraticFunction,
+    )
     from polyshell.objects.polyhedral_set import PolyhedralSet, Supremum
     from polyshell.objects.projective_map import ProjectiveMap
     from polyshell.objects.quasipolynomial import QuasiPolynomial
@@ -84,8 +89,8 @@ __all__ = [
     "Orbit",
     "Orbits",
     "OutOfMemoryError",
+    "ParametricPiece",
     "ParametricSolution",
-    "Piece",
     "PolyhedralComplex",
     "PolyhedralSet",
     "Polyhedron",
@@ -139,7 +144,7 @@ _RESULT_TYPES = {
     "PolyhedralComplex": "objects.complex",
     "AffineFunction": "objects.parametric",
     "ParametricSolution": "objects.parametric",
-    "Piece": "objects.parametric",
+    "ParametricPiece": "objects.parametric",
     "QuadraticFunction": "objects.parametric",
     "ProjectiveMap": "objects.projective_map",
     "QuasiPolynomial": "objects.quasipolynomial",

@@ -43,7 +43,7 @@ _FIRST_STEP = Fraction(1, 10**5)
 _BYTES_OF_REGION = 50_000
 
 
-class Region:
+class CriticalRegion:
     """`solution` takes homogeneous parameters to the homogeneous optimal point.
 
     `conditions` are the inequalities of the region, and `rows` the constraint whose slack or multiplier each
@@ -85,7 +85,7 @@ class RegionSearch:
         self._rows, self._function, self._fixed = rows, function, fixed
         self._feasible = from_constraints(rows, rows[:0])
         self._is_definite = rank(function[fixed:, fixed:]) == len(function) - fixed
-        self._regions: dict[ActiveSet, Region | None] = {}
+        self._regions: dict[ActiveSet, CriticalRegion | None] = {}
         self._is_outer: dict[_Row, bool] = {}
         self._random = random.Random(0)
 
@@ -101,13 +101,13 @@ class RegionSearch:
         cone = from_generators(narrow(stack(apex, normals)), apex[:0])
         return product(cone.facets._matrix[:, 1:], gradient.T)
 
-    def _region(self, guess: ActiveSet) -> Region | None:
+    def _region(self, guess: ActiveSet) -> CriticalRegion | None:
         """The region in which these rows are active, if it has full dimension."""
         if guess not in self._regions:
             self._regions[guess] = self._new_region(guess)
         return self._regions[guess]
 
-    def _new_region(self, guess: ActiveSet) -> Region | None:
+    def _new_region(self, guess: ActiveSet) -> CriticalRegion | None:
         rows, chosen, width = self._rows, np.array(sorted(guess), np.int64), len(self._function)
         basis = chosen[independent_rows(narrow(rows[chosen, self._fixed :]))]
         if (found := stationary(self._function, narrow(rows[basis]), self._fixed)) is None:
@@ -124,7 +124,7 @@ class RegionSearch:
             duals = self._multiplier_conditions(solution, active)
             owners = [-1] * len(duals)
         conditions = primitive(narrow(stack(slacks[is_slack], duals)))
-        region = Region(guess, solution, conditions, np.flatnonzero(is_slack).tolist() + owners)
+        region = CriticalRegion(guess, solution, conditions, np.flatnonzero(is_slack).tolist() + owners)
         return region if region.polyhedron.dim == self._fixed - 1 else None
 
     @cached_property
@@ -136,7 +136,7 @@ class RegionSearch:
             return [0] * (rows.shape[1] - fixed)
         return [public(sum(column)) for column in self._feasible.facets._matrix[:, fixed:].T.tolist()]
 
-    def _region_at(self, parameters: list[Any]) -> Region | None:
+    def _region_at(self, parameters: list[Any]) -> CriticalRegion | None:
         """The region around these parameters. None if they are infeasible, or perhaps on a boundary."""
         place, width = from_fractions([[1, *parameters]], self._fixed), len(self._function)
         substitution = np.zeros((1 + width - self._fixed, width), object)
@@ -164,7 +164,7 @@ class RegionSearch:
         unit = power_of_ten_below(radius) / 10**4
         return [(rational_below(x, unit) // unit + self._random.randint(-4999, 4999)) * unit for x in point]
 
-    def _first(self) -> Region:
+    def _first(self) -> CriticalRegion:
         inside, radius = [exact(x) for x in self._feasible.interior_point[: self._fixed - 1]], Fraction(1, 10)
         while (region := self._region_at(self._near(inside, radius))) is None:
             radius /= 100
@@ -178,7 +178,7 @@ class RegionSearch:
             self._is_outer[facet] = excess is not None and excess <= 0
         return self._is_outer[facet]
 
-    def _guesses(self, region: Region, facet: _Row) -> Iterator[ActiveSet]:
+    def _guesses(self, region: CriticalRegion, facet: _Row) -> Iterator[ActiveSet]:
         """The active sets that are likely beyond the facet. Only a unique optimum can be checked cheaply."""
         if not self._is_definite or not (changed := region.rows_behind(facet)):
             return
@@ -195,7 +195,7 @@ class RegionSearch:
                 self._is_outer[facet] = True
             yield from (frozenset(guess) - {row} for row in leaving)
 
-    def _neighbour(self, region: Region, facet: _Row, part: Matrix) -> Region | None:
+    def _neighbour(self, region: CriticalRegion, facet: _Row, part: Matrix) -> CriticalRegion | None:
         """A region beyond the facet that meets this part of it, or None at the end of the feasible set."""
         opposite, step = [-x for x in facet], _FIRST_STEP
 
@@ -208,7 +208,7 @@ class RegionSearch:
             ]
             return product(narrow(np.array([weights], object)), part)
 
-        def fits(other: Region | None, point: Matrix) -> bool:
+        def fits(other: CriticalRegion | None, point: Matrix) -> bool:
             return other is not None and opposite in other.facets.tolist() and other.holds(point)
 
         point = inner_point()
@@ -227,7 +227,7 @@ class RegionSearch:
                 return other
             point, step = inner_point(), step / 1000
 
-    def _uncovered(self, part: Matrix, neighbour: Region) -> Iterator[Matrix]:
+    def _uncovered(self, part: Matrix, neighbour: CriticalRegion) -> Iterator[Matrix]:
         """The generators of the pieces of a part of a facet that lie outside the neighbour."""
         rest, none = from_generators(part, part[:0]), part[:0]
         for cut in neighbour.facets[(product(neighbour.facets, part.T) < 0).any(axis=1)][:, None]:
@@ -236,7 +236,7 @@ class RegionSearch:
                 yield ends
             rest = rest & from_constraints(cut, none)
 
-    def regions(self) -> list[Region]:
+    def regions(self) -> list[CriticalRegion]:
         found = [self._first()]
         known, crossed = {found[0].active}, set()
         for done, region in enumerate(found):

@@ -120,7 +120,7 @@ class QuadraticFunction(Hinting):
 
 
 @storable("parametric_piece")
-class Piece(NamedTuple):
+class ParametricPiece(NamedTuple):
     """For parameters in the `region`, the optimal `point` and the optimal `value` as functions of them."""
 
     region: Polyhedron
@@ -141,7 +141,7 @@ class ParametricSolution(Hinting, Saveable):
 
     def __init__(
         self,
-        pieces: tuple[Piece, ...],
+        pieces: tuple[ParametricPiece, ...],
         polyhedron: Polyhedron,
         matrix: Matrix,
         scale: Any,
@@ -157,7 +157,7 @@ class ParametricSolution(Hinting, Saveable):
         return {name: getattr(self, f"_{name}") for name in names}
 
     @property
-    def pieces(self) -> tuple[Piece, ...]:
+    def pieces(self) -> tuple[ParametricPiece, ...]:
         """The pieces. Their closed regions cover the feasible parameters, and meet only at their boundaries.
 
         There are none if the program is nowhere feasible, or is unbounded.
@@ -191,7 +191,7 @@ class ParametricSolution(Hinting, Saveable):
         return results[0] if is_single else results
 
     def _in_floats(
-        self, parameters: Any, shape: tuple[int, ...], at: Callable[[Piece, Floats], Floats]
+        self, parameters: Any, shape: tuple[int, ...], at: Callable[[ParametricPiece, Floats], Floats]
     ) -> Any:
         from polyshell.methods.distances import points_of_table
 
@@ -205,7 +205,7 @@ class ParametricSolution(Hinting, Saveable):
     def approx_points(self, parameters: Any) -> Floats:
         """The optimal points for rows of parameters, evaluated in floats. NaN where there is none."""
 
-        def at(piece: Piece, places: Floats) -> Floats:
+        def at(piece: ParametricPiece, places: Floats) -> Floats:
             return places @ _floats(piece.point._matrix[:, 1:], piece.point._scale)
 
         return self._in_floats(parameters, (len(self._shown),), at)
@@ -213,7 +213,7 @@ class ParametricSolution(Hinting, Saveable):
     def approx_values(self, parameters: Any) -> Floats:
         """The optimal values for rows of parameters, evaluated in floats. NaN where there is none."""
 
-        def at(piece: Piece, places: Floats) -> Floats:
+        def at(piece: ParametricPiece, places: Floats) -> Floats:
             return (places @ _floats(piece.value._matrix, 2 * piece.value._scale) * places).sum(axis=1)
 
         return self._in_floats(parameters, (), at)

@@ -19,7 +19,12 @@ from polyshell.methods.quadratic import (
 )
 from polyshell.objects.arguments import has_entries, objective_vector
 from polyshell.objects.optimization_result import LPResult
-from polyshell.objects.parametric import AffineFunction, ParametricSolution, Piece, QuadraticFunction
+from polyshell.objects.parametric import (
+    AffineFunction,
+    ParametricPiece,
+    ParametricSolution,
+    QuadraticFunction,
+)
 from polyshell.objects.polyhedron import Polyhedron, from_constraints
 from polyshell.objects.rows import as_tuples
 from polyshell.operations.maps import chosen_columns
@@ -47,7 +52,9 @@ def _require_convex_in_variables(matrix: Matrix, fixed: int) -> None:
         raise InputError("in quadratic, the parameters tilt a direction in which the objective is linear")
 
 
-def _pieces(P: Polyhedron, function: Function, parameters: list[int], shown: list[int]) -> list[Piece]:
+def _pieces(
+    P: Polyhedron, function: Function, parameters: list[int], shown: list[int]
+) -> list[ParametricPiece]:
     order = [0, *(k + 1 for k in parameters), *(k + 1 for k in range(P.ambient_dim) if k not in parameters)]
     fixed, matrix = len(parameters) + 1, function.matrix[np.ix_(order, order)]
     _require_convex_in_variables(matrix, fixed)
@@ -78,7 +85,7 @@ def _pieces(P: Polyhedron, function: Function, parameters: list[int], shown: lis
         solution = product(spread.T, product(region.solution, back))
         polyhedron = from_constraints(product(region.facets, spread), hull, names)
         point = AffineFunction(narrow(solution[:, [0, *(k + 1 for k in shown)]]))
-        pieces.append(Piece(polyhedron, point, QuadraticFunction(*function.after(solution))))
+        pieces.append(ParametricPiece(polyhedron, point, QuadraticFunction(*function.after(solution))))
     return sorted(pieces, key=lambda piece: piece.region._known["h_description"].rows.tolist())
 
 
@@ -109,7 +116,7 @@ def _section(solution: ParametricSolution, place: Matrix) -> tuple[Polyhedron, F
     return from_constraints(rows, equations, names), function.after(substitution)
 
 
-def result_at(solution: ParametricSolution, place: Matrix, piece: Piece | None) -> LPResult:
+def result_at(solution: ParametricSolution, place: Matrix, piece: ParametricPiece | None) -> LPResult:
     """What `minimize` gives at these parameters, which lie in the region of this piece or in none."""
     section, function = _section(solution, place)
     if piece is None:
