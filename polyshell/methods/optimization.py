@@ -141,11 +141,10 @@ def _integer_coordinates(integer: Any, dim: int, variables: Variables) -> list[i
 def _seconds(time_limit: Any) -> float:
     if time_limit is None:
         return math.inf
-    if isinstance(time_limit, bool) or not isinstance(time_limit, Real) or not time_limit >= 0:  # type: ignore[operator]
-        raise InputError(
-            f"time_limit must be a number of seconds that is not negative, not {excerpt(time_limit)}"
-        )
-    return float(min(time_limit, 1e300))  # type: ignore[type-var]
+    seconds: Any = time_limit if isinstance(time_limit, Real) and not isinstance(time_limit, bool) else -1
+    if not seconds >= 0:
+        raise InputError(f"time_limit must be a number of seconds, not {excerpt(time_limit)}")
+    return float(min(seconds, 1e300))
 
 
 class Request(NamedTuple):

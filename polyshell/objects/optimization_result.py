@@ -141,7 +141,7 @@ class LPResult(LazyTuple):
             return f"<infeasible{hint * self._is_barely_infeasible()}>"
         if (brief := brief_text(self, self._details)) is not None:
             return brief
-        point = point_text(self.point, self.variables)
+        point = point_text(self.point or (), self.variables)
         if self.status == "unbounded":
             return f"<unbounded: from {point} along {point_text(self.certificate, self.variables)}>"
         return f"<optimal: {number_text(self.value)} at {point}>"

@@ -819,7 +819,7 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         >>> P.maximize([2, 1]).value, P.with_bounds({0: (0, 9)}).maximize([2, 1]).value
         (12, 19)
         """
-        from polyshell.methods.bounds import with_bounds
+        from polyshell.operations.bounds import with_bounds
 
         return with_bounds(self, bounds)
 

@@ -110,7 +110,7 @@ def sparse_constraints(given: Mapping[str, Any], names: Variables, ambient_dim: 
     ):
         return None
     if not _stays_sparse(
-        size, sum(np.count_nonzero(m) if type(m) is np.ndarray else m.nnz for m in matrices.values())
+        size, sum(int(np.count_nonzero(m)) if type(m) is np.ndarray else m.nnz for m in matrices.values())
     ):
         return None
     parts: dict[str, Any] = {

@@ -11,7 +11,7 @@ import math
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import count
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -29,7 +29,6 @@ from polyshell.algorithms.linear_programs.system import Flags, System
 from polyshell.exact.family import Indices
 from polyshell.exact.filters import Floats
 from polyshell.exact.matrix import Matrix, from_entries, height, narrow, unit_row
-from polyshell.exact.sparse import SparseRows
 from polyshell.runtime.progress import check
 
 _WHOLE, _FRACTIONAL = 1e-6, 0.005
@@ -44,6 +43,15 @@ _FIRST_GUIDED_NODES = 500
 
 class UnsuitedError(Exception):
     """The integers are too large for floats."""
+
+
+class _Branch(NamedTuple):
+    """A child moves a variable down (side 0) or up by a step. The value is that of its parent."""
+
+    side: int
+    column: int
+    step: float
+    value: float
 
 
 def _below(value: Any) -> float:
@@ -133,7 +141,8 @@ class BranchAndCut:
     def _with_cuts(self, general: System, domain: Domain) -> Relaxation:
         """The relaxation after rounds of cuts. Each round keeps those that its optimum rests on."""
         separator = Separator(general, domain, self._is_integer)
-        cuts = [separator.tightened(row) for row in np.flatnonzero(~general.is_equation).tolist()]
+        tightened = map(separator.tightened, np.flatnonzero(~general.is_equation).tolist())
+        cuts = [row for row in tightened if row is not None]
         relaxation, values = Relaxation(_with_rows(general, cuts), self._gains, domain), list[float]()
         while True:
             relaxed, basic = relaxation.solve(domain), relaxation.solver.basic()
@@ -279,12 +288,12 @@ class BranchAndCut:
         yield [domain for bound, domain in ties if bound >= self._levels[0]]
 
     def _expand(
-        self, bound: float, domain: Domain, branch: Any
+        self, bound: float, domain: Domain, branch: _Branch | None
     ) -> tuple[float, Domain, list[tuple[Domain, Any]]]:
         """The node's own bound and domain, and its two children if it needs any, the nearer one first."""
         relaxed = self._relaxation.solve(domain)
         if branch is not None and relaxed.point is not None:
-            self._learn(*branch, relaxed.value)
+            self._learn(branch, relaxed.value)
         bound = min(bound, relaxed.bound)
         if bound > -math.inf:
             domain = self._fixed_by_losses(domain, relaxed)
@@ -313,8 +322,8 @@ class BranchAndCut:
         if abs(whole) > LARGEST_LIMIT:
             raise UnsuitedError
         children = [
-            (domain.narrowed(column, -np.inf, whole), (0, column, part, relaxed.value)),
-            (domain.narrowed(column, whole + 1, np.inf), (1, column, 1 - part, relaxed.value)),
+            (domain.narrowed(column, -np.inf, whole), _Branch(0, column, part, relaxed.value)),
+            (domain.narrowed(column, whole + 1, np.inf), _Branch(1, column, 1 - part, relaxed.value)),
         ]
         return bound, domain, children[:: 1 if part < 0.5 else -1]
 
@@ -330,7 +339,8 @@ class BranchAndCut:
         )
         return Domain(np.fmax(domain.lower, domain.upper - down), np.fmin(domain.upper, domain.lower + up))
 
-    def _learn(self, side: int, column: int, step: float, before: float, after: float) -> None:
+    def _learn(self, branch: _Branch, after: float) -> None:
+        side, column, step, before = branch
         if math.isfinite(before - after):
             self._losses[side, column] += max(before - after, 0) / step
             self._trials[side, column] += 1
@@ -353,12 +363,9 @@ class BranchAndCut:
             for side, limits in enumerate([(-np.inf, whole), (whole + 1, np.inf)]):
                 after = self._relaxation.try_out(domain.narrowed(column, *limits))
                 losses[side, place] = min(value - after, room, 1e6 * usual)
-                self._learn(side, column, steps[side, place], value, max(after, value - room))
+                self._learn(_Branch(side, column, steps[side, place], value), max(after, value - room))
         return int(columns[np.maximum(losses, floor).prod(axis=0).argmax()])
 
 
-def _with_rows(system: System, rows: list[Any]) -> System:
-    for row in rows:
-        if row is not None:
-            system = system.with_rows(SparseRows.of(row[None]), np.zeros(1, bool))
-    return system
+def _with_rows(system: System, rows: list[Matrix]) -> System:
+    return system.with_rows(np.array(rows), np.zeros(len(rows), bool)) if rows else system

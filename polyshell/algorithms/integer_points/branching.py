@@ -147,8 +147,8 @@ class BranchAndBound:
                 searches.append(self._tree_with_cuts(first, regions))
             report(self._nodes + self._float_nodes)
             if (ties := next(searches[turn % len(searches)], None)) is not None:
-                break
-        return ties
+                return ties
+        raise AssertionError("the turns have no end")
 
     def _tree_with_cuts(
         self, forms: Forms, regions: list[Region | None]

@@ -21,7 +21,6 @@ _OPTIONS = {
     "presolve": "off",
     "primal_feasibility_tolerance": 1e-9,
     "dual_feasibility_tolerance": 1e-9,
-    "small_matrix_value": 1e-12,
 }
 _INTEGER_OPTIONS = {
     "presolve": "on",
@@ -40,29 +39,28 @@ class Highs:
     def __init__(self, matrix: SparseRows, lower: Floats, upper: Floats) -> None:
         self._library = library("highspy")
         self._solver = self._library.Highs()
-        self._solver.setOptionValue("output_flag", False)
+        self._options: dict[str, Any] = {}
+        self._set({"output_flag": False})
         self.width = width = matrix.shape[1]
         self._columns = np.arange(width, dtype=np.int32)
         self._solver.addVars(width, lower[:width], upper[:width])
-        self.lower, self.upper = lower[:width].copy(), upper[:width].copy()
-        self._entries = width
+        starts, columns = matrix.starts[:-1].astype(np.int32), matrix.columns.astype(np.int32)
+        # Tiny entries must be kept, but with so fine a threshold HiGHS takes noise for a flaw in its proofs.
+        self._set({"small_matrix_value": 1e-12})
+        self._solver.addRows(
+            len(matrix), lower[width:], upper[width:], len(columns), starts, columns, matrix.values
+        )
+        self._set(_OPTIONS | {"small_matrix_value": 1e-9})
+        self.lower, self.upper = lower.copy(), upper.copy()
+        self._entries = width + len(columns)
         self._costs: Floats | None = None
         self._has_new_costs = False
-        self._options: dict[str, Any] = {}
-        self._set(_OPTIONS)
-        self.add_rows(matrix, lower[width:], upper[width:])
 
     def _set(self, options: dict[str, Any]) -> None:
         for name, value in options.items():
             if self._options.get(name) != value:
                 self._options[name] = value
                 self._solver.setOptionValue(name, value)
-
-    def add_rows(self, matrix: SparseRows, lower: Floats, upper: Floats) -> None:
-        starts, columns = matrix.starts[:-1].astype(np.int32), matrix.columns.astype(np.int32)
-        self._solver.addRows(len(matrix), lower, upper, len(columns), starts, columns, matrix.values)
-        self.lower, self.upper = np.append(self.lower, lower), np.append(self.upper, upper)
-        self._entries += len(columns)
 
     def set_bounds(self, lower: Floats, upper: Floats) -> None:
         """Give these bounds to the first variables."""
@@ -100,11 +98,8 @@ class Highs:
             return "Optimal"
         if (status := self._run_method(_DUAL)) in ("Optimal", "Infeasible", "Unbounded"):
             return status
-        self.forget_basis()
-        return self._run_method(_DUAL)
-
-    def forget_basis(self) -> None:
         self._solver.clearSolver()
+        return self._run_method(_DUAL)
 
     def _run_method(self, method: int) -> str:
         check()

@@ -61,7 +61,7 @@ def nearest_floats(rows: Matrix, form: list[Any]) -> tuple[Floats, float] | None
             continue
         terms = [(c * middle, abs(c) * error) for c, (middle, error) in zip(form[1:], pairs, strict=True)]
         total = form[0] * unit + sum(term for term, _ in terms), sum(error for _, error in terms)
-        *coordinates, value = found = [_only_float(*pair, unit) for pair in [*pairs, total]]
+        *coordinates, value = found = [_only_float(x, error, unit) for x, error in [*pairs, total]]
         if value is not None and None not in found:
             return np.array(coordinates), value
     return None

@@ -5,7 +5,7 @@ Programs that differ in their bounds alone share one solver, so each starts wher
 """
 
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -54,11 +54,11 @@ class _Shared:
             solver.set_bounds(limits.lower, limits.upper)
         return solver
 
-    def times(self, vector: Floats) -> Floats:
+    def times(self, vector: Floats) -> Any:
         matrix = self.matrix
         return np.bincount(matrix.rows, matrix.values * vector[matrix.columns], len(matrix))
 
-    def combination(self, weights: Floats) -> Floats:
+    def combination(self, weights: Floats) -> Any:
         matrix = self.matrix
         return np.bincount(matrix.columns, matrix.values * weights[matrix.rows], matrix.shape[1])
 
@@ -119,7 +119,7 @@ class SparseGuide(Guide):
     def guess_again(self, tight: Indices, constants: Floats, weights: Floats) -> Guess:
         floats, count, width = self._floats, self._system.count, self._system.width
         spread = np.bincount(tight, weights, count + width)
-        gains = np.bincount(floats.columns, spread[floats.rows] * floats.values, width) + spread[count:]
+        gains: Any = np.bincount(floats.columns, spread[floats.rows] * floats.values, width) + spread[count:]
         return self._solve(self._limits_for(constants), gains[1:])
 
     def _solve(self, limits: _Limits, gains: Floats) -> Guess:
@@ -198,8 +198,8 @@ class SparseGuide(Guide):
             at_lower = is_open & ~at_upper & np.isfinite(lower)
             later = np.flatnonzero(((np.abs(speeds) > _NEGLIGIBLE) & ~at_lower)[column + 1 : width])
             passed, column = column + 1, column + 1 + int(later[0]) if len(later) else width
-            held = passed + np.flatnonzero(at_lower[passed:column])
-            upper[held] = lower[held]
+            settled = passed + np.flatnonzero(at_lower[passed:column])
+            upper[settled] = lower[settled]
         if basic is None:
             return None
         tight = self._read(solver, "Optimal", basic, limits).tight

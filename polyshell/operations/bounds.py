@@ -52,7 +52,9 @@ def with_bounds(P: Polyhedron, bounds: Any) -> Polyhedron:
     is_named = np.bincount(rows.rows[np.isin(rows.columns, coordinates)], minlength=len(rows)) > 0
     staying = np.flatnonzero(~(is_bound & is_named))
     rows = rows.take(staying).stacked(added)
-    kept = {name: P._get(name) for name in ("objective", "integer_variables") if name in P._given}
+    kept: dict[str, Any] = {
+        name: P._get(name) for name in ("objective", "integer_variables") if name in P._given
+    }
     if "row_labels" in P._given:
         labels, equation_labels = P._get("row_labels")
         kept |= as_given((*(labels[row] for row in staying.tolist()), *[None] * len(added)), equation_labels)
