@@ -12,9 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from polyshell.engine.storable import storable
+from polyshell.exact.family import Indices
 from polyshell.exact.filters import Floats
 from polyshell.exact.matrix import Matrix, from_fractions, is_rational, primitive, product, stack
-from polyshell.exact.rounding import rounded_points, rounded_rows
+from polyshell.exact.rounding import rounded_rows
+from polyshell.exact.word_rows import as_matrix
 from polyshell.objects.polyhedron import Polyhedron, from_constraints
 
 Flags = NDArray[np.bool_]
@@ -73,8 +75,7 @@ class Piece:
         if 2 * math.comb(max(0, count + 1 - width // 2), (width - 1) // 2) > _MOST_VERTICES:
             return None
         enumerated = self.closure._get("h_enumeration")
-        rays, lines = enumerated.found.rays, enumerated.lines
-        return Generators(stack(rays, lines, -lines) if len(lines) else rays)
+        return Generators(as_matrix(enumerated.found.unreduced), enumerated.lines)
 
     @cached_property
     def floats(self) -> Floats:
@@ -84,10 +85,8 @@ class Piece:
 
     @cached_property
     def box(self) -> Floats:
-        """The lower and the upper corner of some box around the piece, each rounded to the nearest floats."""
-        if self.generators is None:
-            return np.repeat([[-math.inf], [math.inf]], self.rows.shape[1] - 1, axis=1)
-        return self.generators.box
+        """The lower and the upper corner of some box around the piece."""
+        return _everywhere(self.rows.shape[1] - 1) if self.generators is None else self.generators.box
 
     @cached_property
     def _excluded(self) -> Flags:
@@ -95,11 +94,11 @@ class Piece:
         assert self.generators is not None
         return self.generators.signs(self.strict_rows) == 0
 
-    def sides(self, rows: Matrix, is_strict: Flags) -> tuple[Flags, Flags]:
+    def sides(self, rows: Matrix, is_strict: Flags, floats: Floats | None = None) -> tuple[Flags, Flags]:
         """For each inequality, whether it holds on the whole piece, and whether it holds nowhere on it."""
         if self.generators is None:
             return self._satisfies(rows, is_strict), self._satisfies(-rows, ~is_strict)
-        signs = self.generators.signs(rows)
+        signs = self.generators.signs(rows, floats)
         holds, fails = signs.min(axis=1) >= 0, signs.max(axis=1) <= 0
         for row in ((holds & is_strict) | (fails & ~is_strict)).nonzero()[0]:
             if self._meets_face(signs[row] == 0):
@@ -140,47 +139,67 @@ class Cover(NamedTuple):
 
 
 class Generators:
-    """Homogeneous points and rays, with floats that decide most signs. A line is two opposite rays."""
+    """Homogeneous points and rays, with floats that decide most signs. A line is two opposite rays.
 
-    def __init__(self, rows: Matrix) -> None:
-        self.rows = rows
-        self.is_point = np.asarray(rows[:, 0] != 0)
+    `columns` has positive multiples of them in floats. Each point starts with 1 there, unless some are huge.
+    """
 
-    @cached_property
-    def _points(self) -> Floats:
-        return rounded_points(self.rows[self.is_point])
-
-    @cached_property
-    def columns(self) -> Floats:
-        """Positive multiples of the generators, as columns. A point starts with 1, unless some are huge."""
-        if np.abs(self._points).max(initial=0) > _HUGE:
-            return rounded_rows(self.rows, 1).T
-        floats = np.ones(self.rows.shape)
-        floats[self.is_point, 1:] = self._points
-        if len(self._points) < len(floats):
-            floats[~self.is_point] = rounded_rows(self.rows[~self.is_point], 1)
-        return floats.T
+    def __init__(self, rays: Matrix, lines: Matrix) -> None:
+        self.rows = stack(rays, lines, -lines) if len(lines) else rays
+        self.is_point = np.asarray(self.rows[:, 0] != 0)
+        self._least_tight = rays.shape[1] - len(lines) - 2 + self.is_point
+        columns = rounded_rows(self.rows, 1e300).T
+        sizes, first = np.abs(columns).max(axis=0), columns[0]
+        self._is_moderate = bool((first >= sizes / _HUGE)[self.is_point].all())
+        self.columns = columns / (np.where(self.is_point, first, sizes) if self._is_moderate else sizes)
 
     @cached_property
     def box(self) -> Floats:
-        box = np.array([self._points.min(axis=0), self._points.max(axis=0)])
-        if len(rays := self.rows[~self.is_point, 1:]):
+        if not self._is_moderate:
+            return _everywhere(len(self.columns) - 1)
+        points = self.columns[1:, self.is_point]
+        margin = ROUNDOFF * np.abs(points) + UNDERFLOW
+        box = np.array([(points - margin).min(axis=1), (points + margin).max(axis=1)])
+        if points.shape[1] < len(self.rows):
+            rays = self.rows[~self.is_point, 1:]
             box[0, (rays < 0).any(axis=0)], box[1, (rays > 0).any(axis=0)] = -math.inf, math.inf
         return box
 
-    def signs(self, rows: Matrix) -> NDArray[np.int8]:
-        """The exact sign of each row on each generator."""
-        if rows.dtype != object and self.rows.dtype != object:
-            values = product(rows, self.rows.T)
-            return (values > 0).astype(np.int8) - (values < 0)
-        floats = rounded_rows(rows, _HUGE)
-        values = floats @ self.columns
+    def signs(self, rows: Matrix, floats: Floats | None = None) -> NDArray[np.int8]:
+        """The exact sign of each row on each generator. `floats` may have multiples of the rows."""
+        values, errors = estimates(rounded_rows(rows, _HUGE) if floats is None else floats, self.columns)
         signs = np.sign(values).astype(np.int8)
-        undecided = np.abs(values) <= ROUNDOFF * (np.abs(floats) @ np.abs(self.columns)) + UNDERFLOW
-        which, where = undecided.nonzero()
-        exact = (rows.astype(object)[which] * self.rows[where]).sum(axis=1)
-        signs[which, where] = (exact > 0).astype(np.int8) - (exact < 0)
+        which, where = (np.abs(values) <= errors).nonzero()
+        if len(which):
+            exact = self._products(rows, which, where)
+            signs[which, where] = (exact > 0).astype(np.int8) - (exact < 0)
         return signs
+
+    def incidences(self, piece: Piece) -> Flags:
+        """Which of the rows that define the closure vanish on which generators.
+
+        A vertex in R^d lies on at least d rows. If floats rule out all but d, it lies on those.
+        """
+        values, errors = estimates(piece.floats, self.columns)
+        tight = values <= errors
+        which, where = (tight & (tight.sum(axis=0) > self._least_tight)).nonzero()
+        if len(which):
+            tight[which, where] = self._products(piece.rows, which, where) == 0
+        return tight
+
+    def _products(self, rows: Matrix, which: Indices, where: Indices) -> Matrix:
+        if rows.dtype != object and self.rows.dtype != object:
+            return product(rows, self.rows.T)[which, where]
+        return (rows.astype(object)[which] * self.rows[where]).sum(axis=1)
+
+
+def estimates(rows: Floats, columns: Floats) -> tuple[Floats, Floats]:
+    """The values of rows on generators, and bounds on their errors."""
+    return rows @ columns, ROUNDOFF * (np.abs(rows) @ np.abs(columns)) + UNDERFLOW
+
+
+def _everywhere(dim: int) -> Floats:
+    return np.repeat([[-math.inf], [math.inf]], dim, axis=1)
 
 
 def packed(rows: Matrix) -> Matrix:
@@ -205,7 +224,7 @@ def reduced(rows: Matrix, is_strict: Flags) -> tuple[Piece | None, list[int]]:
     piece = Piece(whole.rows[kept], is_strict[kept])
     vars(piece)["closure"] = whole.closure
     if generators is not None:
-        vars(piece)["generators"] = generators
+        vars(piece).update(generators=generators, floats=whole.floats[kept])
     return piece, kept
 
 
@@ -230,17 +249,19 @@ def _needed_by_incidences(piece: Piece, generators: Generators) -> list[int] | N
     """The equations, a row for each facet, and a strict row for each maximal face that is left out."""
     if not generators.is_point.any():
         return None
-    tight = generators.signs(piece.rows) == 0
+    tight = generators.incidences(piece)
     is_equation, is_strict = tight.all(axis=1), piece.is_strict.tolist()
     if (is_equation & piece.is_strict).any():
         return None
     touching = ((tight & generators.is_point).any(axis=1) & ~is_equation).nonzero()[0].tolist()
-    bits = np.packbits(tight, axis=1)
-    faces = {row: int.from_bytes(bits[row].tobytes()) for row in touching}
+    faces = list(map(int.from_bytes, np.packbits(tight, axis=1)))
     kept: list[int] = []
     for row in sorted(touching, key=lambda row: (-faces[row].bit_count(), not is_strict[row])):
         face = faces[row]
-        if not any(face & faces[other] == face and is_strict[other] >= is_strict[row] for other in kept):
+        for other in kept:
+            if face & faces[other] == face and is_strict[other] >= is_strict[row]:
+                break
+        else:
             kept.append(row)
     if is_equation.any():
         kept += _first_copies(piece, is_equation.nonzero()[0].tolist())

@@ -7,16 +7,20 @@ Floats choose the next obstacle, and discard those that an error bound proves to
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from polyshell.exact.family import Indices
+from polyshell.exact.filters import Floats
 from polyshell.exact.matrix import stack, zeros
-from polyshell.objects.piece import ROUNDOFF, UNDERFLOW, Piece, reduced
+from polyshell.objects.piece import Piece, estimates, reduced
 from polyshell.runtime.memory import reserve
 from polyshell.runtime.progress import check, report
 
 _BYTES_OF_PIECE, _BLOCK = 8000, 256
+_FEW_ROWS = 6
+"""Among more cutting rows many are redundant, and it pays to find out which."""
 _ADVICE = "`in`, `<=` and `is_empty` need no list of pieces, and `merged()` may shorten the operands"
 
 
@@ -40,6 +44,34 @@ def listed(pieces: Iterable[Piece | None]) -> tuple[Piece, ...]:
     return tuple(found)
 
 
+class _Blocks:
+    """Matrices in one array, from which several are taken at once."""
+
+    def __init__(self, matrices: list[Floats]) -> None:
+        self._rows, self._counts = np.concatenate(matrices), np.array(list(map(len, matrices)))
+        self._starts = self._counts.cumsum() - self._counts
+
+    def take(self, chosen: Indices) -> tuple[Floats, Indices]:
+        """The rows of the chosen matrices, and where each starts among them."""
+        counts = self._counts[chosen]
+        ends = counts.cumsum()
+        starts = ends - counts
+        return self._rows.take(
+            (self._starts[chosen] - starts).repeat(counts) + np.arange(ends[-1]), 0
+        ), starts
+
+
+class Near(NamedTuple):
+    """The `indices` of the pieces that may meet a piece, with the one that covers it best first.
+
+    The first `n_overlapping` seem to do more than touch it. Its middle lies at this `depth` in the first.
+    """
+
+    indices: Indices
+    n_overlapping: int = 0
+    depth: float = -math.inf
+
+
 class PieceIndex:
     """Finds the pieces of a list that may meet another piece. The list must not be empty."""
 
@@ -47,37 +79,48 @@ class PieceIndex:
         self.pieces = pieces
         self.all = np.arange(len(pieces))
         self._low, self._high = np.array([piece.box for piece in pieces]).transpose(1, 0, 2)
-        # The whole space gets the row 1 >= 0, so that each piece has one.
-        rows = [piece.floats if len(piece.rows) else np.eye(1, piece.rows.shape[1]) for piece in pieces]
-        self._rows, self._counts = np.concatenate(rows), np.array(list(map(len, rows)))
-        self._starts = np.cumsum(self._counts) - self._counts
+        identity = np.eye(pieces[0].rows.shape[1])
+        # The whole space gets the row 1 >= 0, and a large piece gets the generators of the whole space.
+        self._rows = _Blocks([piece.floats if len(piece.rows) else identity[:1] for piece in pieces])
+        space = np.vstack([identity, -identity[1:]])
+        self._generators = _Blocks(
+            [piece.generators.columns.T if piece.generators else space for piece in pieces]
+        )
 
-    def near(self, piece: Piece, among: Indices) -> tuple[Indices, float]:
-        """Those of the indices whose pieces may meet this one, the one that covers it best first.
-
-        The float tells how deep the middle of the piece lies in that first one.
-        """
-        # Rounding keeps the order of numbers, so boxes that are apart in floats are truly apart.
-        low, high = piece.box
-        among = among[((self._low[among] <= high) & (self._high[among] >= low)).all(axis=1)]
+    def near(self, piece: Piece, among: Indices) -> Near:
+        """Drop those of the indices whose pieces a box or a row of either piece keeps apart from this one."""
+        if len(among):
+            low, high = piece.box
+            among = among[((self._low[among] <= high) & (self._high[among] >= low)).all(axis=1)]
         if not len(among) or piece.generators is None:
-            return among, -math.inf
-        counts, columns = self._counts[among], piece.generators.columns
-        starts = np.cumsum(counts) - counts
-        rows = self._rows[
-            np.repeat(self._starts[among] - starts, counts) + np.arange(starts[-1] + counts[-1])
-        ]
-        values = rows @ columns
-        errors = ROUNDOFF * (np.abs(rows) @ np.abs(columns)) + UNDERFLOW
-        may_meet = ~np.logical_or.reduceat((values < -errors).all(axis=1), starts)
-        depths = np.minimum.reduceat(values.sum(axis=1), starts)[may_meet] / values.shape[1]
-        worst = np.minimum.reduceat(values.min(axis=1), starts)[may_meet]
-        return among[may_meet][np.argsort(-depths - worst, kind="stable")], depths.max(initial=-math.inf)
+            return Near(among)
+        rows, starts = self._rows.take(among)
+        values, errors = estimates(rows, piece.generators.columns)
+        is_apart = np.minimum.reduceat((values + errors).max(axis=1), starts) < 0
+        touches = np.minimum.reduceat((values - errors).max(axis=1), starts) <= 0
+        depths = np.minimum.reduceat(values.sum(axis=1), starts) / values.shape[1]
+        merits = depths + np.minimum.reduceat(values.min(axis=1), starts)
+        if len(left := (~is_apart).nonzero()[0]) and len(piece.rows):
+            generators, starts = self._generators.take(among[left])
+            values, errors = estimates(piece.floats, generators.T)
+            touches[left] |= np.maximum.reduceat(values - errors, starts, axis=1).min(axis=0) <= 0
+            left = left[np.maximum.reduceat(values + errors, starts, axis=1).min(axis=0) >= 0]
+        left = left[np.lexsort((-merits[left], touches[left]))]
+        return Near(among[left], len(left) - np.count_nonzero(touches[left]), depths.max())
+
+    def n_split(self, rows: Floats, among: Indices) -> Indices:
+        """For each row, how many of these pieces seem to reach to both sides of its hyperplane."""
+        if not len(among):
+            return np.zeros(len(rows), np.int64)
+        generators, starts = self._generators.take(among)
+        values, errors = estimates(rows, generators.T)
+        above, below = (np.logical_or.reduceat(side > errors, starts, axis=1) for side in (values, -values))
+        return (above & below).sum(axis=1)
 
 
 def meet(piece: Piece, other: Piece) -> Piece | None:
     """The intersection, or None if it is empty."""
-    holds, fails = piece.sides(other.rows, other.is_strict)
+    holds, fails = piece.sides(other.rows, other.is_strict, other.floats)
     if fails.any():
         return None
     return piece if holds.all() else piece.cut(other.rows[~holds], other.is_strict[~holds])
@@ -89,49 +132,75 @@ def intersections(pieces: Sequence[Piece], others: Sequence[Piece]) -> Iterator[
         return
     index, found = PieceIndex(others), 0
     for done, piece in enumerate(pieces):
-        for place in np.sort(index.near(piece, index.all)[0]):
+        for place in np.sort(index.near(piece, index.all).indices):
             report(done, len(pieces), found)
             if common := meet(piece, others[place]):
                 found += 1
                 yield common
 
 
-def _parts_outside(piece: Piece, obstacle: Piece) -> list[Piece] | None:
-    """Disjoint pieces that make up the piece without the obstacle, or None if the two do not meet."""
-    holds, fails = piece.sides(obstacle.rows, obstacle.is_strict)
+def _surely_overlap(piece: Piece, other: Piece) -> bool:
+    """Whether floats prove that a vertex of one lies in the interior of the other."""
+    for outer, inner in (piece, other), (other, piece):
+        if inner.generators is not None:
+            values, errors = estimates(outer.floats, inner.generators.columns)
+            if ((values > errors).all(axis=0) & inner.generators.is_point).any():
+                return True
+    return False
+
+
+def _cutting_rows(piece: Piece, obstacle: Piece) -> Indices | None:
+    """Rows of the obstacle that suffice to cut it out of the piece, or None if the two do not meet."""
+    holds, fails = piece.sides(obstacle.rows, obstacle.is_strict, obstacle.floats)
     if fails.any():
         return None
-    rows, is_strict = obstacle.rows[~holds], obstacle.is_strict[~holds]
-    if len(rows) > 1:
-        common, kept = reduced(stack(piece.rows, rows), np.concatenate([piece.is_strict, is_strict]))
-        if common is None:
-            return None
-        needed = np.array([row - len(piece.rows) for row in kept if row >= len(piece.rows)], np.int64)
-        if piece.generators is not None:
-            # The deepest cut comes first, so an obstacle that only touches leaves the body in one part.
-            depths = (obstacle.floats[~holds][needed] @ piece.generators.columns).max(axis=1)
-            needed = needed[np.argsort(depths, kind="stable")]
-        rows, is_strict = rows[needed], is_strict[needed]
-    parts = []
-    for last in range(len(rows)):
-        cuts, flags = rows[: last + 1].copy(), is_strict[: last + 1].copy()
-        cuts[last], flags[last] = -rows[last], not is_strict[last]
-        if part := piece.cut(cuts, flags):
-            parts.append(part)
-    return parts
+    cutting = (~holds).nonzero()[0]
+    if len(cutting) < 2 or (len(cutting) <= _FEW_ROWS and _surely_overlap(piece, obstacle)):
+        return cutting
+    is_strict = np.concatenate([piece.is_strict, obstacle.is_strict[cutting]])
+    common, kept = reduced(stack(piece.rows, obstacle.rows[cutting]), is_strict)
+    return common and cutting[[row - len(piece.rows) for row in kept if row >= len(piece.rows)]]
+
+
+def _parts_outside(piece: Piece, obstacle: Piece, cutting: Indices) -> Iterator[Piece]:
+    """Disjoint pieces that make up the piece without the obstacle."""
+    for last in range(len(cutting)):
+        rows, is_strict = obstacle.rows[cutting[: last + 1]], obstacle.is_strict[cutting[: last + 1]]
+        rows[last], is_strict[last] = -rows[last], not is_strict[last]
+        if part := piece.cut(rows, is_strict):
+            yield part
+
+
+def _in_order(piece: Piece, rows: Floats, index: PieceIndex, rivals: Indices) -> Indices:
+    """The order in which to cut. A cut that splits few other obstacles comes early, and so does a deep one.
+
+    A row that only touches the piece comes first, so that it leaves the body in one part.
+    """
+    if piece.generators is None:
+        return np.arange(len(rows))
+    values, errors = estimates(rows, piece.generators.columns)
+    return np.lexsort((values.max(axis=1), index.n_split(rows, rivals), (values > errors).any(axis=1)))
 
 
 def _outside(piece: Piece, index: PieceIndex, among: Indices) -> Iterator[Piece]:
-    waiting = [(piece, *index.near(piece, among))]
+    waiting = [(piece, index.near(piece, among))]
     while waiting:
-        piece, among, _ = waiting.pop()
+        piece, (among, n_overlapping, _) = waiting.pop()
         for tried, place in enumerate(among.tolist(), 1):
             check()
-            if (parts := _parts_outside(piece, index.pieces[place])) is not None:
-                # The part that seems least covered is next, since one point left over may settle a question.
-                later = [(part, *index.near(part, among[tried:])) for part in parts]
-                waiting += sorted(later, key=lambda entry: -entry[2])
-                break
+            obstacle = index.pieces[place]
+            if (cutting := _cutting_rows(piece, obstacle)) is None:
+                continue
+            if len(cutting) > 1:
+                cutting = cutting[
+                    _in_order(piece, obstacle.floats[cutting], index, among[tried:n_overlapping])
+                ]
+            parts = [
+                (part, index.near(part, among[tried:])) for part in _parts_outside(piece, obstacle, cutting)
+            ]
+            # The part that seems least covered is next, since one point left over may settle a question.
+            waiting += sorted(parts, key=lambda entry: -entry[1].depth)
+            break
         else:
             yield piece
 

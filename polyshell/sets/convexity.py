@@ -109,7 +109,7 @@ def merged(pieces: Sequence[Piece]) -> list[Piece]:
         for place, piece in enumerate(current):
             report(place, len(current), len(fresh))
             later = index.all[place + 1 :]
-            for partner in index.near(piece, later[is_left[later]])[0] if is_left[place] else ():
+            for partner in index.near(piece, later[is_left[later]]).indices if is_left[place] else ():
                 if (is_new[place] or is_new[partner]) and (union := _joined(piece, current[partner])):
                     fresh.append(union)
                     is_left[[place, partner]] = False
@@ -131,7 +131,7 @@ def components(pieces: Sequence[Piece]) -> list[list[Piece]]:
         is_left[group] = False
         for place in group:
             report(len(pieces) - int(is_left.sum()), len(pieces), len(groups))
-            for other in index.near(pieces[place], is_left.nonzero()[0])[0].tolist():
+            for other in index.near(pieces[place], is_left.nonzero()[0]).indices.tolist():
                 if meet(pieces[place], closures[other]) or meet(closures[place], pieces[other]):
                     group.append(other)
                     is_left[other] = False

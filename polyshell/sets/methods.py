@@ -9,6 +9,7 @@ from polyshell.errors import InputError
 from polyshell.exact.matrix import from_fractions
 from polyshell.exact.numbers import exact, ratio
 from polyshell.methods.comparison import warn_of_order
+from polyshell.methods.distances import points_of_table
 from polyshell.objects.arguments import affine_map, exact_vector, point_row, point_table
 from polyshell.objects.polyhedral_set import PolyhedralSet
 from polyshell.objects.polyhedron import Polyhedron, from_constraints
@@ -32,7 +33,7 @@ def _points(S: PolyhedralSet, x: Any) -> tuple[FloatPoints, bool]:
     if is_set(x):
         raise InputError("this takes points; for a set or a polyhedron Q, write Q <= S")
     table, is_single = point_table(x, S.ambient_dim, S.variables)
-    points = points_of_rows(table.matrix(1))
+    points = points_of_table(table)
     if not np.isfinite(points.floats).all():
         table.matrix(1)  # It names the entry that is no number, unless all are merely huge.
     return points, is_single

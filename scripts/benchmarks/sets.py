@@ -2,7 +2,7 @@
 
     python scripts/benchmarks/sets.py [--peer PYTHON] [--limit SECONDS] [FILTER]
 
-`PYTHON` is an interpreter that has `polytope`, and `cvxopt` for its quickest solver. Each side runs each job in
+`PYTHON` is an interpreter with `polytope`, and `cvxopt` for its quickest solver. Each side runs each job in
 a process of its own, after a small one to warm up. The time runs from float rows to the answer.
 """
 
