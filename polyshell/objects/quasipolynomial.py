@@ -9,7 +9,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, SupportsIndex
 
-from polyshell.algorithms.integer_points.series import Series
+from polyshell.algorithms.integer_points.series import Series, over_binomials
 from polyshell.engine.storable import storable
 from polyshell.errors import InputError, as_integer, excerpt
 from polyshell.objects.hinting import Hinting
@@ -27,6 +27,14 @@ def in_t(coefficients: Sequence[Fraction]) -> sympy.Expr:
     sympy = library("sympy")
     t = sympy.Symbol("t")
     return sympy.Add(*(sympy.Rational(c.numerator, c.denominator) * t**k for k, c in enumerate(coefficients)))
+
+
+def series_in_t(series: Series) -> sympy.Expr:
+    """The rational function in `t`, over a product of factors 1 - t^n."""
+    sympy, (numerator, powers) = library("sympy"), over_binomials(series)
+    t = sympy.Symbol("t")
+    top = sympy.Add(*(c * t**k for k, c in enumerate(numerator) if c))
+    return sympy.Mul(top, *((1 - t**n) ** -power for n, power in powers.items()))
 
 
 def _through(values: list[int], first: int, step: int) -> list[Fraction]:

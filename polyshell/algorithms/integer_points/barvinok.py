@@ -76,7 +76,7 @@ def _split(batch: _NormalCones) -> _NormalCones:
     return _NormalCones(parts, signs, slopes, levels, batch.units[parents], shares)
 
 
-def _normal_cones(incidences: Family, dim: int) -> Triangulation:
+def normal_cones(incidences: Family, dim: int) -> Triangulation:
     """A triangulation of the polar's boundary. Each simplex starts with a vertex that lies on no facet."""
     polar = incidences.transposed
     return Triangulation(
@@ -84,7 +84,7 @@ def _normal_cones(incidences: Family, dim: int) -> Triangulation:
     )
 
 
-def _unimodular(facets: Matrix, triangulation: Triangulation, direction: Matrix) -> Iterator[_NormalCones]:
+def unimodular(facets: Matrix, triangulation: Triangulation, direction: Matrix) -> Iterator[_NormalCones]:
     normals = primitive(narrow(facets[:, 1:]))
     contents = np.gcd.reduce(np.abs(facets[:, 1:]).astype(object), axis=1)
     for numbers in triangulation.ranges():
@@ -150,7 +150,7 @@ def _sums(
     """The counts, or None if the direction of this seed is not generic."""
     draw, sums, done = random.Random(seed), [0] * len(multiples), 0.0
     direction = np.array([draw.getrandbits(_DIRECTION_BITS * (1 + seed)) for _ in facets[0, 1:]], object)
-    for batch in _unimodular(facets, triangulation, narrow(direction)):
+    for batch in unimodular(facets, triangulation, narrow(direction)):
         if (batch.slopes == 0).any():
             return None
         sums = [a + b for a, b in zip(sums, _constant_terms(batch, multiples), strict=True)]
@@ -169,7 +169,7 @@ def counts(cone: LatticeCone, incidences: Family, multiples: Sequence[int]) -> l
     met = [t for t in multiples if t % step == 0]
     found = [1] * len(met)
     if dim and met:
-        triangulation, steps = _normal_cones(incidences, dim), [t // step for t in met]
+        triangulation, steps = normal_cones(incidences, dim), [t // step for t in met]
         found = next(filter(None, (_sums(cone.facets, triangulation, steps, seed) for seed in count())))
     values = dict(zip(met, map(abs, found), strict=True))
     return [values.get(t, 0) for t in multiples]

@@ -118,6 +118,28 @@ def from_fractions(numerators: dict[Degrees, Sequence[int]]) -> Series:
     return _in_lowest_terms(*parts[0])
 
 
+def combination(terms: Iterable[tuple[int, Series]]) -> Series:
+    """The sum of some multiples of series."""
+    top, poles = _polynomial([]), Counter[int]()
+    for factor, series in terms:
+        own = Counter(dict(series.poles))
+        top *= _denominator((own - poles).items())
+        top += factor * _polynomial(series.numerator) * _denominator((poles - own).items())
+        poles |= own
+    return _in_lowest_terms(top, poles)
+
+
+def over_binomials(series: Series) -> tuple[list[int], Counter[int]]:
+    """The series over a product of factors 1 - x^n: its numerator, and the power of each such factor."""
+    poles, powers, top = Counter(dict(series.poles)), Counter[int](), _polynomial(series.numerator)
+    while poles:
+        check()
+        powers[order := max(poles)] += 1
+        factors = _poles([order])
+        top, poles = top * _denominator((factors - poles).items()), poles - factors
+    return list(map(int, top.coeffs())), powers
+
+
 def require_room(degrees: Matrix, dim: int) -> None:
     """Refuse denominators for which the numerator of the series could not be stored."""
     reserve(200 * dim * min(sum(set(degrees.tolist())), 10**100), "the Ehrhart series", _ADVICE)
