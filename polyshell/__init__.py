@@ -32,6 +32,7 @@ if _TYPE_CHECKING:
     from polyshell.catalogue.tropical import tropical_polytope
     from polyshell.catalogue.voronoi import delaunay, regular_subdivision, voronoi_diagram, voronoi_vertices
     from polyshell.formats.files import load
+    from polyshell.methods.integrals import mixed_volume
     from polyshell.methods.latex import latex
     from polyshell.objects.arrangement import Arrangement
     from polyshell.objects.arrays import Arrays
@@ -110,6 +111,7 @@ __all__ = [
     "delaunay",
     "latex",
     "load",
+    "mixed_volume",
     "plot_together",
     "polytopes",
     "prefer",
@@ -165,6 +167,7 @@ _HOMES = _RESULT_TYPES | {
     "PolyhedralSet": "objects.polyhedral_set",
     "delaunay": "catalogue.voronoi",
     "latex": "methods.latex",
+    "mixed_volume": "methods.integrals",
     "load": "formats.files",
     "plot_together": "plot.together",
     "regular_subdivision": "catalogue.voronoi",

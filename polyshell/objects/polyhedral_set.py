@@ -21,7 +21,10 @@ from polyshell.objects.row_text import point_text
 from polyshell.objects.set_text import headline
 
 if TYPE_CHECKING:
+    import sympy
+
     from polyshell.objects.annotations import Number, Point
+    from polyshell.objects.quasipolynomial import QuasiPolynomial
     from polyshell.objects.rows import Rows
     from polyshell.objects.shapes import Box
 
@@ -279,6 +282,60 @@ class PolyhedralSet(Lazy, Saveable, Plottable, Summarised):
         >>> PolyhedralSet("0 < x < y < 1000").n_lattice_points
         498501
         """
+
+    @derived
+    def ehrhart_quasipolynomial(self) -> QuasiPolynomial:
+        """The number of lattice points in t times a bounded set, for all t >= 1.
+
+        >>> PolyhedralSet("0 < x < y < 1").ehrhart_quasipolynomial
+        t**2/2 - 3*t/2 + 1
+        """
+
+    @uncached
+    def ehrhart_series(self) -> sympy.Expr:
+        """The series of those numbers. Its constant term is 1 if the set is closed and not empty, else 0.
+
+        >>> PolyhedralSet("0 < x <= 1").ehrhart_series
+        t/(1 - t)**2
+        """
+
+    def hilbert_series(self, grading: Any) -> sympy.Expr:
+        """The sum of t^degree over the lattice points of a union of cones, as for a polyhedron.
+
+        >>> PolyhedralSet("x > y >= 0").hilbert_series([1, 1])
+        t/((1 - t)*(1 - t**2))
+        """
+        from polyshell.sets.series import hilbert_series
+
+        return hilbert_series(self, grading)
+
+    @uncached
+    def generating_function(self) -> sympy.Expr:
+        """The sum of the monomials whose exponents are the lattice points. Its form may depend on the pieces.
+
+        >>> PolyhedralSet("x > 0").generating_function
+        x/(1 - x)
+        """
+
+    def integrate(self, f: Any, measure: str = "ambient") -> Number:
+        """The exact integral of a polynomial, as for a polyhedron. Only parts of the top dimension count.
+
+        >>> PolyhedralSet("-1 < x < 1", "x != 0").integrate("x^2")
+        Fraction(2, 3)
+        """
+        from polyshell.sets.series import integrate
+
+        return integrate(self, f, measure)
+
+    def lattice_sum(self, f: Any) -> Number:
+        """The sum of a polynomial over the lattice points.
+
+        >>> PolyhedralSet("0 < x < 4").lattice_sum("x")
+        6
+        """
+        from polyshell.sets.series import lattice_sum
+
+        return lattice_sum(self, f)
 
     # Linear programs
 
@@ -541,6 +598,7 @@ _book.declare("locator", "Finds points among the pieces of the `cover`.", saved=
 _book.declare("partition_locator", "Finds points among the pieces of the `partition`.", saved=False)
 _book.declare_query("inside", "points", "For each of some `FloatPoints`, whether it lies in the set.")
 _book.declare_query("containment", "other", "Whether the set lies in another one in the same space.")
+_book.defer("polyshell.sets.series", "ehrhart_quasipolynomial ehrhart_series generating_function")
 _book.defer("polyshell.sets.formulas", "cover is_empty inside")
 _book.defer(
     "polyshell.sets.rules",

@@ -1332,6 +1332,20 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         2
         """
 
+    def integrate(self, f: Any, measure: str = "ambient") -> Number:
+        """The exact integral of a polynomial over a polytope.
+
+        `f` is text or a SymPy expression, in the `variables` or else in those that the facets print. Over a
+        flat polytope the integral is 0, as its `volume` is. With `measure="induced"` it is taken within the
+        affine hull, as `relative_volume` is. With `"induced_lattice"`, a cell of its lattice has size 1.
+
+        >>> Polyhedron("x >= 0", "y >= 0", "x + y <= 1").integrate("x y^2")
+        Fraction(1, 60)
+        """
+        from polyshell.methods.integrals import integrate
+
+        return integrate(self, f, measure)
+
     @derived
     def centroid(self) -> Point:
         """The centre of mass of a polytope that is not empty, taken within its affine hull.
@@ -1453,6 +1467,48 @@ class Polyhedron(Lazy, Saveable, Plottable, Summarised):
         >>> polytopes.cube(3).is_smooth, polytopes.cross_polytope(2).is_smooth
         (True, False)
         """
+
+    @uncached
+    def ehrhart_series(self) -> sympy.Expr:
+        """The sum over all k >= 0 of t^k times the number of lattice points in k times a rational polytope.
+
+        It is a rational function in `t`, whose denominator is a product of factors 1 - t^n.
+
+        >>> polytopes.cube(2).ehrhart_series
+        (t**2 + 6*t + 1)/(1 - t)**3
+        """
+
+    def hilbert_series(self, grading: Any) -> sympy.Expr:
+        """The sum of t^degree over the lattice points of a pointed cone, as a rational function in `t`.
+
+        The `grading` is a linear form with integer coefficients that is positive on each ray.
+
+        >>> Polyhedron(rays=[[1, 0], [0, 1]]).hilbert_series([1, 2])
+        1/((1 - t)*(1 - t**2))
+        """
+        from polyshell.methods.series import hilbert_series
+
+        return hilbert_series(self, grading)
+
+    @uncached
+    def generating_function(self) -> sympy.Expr:
+        """The sum of the monomials whose exponents are the lattice points, as a rational function.
+
+        Its symbols are the variables. The polyhedron may be unbounded, but may not contain a line.
+
+        >>> Polyhedron("0 <= x <= 1000").generating_function
+        x**1000/(1 - 1/x) + 1/(1 - x)
+        """
+
+    def lattice_sum(self, f: Any) -> Number:
+        """The sum of a polynomial over the lattice points, which need not be listed. See `integrate` for `f`.
+
+        >>> Polyhedron("1 <= x <= 1000000").lattice_sum("x^2")
+        333333833333500000
+        """
+        from polyshell.methods.integrals import lattice_sum
+
+        return lattice_sum(self, f)
 
     @derived
     def ehrhart_quasipolynomial(self) -> QuasiPolynomial:

@@ -68,6 +68,8 @@ _TOPICS = {
     "lattice_polytopes": "is_lattice_polytope is_reflexive is_normal is_smooth hilbert_basis lattice_width",
     "witnesses": "some_vertices some_facets is_lattice_polytope is_simple is_simplicial is_reflexive "
     "is_smooth",
+    "series": "ehrhart_series generating_function",
+    "integrals": "mean polynomial_sum",
     "ehrhart": "h_star_vector ehrhart_polynomial ehrhart_quasipolynomial",
     "integer_programs": "integer_optimum integer_hull low_projections low_box_size",
 }
