@@ -26,6 +26,7 @@ from polyshell.objects.rows import Rows
 from polyshell.objects.shapes import Ball, Box
 
 if TYPE_CHECKING:
+    from polyshell.objects.objective import Objective
     from polyshell.objects.polyhedron import Polyhedron
 
     # The names that the view does not declare have the types that they have in the polyhedron.
@@ -44,9 +45,16 @@ def rounded(numbers: Any) -> Floats:
     return np.array([nearest_float(x) for x in numbers], np.float64)
 
 
+def _exact(argument: Any) -> Any:
+    """A view that is given to a method of a view stands for its polyhedron."""
+    return argument._polyhedron if isinstance(argument, Approx) else argument
+
+
 def _forwarded(value: Any) -> Any:
     """A value for which the view has no declaration, such as that of a user's rule."""
     if isinstance(value, Rows):
+        return rounded(value)
+    if type(value) is tuple and Fraction in map(type, value):
         return rounded(value)
     is_irrational = hasattr(type(value), "evalf") and getattr(value, "is_irrational", False)
     return nearest_float(value) if is_irrational or isinstance(value, Fraction) else value
@@ -87,7 +95,7 @@ class Approx(_Names):
 
             @wraps(value.__func__)
             def method(_: Approx, *arguments: Any, **options: Any) -> Any:
-                return _forwarded(value(*arguments, **options))
+                return _forwarded(value(*map(_exact, arguments), **options))
 
             return MethodType(method, self)
 
@@ -148,6 +156,16 @@ class Approx(_Names):
         return rounded(self._polyhedron.equations)
 
     @property
+    def given_inequalities(self) -> Floats:
+        """All the given inequalities in their own order, scaled like `rays`."""
+        return rounded(self._polyhedron.given_inequalities)
+
+    @property
+    def given_equations(self) -> Floats:
+        """The equations that go with `given_inequalities`."""
+        return rounded(self._polyhedron.given_equations)
+
+    @property
     def slack_matrix(self) -> Floats:
         """The value of each exact facet, in the columns, at each vertex and ray."""
         return rounded(self._polyhedron.slack_matrix)
@@ -197,6 +215,21 @@ class Approx(_Names):
         """The point of the polyhedron with the least Euclidean distance from x."""
         return rounded(self._polyhedron.nearest_point(x))
 
+    def distance(self, other: Any) -> float:
+        """The least Euclidean distance to a point or to another polyhedron."""
+        return nearest_float(self._polyhedron.distance(_exact(other)))
+
+    def hausdorff_distance(self, other: Any) -> float:
+        """The least r such that each point of either set is within r of the other."""
+        return nearest_float(self._polyhedron.hausdorff_distance(_exact(other)))
+
+    def separating_inequality(self, x: Any) -> Floats | None:
+        """A valid row (b, a...) that x violates, scaled like `rays`; or None if x is inside."""
+        from polyshell.methods.approx import rounded_vector
+
+        row = self._polyhedron.separating_inequality(x)
+        return None if row is None else rounded_vector(row)
+
     @property
     def bounding_box(self) -> Box[Floats]:
         """The `lower` and the `upper` corner of the least box around it, as arrays."""
@@ -209,6 +242,14 @@ class Approx(_Names):
         return Ball(rounded(center), nearest_float(radius))
 
     # Linear programs
+
+    @property
+    def objective(self) -> Objective | None:
+        """The objective from an LP or MPS file, with an array of `coefficients`; or None."""
+        if (given := self._polyhedron.objective) is None:
+            return None
+        parts: Any = {"coefficients": rounded(given.coefficients), "constant": nearest_float(given.constant)}
+        return given._replace(**parts)
 
     def maximize(
         self,

@@ -65,8 +65,8 @@ def list_small_parallelepipeds(small_triangulation: "SmallTriangulation") -> tup
 
 
 @rule("is_normal", cost=_seconds)
-def reduce_small_parallelepipeds(cone_generators: Matrix, lattice_points: Rows, facets: Rows) -> bool:
+def reduce_small_parallelepipeds(cone_generators: Matrix, lattice_points: Rows, outline: "Outline") -> bool:
     """Look among the generators of the cone for one from which no lattice point can be taken."""
     from polyshell.algorithms.integer_points.small_polytopes import is_normal
 
-    return is_normal(cone_generators, lattice_points._matrix, facets._matrix)
+    return is_normal(cone_generators, lattice_points._matrix, outline.normals())

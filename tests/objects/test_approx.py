@@ -55,6 +55,14 @@ def test_no_property_leaves_a_fraction_or_rows_and_counts_stay_exact():
         _ = P.approx.n_facet
 
 
+def test_distances_and_rows_of_methods():
+    square, far = polytopes.cube(2).approx, polytopes.cube(2).translation([4, 0]).approx
+    assert repr((square.distance(far), square.distance([2, 2]))) == repr((2.0, math.sqrt(2)))
+    assert square.hausdorff_distance(far) == 4 and not square.contains(far)
+    assert square.separating_inequality([2, 0]).tolist() == [1, -1, 0]
+    assert square.separating_inequality([0, 0]) is None
+
+
 def test_changing_an_array_leaves_the_polyhedron_alone():
     view = polytopes.cube(2).approx
     view.vertices[:] = 0

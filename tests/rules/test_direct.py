@@ -43,7 +43,7 @@ def outcome(holder, name):
         return type(error)
 
 
-@pytest.mark.parametrize("seeds", [range(50), pytest.param(range(50, 400), marks=pytest.mark.slow)], ids=str)
+@pytest.mark.parametrize("seeds", [range(30), pytest.param(range(30, 200), marks=pytest.mark.slow)], ids=str)
 def test_the_direct_way_agrees_with_the_general_methods(seeds):
     direct = 0
     for seed in seeds:

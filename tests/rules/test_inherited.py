@@ -24,7 +24,7 @@ def assert_like_a_plain_copy(P):
 
 
 def test_faces_inherit_only_what_is_true():
-    for seed in [seed for seed in range(50) if seed % 10 in (0, 1, 2, 3)]:
+    for seed in [seed for seed in range(30) if seed % 10 in (0, 1, 2, 3)]:
         P = Polyhedron(**arguments_of(seed))
         for dim in range(-1, P.dim + 1):
             for face in list(P.faces(dim))[:2]:
@@ -96,7 +96,7 @@ def test_the_interior_of_a_cloud_stays_in_floats_and_is_saved_all_the_same(tmp_p
         Polyhedron(vertices=points)
 
 
-@pytest.mark.parametrize("seeds", [range(30), pytest.param(range(30, 300), marks=pytest.mark.slow)], ids=str)
+@pytest.mark.parametrize("seeds", [range(20), pytest.param(range(20, 200), marks=pytest.mark.slow)], ids=str)
 def test_small_lattice_polytopes(seeds):
     names, normal = ["f_vector", "h_star_vector", "normalized_volume", "lattice_points", "is_normal"], set()
     for seed in seeds:

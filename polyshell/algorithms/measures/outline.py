@@ -4,11 +4,14 @@ from functools import cached_property
 
 import numpy as np
 
+from polyshell.algorithms.hull.implicit import ImplicitRays
 from polyshell.algorithms.hull.redundancy import maximal_proper_sets
 from polyshell.algorithms.measures.pulling import Lists, cuts_by_lists, maximal_cuts, with_room
 from polyshell.exact.bits import ONE, lowest_bit
 from polyshell.exact.family import Family, Indices
 from polyshell.exact.filters import Floats
+from polyshell.exact.matrix import Matrix
+from polyshell.exact.word_rows import as_matrix, settled
 from polyshell.exact.words import Words
 from polyshell.runtime.compiled import kernel
 from polyshell.runtime.driver import sweep
@@ -34,6 +37,11 @@ class Outline:
         """The points on each facet."""
         walls = self.holders.transposed
         return walls if self.is_minimal else walls.take(maximal_proper_sets(walls))
+
+    def normals(self) -> Matrix:
+        """A row for each facet of a full-dimensional polytope, in any positive scaling."""
+        rays = ImplicitRays(as_matrix(settled(self.points)), self.facets, self.points)
+        return as_matrix(settled(rays.exact(is_reduced=False)))
 
     def pieces(self) -> tuple[Lists, int, bool]:
         """Faces whose triangulations by `pulled` make up that of the polytope, and its further arguments."""
