@@ -174,6 +174,7 @@ def _parser() -> ArgumentParser:
         command("solve", "optimise the objective of an LP or MPS file, exactly"), "file"
     ).add_argument
     add("--relax", action="store_true", help="let the integer variables take any real value")
+    add("--time-limit", type=_seconds, metavar="SECONDS", help="end an integer search after this long")
     add("--format", choices=["text", "json"], default="text", help="default: text")
 
     command("cache", "show or clear the disk cache").add_argument("action", choices=["info", "clear"])

@@ -16,6 +16,7 @@ from polyshell.algorithms.integer_points.gomory_cuts import Separator
 from polyshell.algorithms.integer_points.programs import IntegerProgram
 from polyshell.algorithms.integer_points.relaxation import Domain, FloatSystem
 from polyshell.algorithms.linear_programs.system import System
+from polyshell.cli.main import main
 from polyshell.exact.sparse import SparseRows
 from tests.algorithms.linear_programs.test_sparse import tell_lies
 
@@ -121,3 +122,11 @@ def test_the_status_and_the_value_come_without_the_least_point(monkeypatch):
     monkeypatch.setattr(IntegerProgram, "least_point", None)
     best = Polyhedron("2x + 2y <= 7", "x >= 0", "y >= 0").maximize("x + y", integer=True)
     assert (best.status, best.value) == ("optimal", 3)
+
+
+def test_the_command_takes_a_time_limit(tmp_path, capsys):
+    path = tmp_path / "model.lp"
+    path.write_text("maximize\n x + 1\nsubject to\n 2 x <= 7\ngeneral\n x\nend\n")
+    for limit, lines in (("600", ["status: optimal", "value: 4"]), ("1e-9", ["status: time_limit"])):
+        assert main(["solve", str(path), "--time-limit", limit]) == 0
+        assert capsys.readouterr().out.splitlines()[: len(lines)] == lines
