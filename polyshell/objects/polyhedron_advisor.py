@@ -13,6 +13,7 @@ from polyshell.objects.sizes import Sizes
 from polyshell.runtime.memory import ADVICE, reserve
 
 _BY_FORMULA_SECONDS = 1e-3
+_MOST_COUNTING_SECONDS = 0.2
 _FEW_DIMENSIONS = 6
 _SMALL_COUNTS = {1: 256, 2: 256, 3: 256, 4: 128, 5: 64, 6: 32}
 _CONVERSION_TRIAL_FACTOR = 16
@@ -121,7 +122,8 @@ class PolyhedronAdvisor(Advisor):
         """
         is_by_lp = "v_description" not in known
         yield Proposal("dim", _BY_FORMULA_SECONDS if is_named and is_by_lp else seconds / 8, seconds / 2)
-        yield from (Proposal(name, _BY_FORMULA_SECONDS, seconds / 2) for name in ("n_vertices", "n_facets"))
+        by_formula = min(max(_BY_FORMULA_SECONDS, seconds / 100), _MOST_COUNTING_SECONDS)
+        yield from (Proposal(name, by_formula, min(seconds / 2, 1.0)) for name in ("n_vertices", "n_facets"))
         # In few dimensions a hull is mostly far smaller than its estimate, which is for the worst case.
         price = seconds * (100 if Sizes(known).dim <= _FEW_DIMENSIONS else 0.5)
         for (side, names), other in zip(_MINIMAL.items(), ("vertices", "facets"), strict=True):

@@ -2,6 +2,7 @@
 
 import pytest
 
+from polyshell import Polyhedron
 from polyshell.engine.advisor import Advisor, Proposal
 from polyshell.errors import OutOfMemoryError
 
@@ -41,3 +42,11 @@ def test_a_result_that_cannot_fit_is_refused_before_any_work_or_avoided(advised)
     assert thing.known == {"size", "even"}
     advised._book.rule("answer", name="slow", cost=99)(lambda size: size)
     assert thing.answer == 5 and "half" not in thing.known
+
+
+@pytest.mark.parametrize("name", ["vertices", "incidences", "face_lattice"])
+def test_a_box_given_by_its_rows_is_refused_without_a_conversion(name):
+    box = Polyhedron(bounds=[(0, 1)] * 40)
+    with pytest.raises(OutOfMemoryError, match="would take"):
+        box.compute(name)
+    assert not [step for step in box.history if step.algorithm]
