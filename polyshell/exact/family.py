@@ -5,13 +5,13 @@ dense algorithms want bits, but 400,000 triangles on 200,000 points fit only as 
 """
 
 from collections.abc import Iterable
-from functools import cached_property
 from itertools import chain, pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
 from polyshell.exact.bits import Bits, pack, unpack, words_for
+from polyshell.runtime.attributes import cached_property
 from polyshell.runtime.compiled import inline
 from polyshell.runtime.progress import check
 

@@ -1,12 +1,12 @@
 """Matrices that store only their non-zero entries, row by row."""
 
-from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from polyshell.exact.family import Indices
 from polyshell.exact.matrix import Matrix
+from polyshell.runtime.attributes import cached_property
 from polyshell.runtime.memory import reserve
 
 

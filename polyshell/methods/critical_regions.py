@@ -12,7 +12,6 @@ leaves uncovered is crossed again.
 import random
 from collections.abc import Iterator
 from fractions import Fraction
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -34,6 +33,7 @@ from polyshell.exact.short import power_of_ten_below, rational_below
 from polyshell.methods.quadratic import optimal_set, some_minimum
 from polyshell.objects.polyhedron import Polyhedron, from_constraints, from_generators
 from polyshell.rules.representations import generator_matrix
+from polyshell.runtime.attributes import cached_property
 from polyshell.runtime.memory import reserve
 from polyshell.runtime.progress import report
 

@@ -5,7 +5,6 @@ definite ones. A point is optimal exactly if it solves the linear program of its
 linear program gives the certificate.
 """
 
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -32,6 +31,7 @@ from polyshell.objects.optimization_result import LPResult
 from polyshell.objects.polyhedron import Polyhedron, from_constraints, from_generators
 from polyshell.objects.rows import Rows, as_tuples
 from polyshell.objects.variables import Variables
+from polyshell.runtime.attributes import cached_property
 from polyshell.runtime.progress import check
 
 _FIRST_SHARE = 10**6

@@ -10,7 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from fractions import Fraction
-from functools import cached_property, wraps
+from functools import wraps
 from types import MethodType
 from typing import TYPE_CHECKING, Any, Self
 
@@ -24,6 +24,7 @@ from polyshell.exact.rounding import nearest_float
 from polyshell.objects.optimization_result import MOST_PRINTED
 from polyshell.objects.rows import Rows
 from polyshell.objects.shapes import Ball, Box
+from polyshell.runtime.attributes import cached_property
 
 if TYPE_CHECKING:
     from polyshell.objects.objective import Objective

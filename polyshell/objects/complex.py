@@ -1,7 +1,6 @@
 """Polyhedral complexes, with and without labelled points."""
 
 from collections.abc import Hashable, Iterator, Mapping
-from functools import cached_property
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, SupportsIndex
 
@@ -21,6 +20,7 @@ from polyshell.objects.generator_frame import CellFrame, GeneratorFrame
 from polyshell.objects.polyhedron import Polyhedron
 from polyshell.objects.rows import Rows, Sets
 from polyshell.old_names import keep_old_names
+from polyshell.runtime.attributes import cached_property
 
 if TYPE_CHECKING:
     import networkx

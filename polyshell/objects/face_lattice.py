@@ -1,7 +1,6 @@
 """Faces ordered by containment. They stay packed until someone looks at one."""
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, SupportsIndex, overload
 
 import numpy as np
@@ -15,6 +14,7 @@ from polyshell.objects.face_stream import FaceStream
 from polyshell.objects.generator_frame import GeneratorFrame
 from polyshell.objects.hinting import Hinting
 from polyshell.objects.output import Plottable, Saveable
+from polyshell.runtime.attributes import cached_property
 from polyshell.runtime.memory import reserve
 from polyshell.runtime.progress import library, report
 

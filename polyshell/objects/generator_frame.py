@@ -1,7 +1,6 @@
 """The frames of faces that were found without facets: those of one polyhedron, and those of a complex."""
 
 from collections.abc import Hashable, Iterable
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from polyshell.exact.matrix import Matrix, nonzero_rows, product, stack, total
 from polyshell.objects.annotations import Point
 from polyshell.objects.polyhedron import Polyhedron, from_generators
 from polyshell.objects.rows import Rows, as_tuples
+from polyshell.runtime.attributes import cached_property
 
 
 @storable("generator_frame")

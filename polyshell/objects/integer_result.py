@@ -1,6 +1,5 @@
 """What `maximize` and `minimize` return for an integer program."""
 
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
 from polyshell.engine.storable import storable
@@ -12,6 +11,7 @@ from polyshell.objects.optimization_result import brief_text
 from polyshell.objects.rounded_text import number_text
 from polyshell.objects.row_text import point_text
 from polyshell.objects.rows import Rows
+from polyshell.runtime.attributes import cached_property
 
 if TYPE_CHECKING:
     from polyshell.objects.polyhedron import Polyhedron

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from functools import cached_property
 from typing import Any, ClassVar, Self
 
 from polyshell.errors import UndefinedError
 from polyshell.objects.hinting import Hinting
+from polyshell.runtime.attributes import cached_property
 
 
 class _Deferred:

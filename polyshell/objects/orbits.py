@@ -1,7 +1,6 @@
 """The orbits of a group of symmetries on the vertices, rays or facets of a polyhedron."""
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
@@ -12,6 +11,7 @@ from polyshell.exact.matrix import Matrix, lexicographic_order, narrow, point_or
 from polyshell.objects.annotations import Point
 from polyshell.objects.hinting import Hinting
 from polyshell.objects.rows import Rows, as_tuples, row_limit
+from polyshell.runtime.attributes import cached_property
 
 if TYPE_CHECKING:
     from polyshell.algorithms.symmetry.members import DualAction

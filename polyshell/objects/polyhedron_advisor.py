@@ -1,7 +1,6 @@
 """What the planner should know of polyhedra, apart from their rules."""
 
 from collections.abc import Callable, Iterator, Mapping
-from functools import cached_property
 from typing import Any
 
 from polyshell.engine.advisor import Advisor, Proposal
@@ -10,6 +9,7 @@ from polyshell.exact.description import Description
 from polyshell.exact.matrix import stack
 from polyshell.objects.rows import Rows
 from polyshell.objects.sizes import Sizes
+from polyshell.runtime.attributes import cached_property
 from polyshell.runtime.memory import ADVICE, reserve
 
 _BY_FORMULA_SECONDS = 1e-3

@@ -6,13 +6,13 @@ import math
 import operator
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, SupportsIndex
 
 from polyshell.algorithms.integer_points.series import Series, over_binomials
 from polyshell.engine.storable import storable
 from polyshell.errors import InputError, as_integer, excerpt
 from polyshell.objects.hinting import Hinting
+from polyshell.runtime.attributes import cached_property
 from polyshell.runtime.memory import reserve
 from polyshell.runtime.progress import check, library
 

@@ -1,7 +1,6 @@
 """Read-only sequences of rows that stay packed until someone looks at a row."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias, TypeVar, overload
 
 import numpy as np
@@ -25,6 +24,7 @@ from polyshell.objects.row_text import (
     with_notes,
 )
 from polyshell.objects.variables import Variables, positions
+from polyshell.runtime.attributes import cached_property
 from polyshell.runtime.progress import library
 
 if TYPE_CHECKING:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Mapping
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ import numpy as np
 from polyshell.engine.declarations import LAST_RESORT
 from polyshell.exact.linear import null_space
 from polyshell.exact.matrix import Matrix, height
+from polyshell.runtime.attributes import cached_property
 
 _HUGE = 1e18
 _MOST_SAMPLED = 12

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from fractions import Fraction
-from functools import cached_property
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
@@ -25,6 +24,7 @@ from polyshell.objects.generator_frame import CellFrame
 from polyshell.objects.polyhedron import Polyhedron, from_constraints, from_generators
 from polyshell.objects.rows import Rows, Sets
 from polyshell.objects.tiling import Tiling, counted
+from polyshell.runtime.attributes import cached_property
 
 
 class _Hull(NamedTuple):

@@ -1,7 +1,6 @@
 """Complexes that are given by their maximal cells, and list their other faces only on request."""
 
 from collections.abc import Iterator
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from polyshell.objects.face import face_polyhedron
 from polyshell.objects.generator_frame import CellFrame
 from polyshell.objects.polyhedron import Polyhedron
 from polyshell.objects.rows import Sets
+from polyshell.runtime.attributes import cached_property
 
 
 def counted(count: int, noun: str) -> str:

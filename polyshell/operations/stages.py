@@ -7,7 +7,7 @@ stage that needs an earlier one is broken off and tried again afterwards, so no 
 """
 
 from contextvars import ContextVar
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 from polyshell.engine.storable import storable
@@ -18,6 +18,7 @@ from polyshell.objects.polyhedron import Polyhedron, declare, rule
 from polyshell.objects.sizes import Sizes, expected_output
 from polyshell.objects.unit_costs import PYTHON_OBJECT, QUESTION
 from polyshell.rules.extensions import extension_shape
+from polyshell.runtime.attributes import cached_property
 
 LONGEST_CHAIN = 8
 MINIMAL_ROWS = {"h_description": ("facets", "equations"), "v_description": ("vertices", "rays", "lines")}

@@ -6,7 +6,6 @@ find the extreme rays of {x : rows @ x >= 0, linear @ x = 0}.
 """
 
 from collections.abc import Callable
-from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -16,6 +15,7 @@ from polyshell.exact.family import Family, Indices
 from polyshell.exact.linear import echelon, independent_columns, null_space, reduced_modulo
 from polyshell.exact.matrix import Matrix, distinct, primitive, product, rows_at, zeros
 from polyshell.exact.word_rows import Exact, as_matrix, settled, signs_on
+from polyshell.runtime.attributes import cached_property
 
 
 class Implicit(Protocol):

@@ -1,7 +1,5 @@
 """Rays that are known by the rows that vanish on them, and get coordinates only on request."""
 
-from functools import cached_property
-
 import numpy as np
 
 from polyshell.algorithms.hull.estimates import MAX_WIDTH, locate_all, proved_signs
@@ -12,6 +10,7 @@ from polyshell.exact.matrix import Matrix, primitive, product, stack
 from polyshell.exact.minors import normals, steps_to_eliminate
 from polyshell.exact.word_rows import Exact, in_words, joined, signs_on
 from polyshell.exact.words import Words, prefers_words
+from polyshell.runtime.attributes import cached_property
 from polyshell.runtime.driver import sweep
 from polyshell.runtime.memory import reserve
 from polyshell.runtime.progress import check

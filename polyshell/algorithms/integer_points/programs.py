@@ -8,7 +8,6 @@ remaining directions, and so a solution lies further out.
 import math
 import time
 from fractions import Fraction
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -32,6 +31,7 @@ from polyshell.exact.matrix import (
     unit_row,
     zeros,
 )
+from polyshell.runtime.attributes import cached_property
 from polyshell.runtime.progress import Activity, activity
 
 

@@ -5,7 +5,6 @@ is a non-negative combination of the given ones, so all this serves constraints 
 """
 
 from collections.abc import Iterator
-from functools import cached_property
 
 import numpy as np
 
@@ -39,6 +38,7 @@ from polyshell.exact.matrix import (
     unit_row,
     zeros,
 )
+from polyshell.runtime.attributes import cached_property
 from polyshell.runtime.progress import report
 
 # Up to this many rows for each column, each row is tried against all the others at once.

@@ -8,7 +8,6 @@ none of those is open, the pattern alone shows that the form is constant.
 
 from collections import defaultdict
 from collections.abc import Iterable
-from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -17,6 +16,7 @@ from polyshell.algorithms.linear_programs.basis import Basis
 from polyshell.algorithms.linear_programs.p_adic import PAdicFactors
 from polyshell.exact.family import Indices
 from polyshell.exact.matrix import Matrix
+from polyshell.runtime.attributes import cached_property
 from polyshell.runtime.progress import report
 
 Signs = list[tuple[int, bool]]

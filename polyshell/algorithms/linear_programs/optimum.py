@@ -6,7 +6,6 @@ they are worked out when they are first read.
 
 from abc import ABC, abstractmethod
 from fractions import Fraction
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -37,6 +36,7 @@ from polyshell.exact.matrix import (
     zeros,
 )
 from polyshell.exact.numbers import ratio
+from polyshell.runtime.attributes import cached_property
 from polyshell.runtime.progress import report
 
 # With fewer variables, the exact point of a basis is as quick as its nearest floats.

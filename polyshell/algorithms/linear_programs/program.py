@@ -6,7 +6,6 @@ guide with its faults magnified. If that fails too, exact pivots go on from it. 
 costs time, and never changes a status or a value.
 """
 
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -27,6 +26,7 @@ from polyshell.exact.family import Indices
 from polyshell.exact.linear import independent_columns, independent_rows
 from polyshell.exact.matrix import Matrix, height, is_rational, narrow, stack, zeros
 from polyshell.exact.sparse import SparseRows
+from polyshell.runtime.attributes import cached_property
 
 Range = tuple[Any, Any]
 """The least and the greatest value, None where there is none."""

@@ -4,7 +4,6 @@ Only the final basis of HiGHS is read, and that is checked exactly. A row in one
 Programs that differ in their bounds alone share one solver, so each starts where the last one ended.
 """
 
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,6 +17,7 @@ from polyshell.exact.family import Indices
 from polyshell.exact.filters import Floats
 from polyshell.exact.matrix import Matrix
 from polyshell.exact.sparse import SparseRows
+from polyshell.runtime.attributes import cached_property
 from polyshell.runtime.progress import report
 
 _LARGEST_BOUND = 1e18

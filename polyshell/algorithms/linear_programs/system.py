@@ -1,6 +1,5 @@
 """The exact rows of a linear program, with the two things that are done to them: products and solving."""
 
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +9,7 @@ from polyshell.algorithms.linear_programs.factors import DenseFactors, Factors, 
 from polyshell.exact.family import Indices
 from polyshell.exact.matrix import Matrix, is_rational, narrow, product, stack, total
 from polyshell.exact.sparse import SparseRows
+from polyshell.runtime.attributes import cached_property
 
 Flags = NDArray[np.bool_]
 

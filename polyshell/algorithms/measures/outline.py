@@ -1,7 +1,5 @@
 """A polytope as points with their incidences, in any order, and a triangulation that needs no more."""
 
-from functools import cached_property
-
 import numpy as np
 
 from polyshell.algorithms.hull.implicit import ImplicitRays
@@ -13,6 +11,7 @@ from polyshell.exact.filters import Floats
 from polyshell.exact.matrix import Matrix
 from polyshell.exact.word_rows import as_matrix, settled
 from polyshell.exact.words import Words
+from polyshell.runtime.attributes import cached_property
 from polyshell.runtime.compiled import kernel
 from polyshell.runtime.driver import sweep
 

@@ -1,6 +1,5 @@
 """Linear programming by exact pivots alone. `linear_programs` builds the quick way on top of this."""
 
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from polyshell.algorithms.pivoting.simplex import DEFAULT_RULE, make_feasible, m
 from polyshell.exact.description import Description
 from polyshell.exact.family import Indices
 from polyshell.exact.matrix import Matrix, stack
+from polyshell.runtime.attributes import cached_property
 
 
 class Solution:

@@ -1,7 +1,6 @@
 """Vectors that a linear map is to permute, and the exact test of whether one does."""
 
 import math
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -18,6 +17,7 @@ from polyshell.exact.matrix import (
     scaled,
 )
 from polyshell.exact.numbers import ratio
+from polyshell.runtime.attributes import cached_property
 
 
 class Configuration:

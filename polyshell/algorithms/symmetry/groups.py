@@ -3,7 +3,6 @@
 Random elements build the chain. It is kept only if its orbits multiply to the order, which proves it.
 """
 
-from functools import cached_property
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -12,6 +11,7 @@ from numpy.typing import NDArray
 
 from polyshell.algorithms.faces.adjacency import scramble
 from polyshell.exact.family import Indices
+from polyshell.runtime.attributes import cached_property
 from polyshell.runtime.memory import reserve
 from polyshell.runtime.progress import check
 

@@ -4,7 +4,6 @@ By duality it serves for vertices and rays as well, from a group that acts on th
 """
 
 from collections.abc import Iterable, Iterator
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,6 +21,7 @@ from polyshell.exact.matrix import (
     product,
     stack,
 )
+from polyshell.runtime.attributes import cached_property
 from polyshell.runtime.progress import check
 
 _FEW = 2000

@@ -5,7 +5,6 @@ the dual cone. A map is a matrix that multiplies a side's rows from the right, a
 symmetry of the other side.
 """
 
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +19,7 @@ from polyshell.algorithms.symmetry.search import automorphisms
 from polyshell.exact.family import Indices
 from polyshell.exact.linear import independent_columns, inverse, null_space, reduced_modulo
 from polyshell.exact.matrix import Matrix, distinct, nonzero_rows, primitive, product, scaled, stack
+from polyshell.runtime.attributes import cached_property
 
 
 class ConeSide:

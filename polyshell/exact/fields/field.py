@@ -8,7 +8,7 @@ any question about numbers that are known to differ: more precision always settl
 import math
 import threading
 from collections.abc import Callable
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from itertools import count
 from operator import mul
 from typing import Any, TypeVar
@@ -17,6 +17,7 @@ import numpy as np
 
 from polyshell.errors import InputError
 from polyshell.exact.flint_types import arb, ctx, fmpq, fmpq_poly, fmpz, fmpz_poly
+from polyshell.runtime.attributes import cached_property
 
 T = TypeVar("T")
 

@@ -9,7 +9,6 @@ have a cosine of at least `c` with one vector, the lengths of the terms add up t
 import math
 from collections.abc import Iterator
 from fractions import Fraction
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +21,7 @@ from polyshell.exact.matrix import Matrix, narrow, stack, unit_row
 from polyshell.objects.polyhedron import Polyhedron, from_constraints
 from polyshell.rules.distances import are_near, points_of_rows
 from polyshell.rules.representations import generator_matrix
+from polyshell.runtime.attributes import cached_property
 
 _FIRST = 2
 

@@ -11,7 +11,6 @@ list is a *cloud*: only its vertices are merged and rounded.
 import math
 from collections.abc import Iterator
 from fractions import Fraction
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -45,6 +44,7 @@ from polyshell.objects.polyhedron import Polyhedron, from_constraints, from_gene
 from polyshell.operations.snapping.chart import UnitFrame
 from polyshell.operations.snapping.closeness import ReducedPolyhedron
 from polyshell.rules.representations import Variables, generator_matrix, with_infinity
+from polyshell.runtime.attributes import cached_property
 
 # Rounding the side with so many times more rows splits far more than it merges.
 _LOPSIDED = 4
