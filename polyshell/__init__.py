@@ -37,6 +37,7 @@ if _TYPE_CHECKING:
     from polyshell.objects.arrangement import Arrangement
     from polyshell.objects.arrays import Arrays
     from polyshell.objects.complex import LabelledComplex, PolyhedralComplex
+    from polyshell.objects.estimates import Sample, VolumeEstimate
     from polyshell.objects.face import Face, FaceByFacets
     from polyshell.objects.face_lattice import FaceLattice, FlagVector
     from polyshell.objects.face_stream import FaceStream
@@ -100,6 +101,7 @@ __all__ = [
     "QuadraticFunction",
     "QuasiPolynomial",
     "Rows",
+    "Sample",
     "Sets",
     "Subdivision",
     "Supremum",
@@ -107,6 +109,7 @@ __all__ = [
     "UndefinedError",
     "UnknownKeywordError",
     "UnknownPropertyError",
+    "VolumeEstimate",
     "VoronoiDiagram",
     "delaunay",
     "latex",
@@ -132,6 +135,8 @@ _RESULT_TYPES = {
     "Ball": "objects.shapes",
     "Box": "objects.shapes",
     "DistanceMatrix": "catalogue.metrics",
+    "Sample": "objects.estimates",
+    "VolumeEstimate": "objects.estimates",
     "FaceByFacets": "objects.face",
     "FaceLattice": "objects.face_lattice",
     "FaceStream": "objects.face_stream",

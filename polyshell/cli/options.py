@@ -177,6 +177,13 @@ def _parser() -> ArgumentParser:
     add("--time-limit", type=_seconds, metavar="SECONDS", help="end an integer search after this long")
     add("--format", choices=["text", "json"], default="text", help="default: text")
 
+    add = reading(command("sample", "write uniform random points as CSV"), "file").add_argument
+    add("-n", dest="count", type=_count, required=True, metavar="N", help="the number of points")
+    add("-o", "--output", dest="output", metavar="OUT", help="default: standard output")
+    add("--seed", type=int, metavar="N", help="the same seed gives the same points")
+    add("--effective", type=float, default=0.5, metavar="SHARE", help="least effective size over N (0.5)")
+    add("--diagnostics", action="store_true", help="tell the effective size and R-hat on standard error")
+
     command("cache", "show or clear the disk cache").add_argument("action", choices=["info", "clear"])
     command("compile", "compile all inner loops now, rather than at their first use")
     return parser

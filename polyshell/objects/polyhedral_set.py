@@ -18,6 +18,7 @@ from polyshell.exact.numbers import format_number
 from polyshell.objects.output import Plottable, Saveable, Summarised
 from polyshell.objects.polyhedron import Polyhedron
 from polyshell.objects.row_text import point_text
+from polyshell.objects.sampled import Sampled
 from polyshell.objects.set_text import headline
 
 if TYPE_CHECKING:
@@ -56,7 +57,7 @@ class Supremum(NamedTuple):
         return f"<{self.status}: {format_number(self.value)}{place}>"
 
 
-class PolyhedralSet(Lazy, Saveable, Plottable, Summarised):
+class PolyhedralSet(Lazy, Sampled, Saveable, Plottable, Summarised):
     """A finite union of convex pieces, whose inequalities may be strict. All answers are exact.
 
     Give one of:

@@ -25,6 +25,7 @@ from polyshell.objects.output import Plottable, Saveable, Summarised
 from polyshell.objects.polyhedron_advisor import PolyhedronAdvisor
 from polyshell.objects.polyhedron_advisor import has_coordinates as has_coordinates
 from polyshell.objects.row_labels import labelled
+from polyshell.objects.sampled import Sampled
 
 if TYPE_CHECKING:
     import networkx
@@ -54,7 +55,7 @@ if TYPE_CHECKING:
 storable("description")(Description)
 
 
-class Polyhedron(Lazy, Saveable, Plottable, Summarised):
+class Polyhedron(Lazy, Sampled, Saveable, Plottable, Summarised):
     """A convex polyhedron that derives its properties on demand, exactly.
 
     Give one of:

@@ -16,6 +16,7 @@ MODULES = (
     "objects.arrays",
     "objects.certificate",
     "objects.complex",
+    "objects.estimates",
     "objects.integer_result",
     "objects.optimization_result",
     "objects.generator_frame",

@@ -13,7 +13,7 @@ from polyshell.text.printing import blocks, format_matrix
 from polyshell.text.source import Source
 
 
-def _header(names: tuple[str, ...]) -> bytes:
+def header(names: tuple[str, ...]) -> bytes:
     """An apostrophe keeps a name text that a spreadsheet would take for a formula or a number."""
     cells = [name if is_name(name) and name[0] not in "=+-@'\t\r " else f"'{name}" for name in names]
     if not all(map(str.isidentifier, cells)):
@@ -41,9 +41,9 @@ def _start(points: Matrix, names: tuple[str, ...] | None) -> bytes:
     """
     first, rest = _lines(points[:1]), _lines(points[1:])
     signed = re.sub(rb"(?<![^,])(?=[0-9])", b"+", first)
-    for header, row in product([_header(names), b""] if names else [b""], [first, signed]):
-        if _reads_back(header + row + rest, points.shape[1] - 1, bool(header)):
-            return header + row + rest
+    for names_line, row in product([header(names), b""] if names else [b""], [first, signed]):
+        if _reads_back(names_line + row + rest, points.shape[1] - 1, bool(names_line)):
+            return names_line + row + rest
     return first + rest
 
 
