@@ -53,7 +53,7 @@ def sections(kind: type[Lazy]) -> Iterator[str]:
 
 
 def page() -> str:
-    kinds = [polyshell.Polyhedron, polyshell.Arrangement]
+    kinds = [polyshell.Polyhedron, polyshell.PolyhedralSet, polyshell.Arrangement]
     text = "\n\n".join([INTRODUCTION, *(part for kind in kinds for part in sections(kind))])
     return re.sub(r"\n{3,}", "\n\n", text) + "\n"
 

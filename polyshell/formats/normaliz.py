@@ -1,4 +1,4 @@
-"""Normaliz's input files, for the input types that describe a rational polyhedron and nothing else.
+"""Normaliz's input files, for the types that describe a rational polyhedron, perhaps without some faces.
 
 Its rows have their constant or denominator last. As in Normaliz, a file without generators and
 inequalities is about the non-negative orthant, and generators beside constraints mean the intersection.
@@ -20,7 +20,8 @@ from polyshell.formats.normaliz_items import (
     matrix_entries,
     vector,
 )
-from polyshell.formats.sums import as_matrix, system
+from polyshell.formats.sums import as_matrix
+from polyshell.objects.polyhedral_set import PolyhedralSet
 from polyshell.objects.polyhedron import Polyhedron, from_constraints, from_generators
 from polyshell.text.limits import check_size, count_in, reserve_matrix
 from polyshell.text.scanning import reserve_digits
@@ -38,14 +39,26 @@ _MATRICES = {
     "inequalities": ("inequalities", 0),
     "support_hyperplanes": ("inequalities", 0),
     "inhom_inequalities": ("inequalities", 1),
+    "strict_inequalities": ("strict", 0),
+    "excluded_faces": ("strict", 0),
+    "inhom_excluded_faces": ("strict", 1),
     "equations": ("equations", 0),
     "inhom_equations": ("equations", 1),
 }
-_VECTORS = ("signs", "dehomogenization", "grading")
+_VECTORS = ("signs", "strict_signs", "dehomogenization", "grading")
 _DIRECTIVES = ("nonnegative", "total_degree", "convert_equations", "no_pos_orth_def")
 _CONSTRAINTS = ("constraints", "hom_constraints")
 _READ = (*_MATRICES, *_VECTORS, *_DIRECTIVES, *_CONSTRAINTS)
-_BESIDE_POLYTOPE = {"polytope", "inequalities", "equations", "signs", "grading", *_DIRECTIVES, *_CONSTRAINTS}
+_BESIDE_POLYTOPE = {
+    "polytope",
+    "inequalities",
+    "excluded_faces",
+    "equations",
+    "signs",
+    "grading",
+    *_DIRECTIVES,
+    *_CONSTRAINTS,
+}
 _PARAMETERS = [
     "polynomial",
     "expansion_degree",
@@ -61,8 +74,7 @@ _REFUSED = {
     for reason, names in {
         "it chooses a lattice": "lattice rational_lattice generated_lattice saturation cone_and_lattice "
         "normalization offset rational_offset congruences inhom_congruences hilbert_basis_rec_cone",
-        "it leaves out faces, and a polyhedron is closed": "strict_inequalities strict_signs excluded_faces "
-        "inhom_excluded_faces open_facets",
+        "give these facets as inhom_excluded_faces": "open_facets",
         "it describes a monoid or an ideal": "rees_algebra lattice_ideal toric_ideal monoid "
         "normal_toric_ideal",
         "it is not linear": "polynomial_equations polynomial_inequalities",
@@ -142,15 +154,16 @@ def _parts(item: InputItem, space: int) -> Iterator[tuple[str, Matrix]]:
     elif item.name in _CONSTRAINTS:
         found = constraints(item, space - (item.name == "hom_constraints"))
         if item.name == "hom_constraints":
-            found = [({column or space: x for column, x in row.items()}, equal) for row, equal in found]
-        both = zip(("inequalities", "equations"), system(found, space + 1), strict=True)
-        yield from ((kind, rows) for kind, rows in both if len(rows))
-    elif item.name in ("signs", "nonnegative"):
-        signs = vector(item, space) if item.name == "signs" else [1] * space
+            found = [({column or space: x for column, x in row.items()}, kind) for row, kind in found]
+        for wanted in dict.fromkeys(kind for _, kind in found):
+            yield wanted, as_matrix([row for row, kind in found if kind == wanted], space + 1)
+    elif item.name in ("signs", "strict_signs", "nonnegative"):
+        signs = [1] * space if item.name == "nonnegative" else vector(item, space)
         if not set(signs) <= {-1, 0, 1}:
             raise LineError(item.line, "each of the signs must be -1, 0 or 1")
         if any(signs):
-            yield "inequalities", as_matrix([{i: sign} for i, sign in enumerate(signs, 1) if sign], space + 1)
+            kind = "strict" if item.name == "strict_signs" else "inequalities"
+            yield kind, as_matrix([{i: sign} for i, sign in enumerate(signs, 1) if sign], space + 1)
     elif item.name == "dehomogenization":
         yield "equations", as_matrix([dict(enumerate([-1, *vector(item, space)]))], space + 1)
     elif item.name == "grading":
@@ -159,7 +172,7 @@ def _parts(item: InputItem, space: int) -> Iterator[tuple[str, Matrix]]:
         yield "inequalities", zeros(0, space + 1)
 
 
-def read(source: Source) -> Polyhedron:
+def read(source: Source) -> Polyhedron | PolyhedralSet:
     if _is_old(source):
         raise InputError("it is in the syntax of Normaliz 2; write it with amb_space, as Normaliz 3 takes it")
     space_item, *items = (item for item in items_in(source.text) if not _changes_nothing(item))
@@ -182,10 +195,19 @@ def read(source: Source) -> Polyhedron:
             raise InputError("polytope cannot stand beside inhomogeneous constraints; use vertices")
         # The points of a polytope have 1 as the last coordinate of the space.
         parts = [(kind, np.roll(rows[:, 1:], 1, axis=1)) for kind, rows in parts]
-    generators, lines, inequalities, equations = (
+    generators, lines, inequalities, equations, strict = (
         narrow(stack(parts[0][1][:0], *(rows for kind, rows in parts if kind == wanted)))
-        for wanted in ("generators", "lines", "inequalities", "equations")
+        for wanted in ("generators", "lines", "inequalities", "equations", "strict")
     )
+    closed = _polyhedron(generators, lines, inequalities, equations)
+    if not len(strict):
+        return closed
+    from polyshell.sets.construction import from_system
+
+    return from_system(strict, np.ones(len(strict), bool), None) & closed
+
+
+def _polyhedron(generators: Matrix, lines: Matrix, inequalities: Matrix, equations: Matrix) -> Polyhedron:
     if len(generators) or len(lines):
         hull = from_generators(generators, lines)
         if not len(inequalities) and not len(equations):

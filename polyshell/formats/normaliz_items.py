@@ -14,6 +14,7 @@ from polyshell.text.source import LineError, line_at
 
 _WORD = re.compile(r"[a-z](?<![\w.][a-z])\w*+")
 _MODIFIERS = ("auto", "transpose", "sparse", "unit_matrix", "unit_vector", "symbolic", "x")
+_STRICT = re.compile("(?<!=)[<>](?!=)")
 
 
 class InputItem(NamedTuple):
@@ -124,15 +125,14 @@ def vector(item: InputItem, length: int) -> list[Any]:
     return entries
 
 
-def constraints(item: InputItem, length: int) -> list[tuple[Sum, bool]]:
-    """The tabular or symbolic constraints on so many coordinates, each with whether it is an equation."""
+def constraints(item: InputItem, length: int) -> list[tuple[Sum, str]]:
+    """The tabular or symbolic constraints on so many coordinates, each with the kind of its row."""
     head = re.match(r"\s*([0-9]+)(?!\S)(\s+symbolic)?", item.body)
     if head is None:
         raise LineError(item.line, f"{item.name} needs their number first")
-    if odd := re.search("(?<!=)[<>](?!=)|~", item.body):
-        what = "a congruence" if odd[0] == "~" else "a strict inequality"
+    if odd := re.search("~", item.body):
         line = item.line + item.body.count("\n", 0, odd.start())
-        raise LineError(line, f"{what} is a condition on lattice points, and is not read")
+        raise LineError(line, "a congruence is a condition on lattice points, and is not read")
 
     def column(name: str) -> int:
         index = count_in(name.partition("[")[2][:-1].strip())
@@ -148,7 +148,9 @@ def constraints(item: InputItem, length: int) -> list[tuple[Sum, bool]]:
     while row := pattern.match(item.body, place):
         line, counted, place = line + item.body.count("\n", counted, row.start(1)), row.start(1), row.end()
         with on_line(line):
-            found.append(sums.constraint(row[1]) if head[2] else _tabular(row, length, line))
+            closed, is_strict = _STRICT.subn(r"\g<0>=", row[1] if head[2] else row[2], 1)
+            terms, is_equation = sums.constraint(closed) if head[2] else _tabular(row, length, line)
+        found.append((terms, "strict" if is_strict else "equations" if is_equation else "inequalities"))
     if rest := item.body[place:].strip():
         ending = "a semicolon" if head[2] else "a relation and a number"
         line += item.body.count("\n", counted, item.body.index(rest, place))

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from polyshell.algorithms.distances.point_location import FloatPoints
+from polyshell.engine.lazy import Lazy
 from polyshell.errors import InputError, UndefinedError, excerpt
 from polyshell.objects.annotations import Point
 from polyshell.objects.arguments import point_row, point_table, truth_value
@@ -48,6 +49,12 @@ def contains(P: Polyhedron, x: Any, tolerance: Any, interior: Any) -> Any:
             return deep_inside(P._get("orthogonal_constraints"), points, tolerance)
         return P._ask("relatively_inside", len(points.floats), this=P, points=points)
 
+    if isinstance(x, Lazy) and not isinstance(x, Polyhedron) and hasattr(x, "convex_hull"):
+        if interior:
+            raise InputError(
+                "interior=True takes points or a polyhedron; for a set S, ask S <= PolyhedralSet(P).interior"
+            )
+        x = x.convex_hull()
     if isinstance(x, Polyhedron):
         from polyshell.methods.set_distances import holds_polyhedron
 

@@ -54,7 +54,7 @@ def parse_relations(
     declared = None if names is None else frozenset(names)
     found: list[Constraint] = []
     parsers = []
-    for item in _flattened(constraints, 0):
+    for item in flattened(constraints, 0):
         if isinstance(item, str):
             parsers.append(Parser(_NOTE.sub("", item), declared, allowed))
             found += parsers[-1].constraints()
@@ -100,7 +100,7 @@ def _matrix(forms: list[Form], columns: Mapping[str, int], width: int) -> Matrix
     return from_fractions(rows, width)
 
 
-def _flattened(items: Iterable[Any], depth: int) -> Iterator[Any]:
+def flattened(items: Iterable[Any], depth: int) -> Iterator[Any]:
     """The texts and single SymPy objects in nested lists and conjunctions."""
     if depth > MAX_NESTING:
         raise InputError(f"the constraints are nested deeper than the limit of {MAX_NESTING}")
@@ -113,14 +113,14 @@ def _flattened(items: Iterable[Any], depth: int) -> Iterator[Any]:
                 f"a constraint is {item}: Python has decided ==, so write Eq(left, right) or text"
             )
         elif sympy and isinstance(item, sympy.And):
-            yield from _flattened(item.args, depth + 1)
+            yield from flattened(item.args, depth + 1)
         elif (
             isinstance(item, Iterable)
             and not isinstance(item, bytes | Mapping)
             and getattr(item, "ndim", None) != 0
             and not (is_frame(item) or hasattr(item, "tocoo"))
         ):
-            yield from _flattened(item, depth + 1)
+            yield from flattened(item, depth + 1)
         elif sympy and isinstance(item, sympy.Basic) and not item.is_number:
             yield item
         else:

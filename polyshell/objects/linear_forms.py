@@ -57,7 +57,12 @@ _SPELLINGS = {"=<": "<=", "=>": ">=", "==": "=", "<>": "!=", "**": "^", "\n": ";
     "\N{MIDDLE DOT}": "*",
     "\N{MULTIPLICATION SIGN}": "*",
 }
-_REFUSED = {"<": STRICT, ">": STRICT, "!=": UNEQUAL, "or": "a union of polyhedra is not convex; write P | Q"}
+_REFUSED = {
+    "<": STRICT,
+    ">": STRICT,
+    "!=": UNEQUAL,
+    "or": "a union of polyhedra is not convex; use PolyhedralSet",
+}
 _NOT_VARIABLES = {"inf", "infinity", "oo", "nan", "pi", "\N{GREEK SMALL LETTER PI}"}
 _SUBSCRIPTS = {0x2080 + digit: str(digit) for digit in range(10)}
 

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Never
 from polyshell.engine.declarations import Rulebook
 from polyshell.engine.lazy import Lazy, derived, uncached
 from polyshell.engine.storable import storable
+from polyshell.errors import UnknownPropertyError
 from polyshell.exact.numbers import format_number
 from polyshell.objects.output import Plottable, Saveable, Summarised
 from polyshell.objects.polyhedron import Polyhedron
@@ -62,8 +63,8 @@ class PolyhedralSet(Lazy, Sampled, Saveable, Plottable, Summarised):
 
     Give one of:
 
-    - constraints as text or SymPy relations, which may use `<`, `>` and `!=`, and rows `(b, a1, ..., ad)` in
-      `inequalities`, `strict_inequalities` and `equations`: the points that satisfy them all.
+    - constraints as text or SymPy relations, which may use `<`, `>`, `!=` and `or`, and rows `(b, a...)`
+      in `inequalities`, `strict_inequalities` and `equations`: the points that satisfy them all.
     - polyhedra and sets, or a list of them: their union. An empty list with `ambient_dim` is the empty set.
 
     `P | Q`, `P.difference(Q)` and `~P` give such sets too, and they mix freely with polyhedra.
@@ -144,6 +145,8 @@ class PolyhedralSet(Lazy, Sampled, Saveable, Plottable, Summarised):
 
     def contains(self, x: Any) -> Any:
         """Whether a point lies in the set: a bool for one point, and a bool array for rows of points.
+
+        For a set or a polyhedron x, it is `x <= S`.
 
         >>> PolyhedralSet("0 < x <= 1").contains([[0], [0.5], [1]]).tolist()
         [False, True, True]
@@ -568,6 +571,15 @@ class PolyhedralSet(Lazy, Sampled, Saveable, Plottable, Summarised):
     def __rmatmul__(self, other: Any) -> PolyhedralSet:
         """`A @ S`: the `affine_image` under a matrix."""
         return self.affine_image(other)
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any:
+            """A name of polyhedra gets a hint of its own."""
+            if name[:1] != "_" and hasattr(Polyhedron, name) and not hasattr(PolyhedralSet, name):
+                advice = f"use convex_hull().{name} for a closed, convex set, or for each of the pieces"
+                raise UnknownPropertyError(f"polyhedral set has no property {name!r}; {advice}")
+            return super().__getattr__(name)
 
     def __repr__(self) -> str:
         return headline(self._known)

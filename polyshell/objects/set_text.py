@@ -34,6 +34,11 @@ def _counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
+def _place(row: list[Any]) -> tuple[list[bool], bool]:
+    """Constraints on the same variables stand together, with the lower bounds first."""
+    return [x == 0 for x in row[1:]], next((x < 0 for x in row[1:] if x != 0), False)
+
+
 def _system_text(names: tuple[str, ...], rows: Matrix, is_strict: Flags, unequal: Matrix) -> str:
     """The constraints as the constructor reads them, or nothing if they are too long."""
     if len(rows) + len(unequal) > _MOST_ROWS:
@@ -43,7 +48,7 @@ def _system_text(names: tuple[str, ...], rows: Matrix, is_strict: Flags, unequal
         return " ".join(constraint_lines([row], names, is_equation)[0].split())
 
     lines, closed = [], rows[~is_strict].tolist()
-    for row, strict in zip(rows.tolist(), is_strict, strict=True):
+    for row, strict in sorted(zip(rows.tolist(), is_strict, strict=True), key=lambda pair: _place(pair[0])):
         text = line(row, not strict and [-x for x in row] in closed)
         lines.append(made_strict(text) if strict else text)
     lines += [line(row, True).replace(" = ", " != ") for row in unequal.tolist()]

@@ -28,6 +28,7 @@ class Stroke(NamedTuple):
     text: str = ""
     pattern: str = "solid"
     zorder: float | None = None
+    hollow: bool = False
 
 
 def basis(view: View) -> Points:
@@ -148,7 +149,15 @@ class _Painter:
         look, corners = self.scene.look, self.flat[list(part.corners)]
         scale = self.scale if kind == "dot" else look.line_width(part.role, self.scale) / WIDTH[part.role]
         return Stroke(
-            kind, corners, colour, opacity, size * scale, hidden, pattern=look.pattern, zorder=look.zorder
+            kind,
+            corners,
+            colour,
+            opacity,
+            size * scale,
+            hidden,
+            pattern=look.line_pattern(part.role),
+            zorder=look.zorder,
+            hollow=part.role == "open",
         )
 
     def layers(self) -> tuple[list[Stroke], list[Stroke], list[Stroke]]:

@@ -21,7 +21,8 @@ def _command(stroke: Stroke, places: list[str], colour: str, math: bool) -> str:
     if stroke.kind == "polygon":
         return rf"\fill[{colour}, opacity={stroke.opacity:.2f}] {' -- '.join(places)} -- cycle;"
     if stroke.kind == "dot":
-        return rf"\fill[{colour}] {places[0]} circle[radius={0.35 * stroke.size:.2f}pt];"
+        start = rf"\draw[{colour}, fill=white]" if stroke.hollow else rf"\fill[{colour}]"
+        return rf"{start} {places[0]} circle[radius={0.35 * stroke.size:.2f}pt];"
     if stroke.kind == "box":
         look = r"draw, fill=white, rounded corners=2pt, inner sep=2pt, font=\scriptsize"
         return rf"\node[{colour}, {look}] at {places[0]} {{{node_text(stroke.text, math)}}};"

@@ -80,9 +80,10 @@ def _paint(axes: Any, kind: str, run: list[Stroke], layer: float, style: dict[st
         lines.set_capstyle("round")
         axes.add_collection(lines)
     elif kind == "dot":
-        axes.scatter(
-            *np.vstack(shapes).T, s=sizes**2, c=colours, edgecolors="white", linewidths=sizes / 12, **common
-        )
+        hollow, white = np.array([[s.hollow] for s in run]), np.ones(4)
+        look = {"c": np.where(hollow, white, colours), "edgecolors": np.where(hollow, colours, white)}
+        widths = sizes / np.where(hollow[:, 0], 5, 12)
+        axes.scatter(*np.vstack(shapes).T, s=sizes**2, linewidths=widths, **look, **common)
     else:
         for stroke in run:
             _annotate(

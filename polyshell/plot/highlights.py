@@ -8,6 +8,7 @@ import numpy as np
 from polyshell.errors import InputError, as_integer, excerpt
 from polyshell.objects.face import Face, FaceByFacets, Frame
 from polyshell.objects.face_arguments import named_face
+from polyshell.objects.polyhedral_set import PolyhedralSet
 from polyshell.objects.polyhedron import Polyhedron
 from polyshell.objects.subdivision import Subdivision
 from polyshell.objects.tiling import Fan
@@ -40,6 +41,8 @@ def _listed(value: Any) -> list[Any]:
 
 def _indices(entry: Any, subject: Any) -> list[int]:
     """The members that some indices name. Those for a fan or a subdivision count as in its `cells`."""
+    if isinstance(subject, PolyhedralSet):
+        raise InputError("a polyhedral set has no faces to highlight; draw a part of it with plot_together")
     frame, indices = _frame_of(subject), _listed(entry)
     count, what = (len(subject), "points") if frame is None else (frame.n_generators, "vertices and rays")
     if isinstance(subject, Subdivision):

@@ -12,16 +12,17 @@ from polyshell.errors import InputError, UnknownKeywordError, excerpt, suggestio
 from polyshell.objects.arguments import truth_value
 from polyshell.runtime.progress import library
 
-Role = Literal["faint", "plain", "marked", "lattice", "highlight"]
+Role = Literal["faint", "plain", "open", "marked", "lattice", "highlight"]
 """Marked parts stand out by themselves, such as the bounded faces of an unbounded polyhedron.
 
-Highlighted parts are those that the user asked for.
+Highlighted parts are those that the user asked for. Open parts are missing from a set: their lines are
+dashed, and their dots are hollow.
 """
 
-WIDTH = {"faint": 0.8, "plain": 1.3, "marked": 2.3, "lattice": 0.9, "highlight": 2.8}
+WIDTH = {"faint": 0.8, "plain": 1.3, "open": 1.3, "marked": 2.3, "lattice": 0.9, "highlight": 2.8}
 PALETTE = ("#6aa9e0", "#f6a54c", "#6cc070", "#b08ad8", "#e377c2", "#4cc7c7", "#b58b6a", "#c9c945")
-_FILL = {"plain": PALETTE[0], "marked": PALETTE[1], "faint": "#9cc3e8"}
-INK = {"plain": "#1d3d5e", "marked": "#c8500a", "faint": "#8496aa", "lattice": "#101820"}
+_FILL = {"open": PALETTE[0], "plain": PALETTE[0], "marked": PALETTE[1], "faint": "#9cc3e8"}
+INK = {"plain": "#1d3d5e", "open": "#1d3d5e", "marked": "#c8500a", "faint": "#8496aa", "lattice": "#101820"}
 _RED, _GOLD = "#e6304b", "#ffc800"
 
 # These names of CSS work without Matplotlib, which TikZ does not need.
@@ -65,6 +66,9 @@ class Look(NamedTuple):
     def line_width(self, role: Role, crowding: float) -> float:
         return WIDTH[role] * (crowding if self.width is None else self.width / WIDTH["plain"])
 
+    def line_pattern(self, role: Role) -> str:
+        return self.pattern if role != "open" else "dotted" if self.pattern == "dashed" else "dashed"
+
     def fill(self, role: Role = "plain") -> str:
         if role == "highlight":
             is_red = self.colour and np.linalg.norm(channels(self.colour) - channels(_RED)) < 110
@@ -89,7 +93,7 @@ class Look(NamedTuple):
             max(plain, min(0.75, 1.5 * usual))
             if role == "highlight"
             else 0.32 * plain
-            if role == "faint"
+            if role in ("faint", "open")
             else plain
         )
 

@@ -97,7 +97,6 @@ def _heads(scene: Scene, arrows: list[Part], role: Role) -> Iterator[Json]:
 
 def _traces(scene: Scene) -> Iterator[Json]:
     scale = 3.5 if scene.solid else 2.5 if scene.dim == 3 else 1 if scene.boxed else 1.4
-    dash = {"dashed": "dash", "dotted": "dot"}.get(scene.look.pattern, scene.look.pattern)
     layers = {"polygons": scene.polygons, "lines": scene.shown(scene.segments + scene.arrows)}
     layers |= {"heads": scene.shown(scene.arrows), "dots": scene.shown(scene.dots) + scene.spots}
     for layer, everything in layers.items():
@@ -108,6 +107,8 @@ def _traces(scene: Scene) -> Iterator[Json]:
                 yield _surface(scene, parts, role)
             elif layer == "lines":
                 width = scene.look.line_width(role, scene.crowding) * scale
+                pattern = scene.look.line_pattern(role)
+                dash = {"dashed": "dash", "dotted": "dot"}.get(pattern, pattern)
                 line = {"color": scene.look.ink(role), "width": width, "dash": dash}
                 yield _paths(scene, parts) | {"line": line}
             elif layer == "heads":
@@ -115,9 +116,10 @@ def _traces(scene: Scene) -> Iterator[Json]:
             else:
                 indices = [part.corners[0] for part in parts]
                 size = (3 + 2 * WIDTH[role]) * scene.crowding * (0.8 if scene.dim == 3 else 1.5)
+                shape = {"symbol": "circle-open"} if role == "open" else {}
                 yield _columns(scene.points[indices]) | {
                     "mode": "markers",
-                    "marker": {"color": scene.look.ink(role), "size": size},
+                    "marker": {"color": scene.look.ink(role), "size": size} | shape,
                     "hovertext": [_text(scene.notes.get(i, str(i))) for i in indices],
                     "hoverinfo": "text",
                 }

@@ -14,17 +14,17 @@ import numpy as np
 from polyshell.errors import InputError, PolyshellError, UndefinedError, excerpt, suggestion
 from polyshell.objects.arguments import truth_value
 from polyshell.objects.face_lattice import FaceLattice, FacePoset
+from polyshell.objects.polyhedral_set import PolyhedralSet
 from polyshell.objects.polyhedron import Polyhedron, has_coordinates
 from polyshell.plot import KINDS, exports, layouts
 from polyshell.plot.aspect import checked_aspect
-from polyshell.plot.bodies import body_of
 from polyshell.plot.camera import best_view
 from polyshell.plot.charts import Framing
 from polyshell.plot.highlights import highlighted
 from polyshell.plot.looks import PALETTE, Look, one_line
 from polyshell.plot.scene import Distortion, Drawing, Roles, Scene, View, joined, unchanged
 from polyshell.plot.schlegel import schlegel
-from polyshell.plot.shapes import shapes
+from polyshell.plot.sets import shapes_with_sets
 from polyshell.runtime.progress import activity, library
 from polyshell.storage import atomic
 
@@ -122,7 +122,7 @@ def _earlier(ax: Any, size: Any, path: Any) -> _Earlier:
 
 
 def _natural_kind(subject: Any, facet: int | None) -> str:
-    if isinstance(subject, list):
+    if isinstance(subject, list | PolyhedralSet):
         return "shape"
     if isinstance(subject, FacePoset):
         return "hasse" if isinstance(subject, FaceLattice) or subject._frame.vertices is None else "shape"
@@ -154,12 +154,17 @@ def scene_of(
     kind = kind or _natural_kind(subject, facet)
     if facet is not None and kind != "schlegel":
         raise InputError("facet belongs to Schlegel diagrams only")
+    if isinstance(subject, PolyhedralSet):
+        if kind != "shape":
+            raise UndefinedError(f"a polyhedral set has only the kind 'shape', not {kind!r}")
+        if subject.dim > 3:
+            raise UndefinedError(f"dimension {subject.dim} is too high to draw; draw a projection instead")
     if kind == "shape" and not isinstance(subject, FaceLattice):
         if _is_too_high(subject):
             raise UndefinedError(
                 f"dimension {subject.dim} is too high to draw; try the kind 'graph' or 'hasse'"
             )
-        return shapes([body_of(subject, roles, lattice_points)], framing)[0]
+        return shapes_with_sets([(subject, roles, lattice_points)], framing)[0]
     if lattice_points:
         raise InputError(f"lattice_points belongs to the kind 'shape' only, and this picture is a {kind!r}")
     if kind == "hasse":
@@ -186,8 +191,8 @@ def _scenes(items: list[Item], kind: Any, facet: Any, highlight: Any, framing: F
             raise UndefinedError(f"objects[{index}] has no shape to draw beside others, only a Hasse diagram")
         if (dim := getattr(item.subject, "dim", 0)) > 3:
             raise UndefinedError(f"objects[{index}] has dimension {dim}; draw a projection of it instead")
-    bodies = [body_of(item.subject, own, item.lattice_points) for item, own in zip(items, roles, strict=True)]
-    return shapes(bodies, framing)
+    bodies = [(item.subject, own, item.lattice_points) for item, own in zip(items, roles, strict=True)]
+    return shapes_with_sets(bodies, framing)
 
 
 def _completed(look: Look, scene: Scene, place: int, is_alone: bool) -> Look:

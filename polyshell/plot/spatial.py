@@ -26,8 +26,9 @@ def _add(axes: Any, scene: Scene, points: Points, style: dict[str, Any]) -> None
     if parts := scene.shown(scene.segments + scene.arrows):
         widths = [look.line_width(part.role, scene.crowding) for part in parts]
         inks = [look.ink(part.role) for part in parts]
+        patterns = [look.line_pattern(part.role) for part in parts]
         axes.add_collection3d(
-            Line3DCollection(places(parts), colors=inks, linewidths=widths, linestyles=look.pattern, **layer)
+            Line3DCollection(places(parts), colors=inks, linewidths=widths, linestyles=patterns, **layer)
         )
     for arrow in scene.shown(scene.arrows):
         start, tip = points[list(arrow.corners)]
@@ -35,7 +36,10 @@ def _add(axes: Any, scene: Scene, points: Points, style: dict[str, Any]) -> None
     if parts := scene.shown(scene.dots) + scene.spots:
         areas = [((3 + 2 * WIDTH[part.role]) * scene.crowding) ** 2 for part in parts]
         inks = [look.ink(part.role) for part in parts]
-        axes.scatter(*np.vstack(places(parts)).T, s=areas, c=inks, linewidths=0, depthshade=False, **layer)
+        rims = [int(part.role == "open") for part in parts]
+        centres = ["white" if rim else ink for rim, ink in zip(rims, inks, strict=True)]
+        dots = {"s": areas, "c": centres, "edgecolors": inks, "linewidths": rims}
+        axes.scatter(*np.vstack(places(parts)).T, depthshade=False, **dots, **layer)
     for i, text in scene.labels.items():
         axes.text(*points[i], f" {text}", color=INK["plain"], **style)
 

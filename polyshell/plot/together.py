@@ -10,6 +10,7 @@ from polyshell.errors import InputError, excerpt
 from polyshell.objects.arguments import exact_rows
 from polyshell.objects.face import Face
 from polyshell.objects.output import Plottable
+from polyshell.objects.polyhedral_set import PolyhedralSet
 from polyshell.objects.polyhedron import Polyhedron
 from polyshell.plot.looks import STYLES, checked_look, is_rgb, with_own_names
 from polyshell.plot.pictures import Item, draw
@@ -84,7 +85,9 @@ def plot_together(
     named = with_own_names(dict(zip(STYLES, styles, strict=True), size=size), matplotlib_names)
     looks = map(checked_look, *(_each(named[name], name, count) for name in STYLES))
     texts, with_points = _each(labels, "labels", count), _each(lattice_points, "lattice_points", count)
-    if not np.iterable(lattice_points) and any(kinds := [isinstance(s, Polyhedron) for s in subjects]):
+    if not np.iterable(lattice_points) and any(
+        kinds := [isinstance(s, Polyhedron | PolyhedralSet) for s in subjects]
+    ):
         with_points = [lattice_points and is_polyhedron for is_polyhedron in kinds]
     items = list(map(Item, subjects, looks, texts, with_points))
     return draw(items, path, None, None, highlight, title, view, aspect, named["size"], dpi, ax, math)

@@ -13,8 +13,8 @@ import numpy as np
 
 from polyshell.exact.family import Indices
 from polyshell.exact.filters import Floats
-from polyshell.exact.matrix import stack, zeros
-from polyshell.objects.piece import Piece, estimates, reduced
+from polyshell.exact.matrix import stack, total, zeros
+from polyshell.objects.piece import Piece, estimates, packed, reduced
 from polyshell.runtime.memory import reserve
 from polyshell.runtime.progress import check, report
 
@@ -100,12 +100,13 @@ class PieceIndex:
         touches = np.minimum.reduceat((values - errors).max(axis=1), starts) <= 0
         depths = np.minimum.reduceat(values.sum(axis=1), starts) / values.shape[1]
         merits = depths + np.minimum.reduceat(values.min(axis=1), starts)
+        n_held = (np.minimum.reduceat(values + errors, starts) >= 0).sum(axis=1)
         if len(left := (~is_apart).nonzero()[0]) and len(piece.rows):
             generators, starts = self._generators.take(among[left])
             values, errors = estimates(piece.floats, generators.T)
             touches[left] |= np.maximum.reduceat(values - errors, starts, axis=1).min(axis=0) <= 0
             left = left[np.maximum.reduceat(values + errors, starts, axis=1).min(axis=0) >= 0]
-        left = left[np.lexsort((-merits[left], touches[left]))]
+        left = left[np.lexsort((-merits[left], -(n_held * touches)[left], touches[left]))]
         return Near(among[left], len(left) - np.count_nonzero(touches[left]), depths.max())
 
     def n_split(self, rows: Floats, among: Indices) -> Indices:
@@ -140,26 +141,44 @@ def intersections(pieces: Sequence[Piece], others: Sequence[Piece]) -> Iterator[
 
 
 def _surely_overlap(piece: Piece, other: Piece) -> bool:
-    """Whether floats prove that a vertex of one lies in the interior of the other."""
+    """Whether floats prove that a vertex or the middle of one lies in the interior of the other."""
     for outer, inner in (piece, other), (other, piece):
         if inner.generators is not None:
             values, errors = estimates(outer.floats, inner.generators.columns)
-            if ((values > errors).all(axis=0) & inner.generators.is_point).any():
+            slacks = values - errors
+            if (slacks.sum(axis=1) > errors.sum(axis=1)).all() or (
+                (slacks > 0).all(axis=0) & inner.generators.is_point
+            ).any():
                 return True
     return False
 
 
-def _cutting_rows(piece: Piece, obstacle: Piece) -> Indices | None:
-    """Rows of the obstacle that suffice to cut it out of the piece, or None if the two do not meet."""
+def _cutting_rows(piece: Piece, obstacle: Piece) -> tuple[Indices, Piece | None] | None:
+    """Rows of the obstacle that suffice to cut it out of the piece, or None if the two do not meet.
+
+    The intersection comes with them, if it had to be computed.
+    """
     holds, fails = piece.sides(obstacle.rows, obstacle.is_strict, obstacle.floats)
     if fails.any():
         return None
     cutting = (~holds).nonzero()[0]
     if len(cutting) < 2 or (len(cutting) <= _FEW_ROWS and _surely_overlap(piece, obstacle)):
-        return cutting
+        return cutting, None
     is_strict = np.concatenate([piece.is_strict, obstacle.is_strict[cutting]])
     common, kept = reduced(stack(piece.rows, obstacle.rows[cutting]), is_strict)
-    return common and cutting[[row - len(piece.rows) for row in kept if row >= len(piece.rows)]]
+    return common and (cutting[[row - len(piece.rows) for row in kept if row >= len(piece.rows)]], common)
+
+
+def _face_apart(piece: Piece, common: Piece | None) -> list[Piece]:
+    """If a part lies in a proper face of the piece, the least such face and the rest. Otherwise nothing."""
+    if common is None or common.generators is None or common.closure.dim == piece.closure.dim:
+        return []
+    is_positive = np.ones(len(piece.rows), bool)
+    vanishes = common.sides(piece.rows, is_positive)[1] & ~piece.sides(piece.rows, is_positive)[1]
+    if not vanishes.any():
+        return []
+    height = packed(total(piece.rows[vanishes]))
+    return list(listed([piece.cut(-height, False), piece.cut(height, True)]))
 
 
 def _parts_outside(piece: Piece, obstacle: Piece, cutting: Indices) -> Iterator[Piece]:
@@ -172,14 +191,10 @@ def _parts_outside(piece: Piece, obstacle: Piece, cutting: Indices) -> Iterator[
 
 
 def _in_order(piece: Piece, rows: Floats, index: PieceIndex, rivals: Indices) -> Indices:
-    """The order in which to cut. A cut that splits few other obstacles comes early, and so does a deep one.
-
-    A row that only touches the piece comes first, so that it leaves the body in one part.
-    """
+    """The order of the cuts: first those that split few other obstacles, and among these the deep ones."""
     if piece.generators is None:
         return np.arange(len(rows))
-    values, errors = estimates(rows, piece.generators.columns)
-    return np.lexsort((values.max(axis=1), index.n_split(rows, rivals), (values > errors).any(axis=1)))
+    return np.lexsort(((rows @ piece.generators.columns).max(axis=1), index.n_split(rows, rivals)))
 
 
 def _outside(piece: Piece, index: PieceIndex, among: Indices) -> Iterator[Piece]:
@@ -189,8 +204,13 @@ def _outside(piece: Piece, index: PieceIndex, among: Indices) -> Iterator[Piece]
         for tried, place in enumerate(among.tolist(), 1):
             check()
             obstacle = index.pieces[place]
-            if (cutting := _cutting_rows(piece, obstacle)) is None:
+            if (found := _cutting_rows(piece, obstacle)) is None:
                 continue
+            cutting, common = found
+            if len(cutting) > 1 and (halves := _face_apart(piece, common)):
+                # An obstacle that only touches the piece is cut out of one face, and the body stays whole.
+                waiting += [(half, index.near(half, among[tried - 1 :])) for half in halves]
+                break
             if len(cutting) > 1:
                 cutting = cutting[
                     _in_order(piece, obstacle.floats[cutting], index, among[tried:n_overlapping])
@@ -225,13 +245,15 @@ def is_covered(pieces: Sequence[Piece], others: Sequence[Piece]) -> bool:
     return next(differences(pieces, others), None) is None
 
 
-def disjoint(pieces: Sequence[Piece], obstacles: Sequence[Piece]) -> Iterator[Piece]:
-    """Each piece without the obstacles that come before its own place in the list."""
+def disjoint(
+    pieces: Sequence[Piece], obstacles: Sequence[Piece], only_earlier: bool = True
+) -> Iterator[Piece]:
+    """Each piece without the obstacles before its own place in the list, or else at all other places."""
     if not pieces:
         return
     index, found = PieceIndex(obstacles), 0
     for done, piece in enumerate(pieces):
         report(done, len(pieces), found)
-        for part in _outside(piece, index, index.all[:done]):
+        for part in _outside(piece, index, index.all[:done] if only_earlier else np.delete(index.all, done)):
             found += 1
             yield part

@@ -8,7 +8,9 @@
 | "image" or "preimage", S, matrix | under an affine map |
 """
 
-from collections.abc import Iterable, Sequence
+import re
+import sys
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,7 +18,7 @@ import numpy as np
 from polyshell.errors import InputError, UnknownKeywordError, excerpt
 from polyshell.exact.matrix import Matrix, stack, zeros
 from polyshell.objects.arguments import common_dimension, natural
-from polyshell.objects.constraints import parse_relations
+from polyshell.objects.constraints import flattened, parse_relations
 from polyshell.objects.piece import Cover, Piece, packed
 from polyshell.objects.polyhedral_set import PolyhedralSet
 from polyshell.objects.polyhedron import Polyhedron
@@ -62,9 +64,43 @@ def from_system(
     return from_formula(rows.shape[1] - 1, variables, "system", packed(rows), is_strict, packed(unequal))
 
 
+def _alternatives(item: Any) -> list[Any]:
+    """The operands of an `or`, or else just the item."""
+    if not isinstance(item, str):
+        return list(item.args) if isinstance(item, sys.modules["sympy"].Or) else [item]
+    parts = re.split(r"\bor\b", item)
+    if len(parts) > 1 and (
+        re.search(r"[;\n]|,(?![ 0-9,]*])", item.strip()) or not all(map(str.strip, parts))
+    ):
+        raise InputError(
+            f"{excerpt(item, 60)}: beside `or`, join constraints only by `and`, which binds tighter"
+        )
+    return parts
+
+
+def _conjuncts(constraints: Any) -> list[Any]:
+    """The items that must all hold. SymPy's other connectives are rewritten with And and Or."""
+    items = flattened([constraints], 0)
+    return list(
+        flattened([item.to_nnf() if getattr(item, "is_Boolean", False) else item for item in items], 0)
+    )
+
+
+def _leaves(items: list[Any]) -> Iterator[Any]:
+    for parts in map(_alternatives, items):
+        yield from parts if len(parts) == 1 else _leaves(_conjuncts(parts))
+
+
 def from_relations(constraints: Any, names: Variables, variables: Variables = None) -> PolyhedralSet:
     """Text or SymPy relations in the variables `names`, or in those that they mention."""
-    by_relation, found = parse_relations([constraints], names)
+    choices = list(map(_alternatives, items := _conjuncts(constraints)))
+    if any(len(parts) > 1 for parts in choices):
+        if not names:
+            names = variables = parse_relations(_leaves(items), None)[1]
+        return intersection(
+            [union([from_relations(x, names, variables) for x in parts]) for parts in choices]
+        )
+    by_relation, found = parse_relations(items, names)
     closed = stack(by_relation[">="], by_relation["="], -by_relation["="])
     rows = stack(closed, by_relation[">"])
     is_strict = np.arange(len(rows)) >= len(closed)

@@ -35,7 +35,7 @@ def hull(pieces: Sequence[Piece], ambient_dim: int, variables: Variables = None)
     return found.convex_hull(*large) if large else found
 
 
-def _relative_interior(P: Polyhedron) -> Piece:
+def relative_interior(P: Polyhedron) -> Piece:
     facets, equations = P.facets._matrix, P.equations._matrix
     rows = stack(facets, equations, -equations)
     return Piece(rows, np.arange(len(rows)) < len(facets))
@@ -53,7 +53,7 @@ def is_convex(pieces: Sequence[Piece], passed: set[Polyhedron]) -> bool:
     if around in passed:
         return True
     passed.add(around)
-    inner = _relative_interior(around)
+    inner = relative_interior(around)
     if is_covered([closed(inner)], pieces):
         return True
     return is_covered([inner], pieces) and all(
@@ -82,7 +82,7 @@ def as_one_piece(pieces: Sequence[Piece], around: Piece) -> Piece | None:
 
 def in_its_hull(pieces: Sequence[Piece], around: Polyhedron) -> Piece | None:
     """`as_one_piece`, given the `hull`."""
-    return as_one_piece(pieces, closed(_relative_interior(around)))
+    return as_one_piece(pieces, closed(relative_interior(around)))
 
 
 def _joined(piece: Piece, other: Piece) -> Piece | None:
@@ -141,7 +141,7 @@ def components(pieces: Sequence[Piece]) -> list[list[Piece]]:
 
 def canonical_strict_rows(rows: Matrix, around: Polyhedron) -> Matrix:
     """For each maximal face on which one of the rows vanishes, the sum of the facets that contain it."""
-    body, facets = closed(_relative_interior(around)), around.facets._matrix
+    body, facets = closed(relative_interior(around)), around.facets._matrix
     faces = listed(body.cut(-row[None], False) for row in rows)
     holders = {frozenset(face.sides(facets, np.ones(len(facets), bool))[1].nonzero()[0]) for face in faces}
     sums = [total(facets[list(own)]) for own in holders if not any(other < own for other in holders)]

@@ -14,7 +14,7 @@ from polyshell.objects.polyhedral_set import PolyhedralSet
 from polyshell.runtime.progress import report
 from polyshell.sets import maps
 from polyshell.sets.boolean import differences, intersections, listed, require_room
-from polyshell.sets.location import subset
+from polyshell.sets.location import Locator, subset
 
 rule = PolyhedralSet._book.rule
 Formula = tuple[Any, ...]
@@ -136,6 +136,12 @@ def _solves(points: FloatPoints, rows: Matrix, is_strict: Flags, unequal: Matrix
     for row in unequal:
         inside &= positive(row[None]) | positive(-row[None])
     return inside
+
+
+@rule("inside", when=lambda formula: not _is_boolean(formula))
+def cut_and_search(locator: Locator, points: FloatPoints) -> Flags:
+    """Make the pieces, and search them."""
+    return locator(points) >= 0
 
 
 @rule("inside", when=lambda formula: _is_boolean(formula), cost=1e-3)

@@ -31,7 +31,7 @@ from polyshell.sets.construction import (
 
 def _points(S: PolyhedralSet, x: Any) -> tuple[FloatPoints, bool]:
     if is_set(x):
-        raise InputError("this takes points; for a set or a polyhedron Q, write Q <= S")
+        raise InputError("locate takes points; for a set or a polyhedron Q, write Q <= S")
     table, is_single = point_table(x, S.ambient_dim, S.variables)
     points = points_of_table(table)
     if not np.isfinite(points.floats).all():
@@ -40,6 +40,8 @@ def _points(S: PolyhedralSet, x: Any) -> tuple[FloatPoints, bool]:
 
 
 def contains(S: PolyhedralSet, x: Any) -> Any:
+    if is_set(x):
+        return is_subset(x, S)
     points, is_single = _points(S, x)
     inside = S._ask("inside", points=points)
     return bool(inside[0]) if is_single else inside

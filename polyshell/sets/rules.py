@@ -35,8 +35,11 @@ def _each(pieces: Sequence[Piece], value: Callable[[Piece], Any]) -> Iterator[An
 
 @rule("partition", cost=1e-2)
 def remove_overlaps(cover: Cover) -> Pieces:
-    """Take the earlier pieces away from each."""
-    return cover.pieces if cover.is_disjoint else listed(disjoint(cover.pieces, cover.pieces))
+    """Take the earlier pieces away from each. Flat parts go last, so that tiles keep their places."""
+    if cover.is_disjoint:
+        return cover.pieces
+    parts = listed(disjoint(cover.pieces, cover.pieces))
+    return tuple(sorted(parts, key=lambda part: -part.closure.dim))
 
 
 @rule("pieces")
@@ -70,7 +73,7 @@ def index_partition(partition: Pieces, ambient_dim: int) -> Locator:
     return Locator(partition, ambient_dim)
 
 
-@rule("inside")
+@rule("inside", waits_for="cover")
 def search_pieces(locator: Locator, points: FloatPoints) -> Flags:
     """Test each point against the pieces that are near it."""
     return locator(points) >= 0

@@ -102,7 +102,7 @@ def measure(side: str, job: str) -> tuple[float, Any]:
     run, (task, make) = {"ours": ours, "tulip": tulip}[side], JOBS[job]
     whole, parts = make()
     points = np.random.default_rng(2).random((10**6, whole[0].shape[1]))
-    run("difference", whole, parts[:2], None)
+    run("difference" if task == "locate" else task, whole, parts[:2], None)
     started = time.perf_counter()
     if callable(answer := run(task, whole, parts, points)):
         started = time.perf_counter()

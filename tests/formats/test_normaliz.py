@@ -75,7 +75,6 @@ def test_normaliz_means_the_same(tmp_path, text):
     [
         ("amb_space 2\ncone 1\n1 0\ncongruences 1\n1 1 2\n", "line 4: the input type 'congruences'"),
         ("amb_space 2\nequations 1\n1 0\nnonegative\n", "did you mean nonnegative"),
-        ("amb_space 2\nconstraints 2\n1 0 >= 3\n0 1 > 3\n", "line 4: a strict inequality"),
         ("amb_space 2\nconstraints 1 symbolic\nx[1] ~ 3 (7);\n", "line 3: a congruence"),
         ("amb_space 2\nconstraints 1 symbolic\nx[3] >= 3;\n", "line 3: 'x[3]' is not among"),
         ("amb_space 2\nconstraints 1 symbolic\nx[1] >= 3\n", "semicolon"),
@@ -86,7 +85,7 @@ def test_normaliz_means_the_same(tmp_path, text):
         ("amb_space 2\nvertices 0\n", "empty"),
         ("amb_space 2\nnumber_field min_poly (a^2 - 5) embedding [2 +/- 1]\n", "'number_field'"),
         ("amb_space 2\ncone_and_lattice 1\n2 0\n", "'cone_and_lattice' of Normaliz is not read"),
-        ("amb_space 2\nstrict_signs\n1 0\n", "'strict_signs' of Normaliz is not read"),
+        ("amb_space 2\nopen_facets\n1 0\n", "'open_facets' of Normaliz is not read"),
         ("2\n2\n1 0\n1 1\n0\n", "Normaliz 2"),
         ("1 2\n1 1\ncongruences\n", "Normaliz 2"),
         ("1\n2\n1 1\nhyperplanes\n", "Normaliz 2"),

@@ -41,6 +41,13 @@ def test_every_way_to_give_a_set():
     assert PolyhedralSet(inequalities=[[0, -1, 1]], strict_inequalities=[[0, 1, 0]]) == S
     assert PolyhedralSet("y >= x", strict_inequalities=[[0, 1, 0]]) == S
     assert PolyhedralSet(sympy.Ne(x, 0)) == PolyhedralSet("x < 0") | "x > 0"
+    either = PolyhedralSet("x > 0 and y > 0 or x = y")
+    assert (
+        either
+        == PolyhedralSet(((x > 0) & (y > 0)) | sympy.Eq(x, y))
+        == PolyhedralSet("x > 0, y > 0") | "x = y"
+    )
+    assert PolyhedralSet(~((x > 0) & (y > 0))) == PolyhedralSet("x <= 0 or y <= 0")
     assert PolyhedralSet(SQUARE) == SQUARE == PolyhedralSet([SQUARE, OPEN_SQUARE])
     assert PolyhedralSet([], ambient_dim=2).is_empty
     assert PolyhedralSet(SQUARE, variables="a b").variables == ("a", "b")
@@ -54,6 +61,7 @@ def test_every_way_to_give_a_set():
         (lambda: PolyhedralSet(SQUARE, "x > 0"), "not both"),
         (lambda: PolyhedralSet(vertices=[[0]]), "no keyword"),
         (lambda: PolyhedralSet(strict_inequalities=[[0, "a"]]), "strict_inequalities"),
+        (lambda: PolyhedralSet("x > 0, y > 0 or x = y"), "only by `and`"),
         (lambda: SQUARE | polytopes.cube(3), "one space"),
         (lambda: SQUARE | "z > 0", "not among the variables"),
         (lambda: OPEN_SQUARE.contains([[0, math.nan]]), "nan"),
@@ -73,6 +81,8 @@ def test_sets_and_polyhedra_mix():
     assert point(0, 0) == SQUARE - OPEN_SQUARE
     assert (OPEN_SQUARE - SQUARE).is_empty
     assert isinstance(SQUARE - SQUARE, Polyhedron)
+    assert SQUARE.contains(OPEN_SQUARE)
+    assert not OPEN_SQUARE.contains(SQUARE)
     assert (SQUARE * OPEN_SQUARE).n_lattice_points == 9
     assert SQUARE.convex_hull(OPEN_SQUARE + np.array([2, 0])).volume == 8
     assert (np.array([[1, 1], [0, 2]]) @ OPEN_SQUARE / 2).volume == 2
@@ -204,7 +214,7 @@ def test_too_many_pieces_are_refused_but_points_are_still_tested(monkeypatch):
     S = PolyhedralSet([f"x{k} != 0" for k in range(1, 7)])
     with pytest.raises(OutOfMemoryError, match="convex pieces"):
         _ = S.pieces
-    assert [1] * 6 in S
+    assert all([k] * 6 in S for k in range(1, 50))
     assert not S.is_empty
 
 
@@ -220,3 +230,9 @@ def test_saving_and_pickling(tmp_path):
         _ = S.volume, S.interior, S.components, S.bounding_box, S.pieces[0].strict_inequalities
     assert pickle.loads(pickle.dumps(~S)) == ~S
     assert pickle.loads(pickle.dumps(S.maximize("x"))) == S.maximize("x")
+
+
+def test_the_tiles_of_a_tiling_keep_their_places():
+    bricks = [Polyhedron(bounds=[(2 * i + j, 2 * i + j + 2), (j, j + 1)]) for i in range(3) for j in range(3)]
+    bricks.insert(0, Polyhedron(vertices=[(1, 0), (0, -1), (2, -1)]))
+    assert [part.closure for part in PolyhedralSet(bricks).pieces[:10]] == bricks
