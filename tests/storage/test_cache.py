@@ -10,7 +10,7 @@ import shutil
 import numpy as np
 import pytest
 
-from polyshell import Arrangement, Polyhedron, load, polytopes, rule, use_cache
+from polyshell import Arrangement, Polyhedron, load, polytopes, prefer, rule, use_cache
 from polyshell.runtime.fingerprint import code_fingerprint
 from polyshell.storage import cache
 from polyshell.storage.document import checksum
@@ -27,6 +27,13 @@ def folder(tmp_path):
     use_cache(tmp_path / "cache", min_seconds=0)
     yield tmp_path / "cache"
     use_cache(False)
+
+
+@pytest.fixture
+def counts_rest_on_lists():
+    """The direct method would give the counts first."""
+    with prefer("double_description"):
+        yield
 
 
 def restart(folder, **options):
@@ -68,6 +75,7 @@ def test_mixed_hits_agree_with_no_cache(folder):
         shuffler.choice(list(folder.iterdir())).unlink()
 
 
+@pytest.mark.usefixtures("counts_rest_on_lists")
 def test_a_corrected_rule_retires_its_entries_and_all_that_rest_on_them(folder, monkeypatch):
     P = Polyhedron(inequalities=ROWS)
     assert (P.vertices, P.n_vertices) == (VERTICES, 4)
@@ -285,6 +293,7 @@ def test_a_wrong_value_in_an_old_file_spoils_no_other_object(folder, tmp_path):
     assert Polyhedron(inequalities=ROWS).n_vertices == 4
 
 
+@pytest.mark.usefixtures("counts_rest_on_lists")
 def test_what_rests_on_a_pickle_is_kept_only_if_this_code_wrote_the_pickle(folder):
     use_cache(False)
     P = Polyhedron(inequalities=ROWS)
