@@ -81,17 +81,20 @@ class _TreeWalk(NamedTuple):
     place: Indices
 
 
-def rooted_at(dictionary: Dictionary, rule: int, output: int = VERTICES) -> SearchTree:
+def rooted_at(
+    dictionary: Dictionary, rule: int, output: int = VERTICES, may_shrink: bool = True
+) -> SearchTree:
     """The tree whose only optimal point is that of a feasible dictionary without free columns.
 
     The cobasic rows go last. Then the least basis of every point is lexicographically feasible.
+    Unless the table `may_shrink`, its entries stay minors of the given rows.
     """
     count, cobasic = dictionary.count, dictionary.cobasis[1:]
     others = np.arange(count, dictionary.table.shape[1])
     order = np.concatenate([np.delete(np.arange(count), cobasic), cobasic, others])
     table = dictionary.table[:, order]
     table[0, -1], table[1:, -1] = 0, -dictionary.determinant
-    if rule == LEXICOGRAPHIC and (smaller := shrunk(table, count)) is not None:
+    if may_shrink and rule == LEXICOGRAPHIC and (smaller := shrunk(table, count)) is not None:
         table, count = smaller, count + 1
     return SearchTree(packed(table), np.argsort(order)[dictionary.cobasis], count, rule, output)
 
