@@ -27,7 +27,7 @@ def count_end_points(n_facets: int) -> int:
 )
 def add_areas_of_facets(frame: Frame, dim: int, ambient_dim: int) -> Any:
     """Each facet has a square root of its own, so SymPy adds them: their number field would be huge."""
-    areas = []
+    areas: list[Any] = []
     for index in range(len(frame.incidences)):
         report(index, len(frame.incidences))
         areas.append(Face._from(frame, frame.incidences[index], dim - 1).as_polyhedron().relative_volume)
