@@ -31,7 +31,9 @@ def add_areas_of_facets(frame: Frame, dim: int, ambient_dim: int) -> Any:
     for index in range(len(frame.incidences)):
         report(index, len(frame.incidences))
         areas.append(Face._from(frame, frame.incidences[index], dim - 1).as_polyhedron().relative_volume)
-    total = sum(areas) if all(isinstance(x, int | Fraction) for x in areas) else library("sympy").Add(*areas)
+    total: Any = (
+        sum(areas) if all(isinstance(x, int | Fraction) for x in areas) else library("sympy").Add(*areas)
+    )
     if getattr(total, "is_Rational", False):
         total = Fraction(total.p, total.q)
     return total.numerator if isinstance(total, Fraction) and total.denominator == 1 else total
