@@ -55,20 +55,22 @@ def search_regions(hyperplanes: Matrix, facets_of: Callable[[Matrix], Matrix]) -
             path.append((region, [wall for wall in walls if wall not in region]))
 
 
-def count_regions(hyperplanes: Matrix, is_top: bool = True) -> int:
-    """The number of regions, by deletion and restriction (Zaslavsky).
+def whitney_numbers(hyperplanes: Matrix, is_top: bool = True) -> list[int]:
+    """The sizes of the coefficients of the characteristic polynomial, from the leading one on.
 
-    Each hyperplane adds as many regions as the earlier ones cut it into.
+    They follow by deletion and restriction, and add up to the number of regions (Zaslavsky).
     """
     count, width = hyperplanes.shape
     if count < 2 or width == 2:
-        return count + 1
-    regions = 2
+        return [1, count][:width]
+    numbers = [1, 1] + [0] * (width - 2)
     for last in range(1, count):
         report(last, count) if is_top else check()
         plane, earlier = hyperplanes[last : last + 1], hyperplanes[:last]
         column = 1 + int(np.argmax(plane[0, 1:] != 0))
         traces = narrow(scaled(earlier, plane[:, column, None]) - scaled(plane, earlier[:, column, None]))
         traces = np.delete(traces, column, axis=1)
-        regions += count_regions(canonical_hyperplanes(traces[nonzero_rows(traces[:, 1:])]), False)
-    return regions
+        restriction = canonical_hyperplanes(traces[nonzero_rows(traces[:, 1:])])
+        for k, number in enumerate(whitney_numbers(restriction, False), 1):
+            numbers[k] += number
+    return numbers

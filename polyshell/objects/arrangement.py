@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from polyshell.algorithms.pivoting.reverse_search import arrangement_tree, batches, collected
-from polyshell.algorithms.regions import canonical_hyperplanes, count_regions, search_regions
+from polyshell.algorithms.regions import canonical_hyperplanes, search_regions, whitney_numbers
 from polyshell.engine.declarations import Rulebook
 from polyshell.engine.lazy import Lazy, derived, uncached
 from polyshell.errors import InputError
@@ -21,9 +21,11 @@ from polyshell.objects.output import Saveable, Summarised
 from polyshell.objects.polyhedron import Polyhedron, from_constraints
 from polyshell.objects.rows import Rows, as_tuples
 from polyshell.runtime.memory import reserve
-from polyshell.runtime.progress import report
+from polyshell.runtime.progress import library, report
 
 if TYPE_CHECKING:
+    import sympy
+
     from polyshell.objects.tiling import Tiling
 
 _BLOCK, _BYTES_OF_REGION = 1024, 4000
@@ -95,6 +97,16 @@ class Arrangement(Lazy, Saveable, Summarised):
 
         >>> Arrangement([[0, 1, 0], [0, 0, 1], [-1, 1, 1]]).n_regions
         7
+        """
+
+    @uncached
+    def characteristic_polynomial(self) -> "sympy.Expr":
+        """The sum of mu(F) t^dim(F) over the intersections F of hyperplanes, with their Möbius function mu.
+
+        Up to the sign, its value at -1 is the number of regions.
+
+        >>> Arrangement([[0, 1, -1, 0], [0, 1, 0, -1], [0, 0, 1, -1]]).characteristic_polynomial.factor()
+        t*(t - 2)*(t - 1)
         """
 
     def iter_regions(self) -> Iterator[Polyhedron]:
@@ -172,7 +184,14 @@ def count_listed_regions(regions: tuple[Polyhedron, ...]) -> int:
 @_book.rule("n_regions", algorithm="deletion_restriction", cost=1e-2)
 def delete_and_restrict(hyperplanes: Rows) -> int:
     """Each hyperplane adds as many regions as the earlier ones cut it into (Zaslavsky)."""
-    return count_regions(hyperplanes._matrix)
+    return sum(whitney_numbers(hyperplanes._matrix))
+
+
+@_book.rule("characteristic_polynomial", cost=1e-2)
+def alternate_whitney_numbers(hyperplanes: Rows, ambient_dim: int) -> "sympy.Expr":
+    """Deleting a hyperplane adds the polynomial of the restriction to it."""
+    sympy, numbers = library("sympy"), whitney_numbers(hyperplanes._matrix)
+    return sympy.Add(*((-1) ** k * n * sympy.Symbol("t") ** (ambient_dim - k) for k, n in enumerate(numbers)))
 
 
 @_book.rule("cell_complex")
