@@ -159,6 +159,33 @@ class Face(Hinting):
         rays = stack(unit_row(equations.shape[1]), outer_normals(facets._matrix))
         return from_generators(rays, outer_normals(equations), facets._variables)
 
+    @property
+    def lattice_points(self) -> Rows:
+        """The points of the face that have integer coordinates."""
+        return self.as_polyhedron().lattice_points
+
+    @property
+    def interior_lattice_points(self) -> Rows:
+        """Those in its relative interior. Each lattice point of the polyhedron is inside just one face.
+
+        >>> polytopes.cube(2).faces(1)[0].interior_lattice_points
+        (1, 0)
+        """
+        return self.as_polyhedron().interior_lattice_points
+
+    def dual(self) -> "Face":
+        """The face of the polar whose vertices belong to the facets that contain this face.
+
+        The polyhedron must be a polytope with the origin in its interior.
+
+        >>> polytopes.cube(2).faces(0)[0].dual().vertices
+        (-1,  0)
+        ( 0, -1)
+        """
+        from polyshell.methods.polar_faces import dual_face
+
+        return dual_face(self)
+
     def meet(self, other: "Face") -> "Face":
         """The intersection of two faces; also `&`.
 
