@@ -29,6 +29,7 @@ from polyshell.runtime.memory import reserve
 F = TypeVar("F", bound=Callable[..., Any])
 
 _COUNTLESS = 10**18
+_MOST_DAMPED = 6
 _MOST_PRICED = 16
 """Of more operands than this, a sample is priced. That is enough to choose between formulas."""
 
@@ -46,8 +47,11 @@ def given_rows(P: Polyhedron) -> float:
 
 
 def damped(count: float, rows: float, dim: int) -> float:
-    """Guesses from guesses would grow at each step of a loop, so the rows behind a result limit its count."""
-    return min(count, expected_output(4 * rows, dim))
+    """Guesses from guesses would grow at each step of a loop, so the rows behind a result limit its count.
+
+    In many dimensions the counts do grow like that, and a low guess would have the planner list them.
+    """
+    return min(count, expected_output(4 * rows, dim)) if dim <= _MOST_DAMPED else count
 
 
 class Operation:

@@ -2,10 +2,11 @@
 
 Plans and formulas descend into operands by recursion. So an operand whose minimal rows are known enters an
 operation as those rows, without its past. And an operand at the end of a long chain enters as a *stage*: a
-polyhedron that gets each property from that operand, but that the planner prices by its sizes alone. A
+polyhedron that gets each property from that operand, but whose price takes no recursion. A
 stage that needs an earlier one is broken off and tried again afterwards, so no recursion passes two of them.
 """
 
+from collections.abc import Callable
 from contextvars import ContextVar
 from functools import partial
 from typing import Any
@@ -24,6 +25,8 @@ LONGEST_CHAIN = 8
 MINIMAL_ROWS = {"h_description": ("facets", "equations"), "v_description": ("vertices", "rays", "lines")}
 SUFFICIENT_SIDES: dict[str, str] = {}
 """For the arguments of some operations, the description from which all their formulas would follow too."""
+_SIDES = {name: side for side, names in MINIMAL_ROWS.items() for name in (side, names[0])}
+_FEW_DIMENSIONS = 4
 _ROWS_PER_DIMENSION = 8
 """A loop whose results could be listed at all is taken to keep about so many rows."""
 
@@ -48,6 +51,8 @@ def arguments_of(P: Polyhedron) -> tuple[Any, ...]:
 class Stage:
     """It holds the result out of the planner's sight."""
 
+    _prices: dict[str, float] | None = None
+
     def __init__(self, result: Polyhedron, extension_shape: tuple[float, float], earlier: Any = ()) -> None:
         self.result, self.extension_shape = result, extension_shape
 
@@ -61,16 +66,30 @@ class Stage:
                 waiting += operands_of(P)
         return found
 
-    def _parts(self) -> dict[str, Any]:
-        """The earlier stages come first, oldest first, so that pickling meets each before those above it."""
+    def _earlier(self, is_done: Callable[["Stage"], bool] = lambda _: False) -> tuple["Stage", ...]:
+        """The stages behind this one, each after those that it rests on. It stops at those that are done."""
         order: dict[Stage, None] = {}
-        waiting = list(self._previous)
+        waiting = [self]
         while waiting:
-            if missing := [stage for stage in waiting[-1]._previous if stage not in order]:
+            if missing := [
+                stage for stage in waiting[-1]._previous if not (stage in order or is_done(stage))
+            ]:
                 waiting += missing
             else:
                 order[waiting.pop()] = None
-        return {"earlier": tuple(order), "result": self.result, "extension_shape": self.extension_shape}
+        return tuple(order)[:-1]
+
+    def _parts(self) -> dict[str, Any]:
+        """The earlier stages come first, so that pickling meets each before those above it."""
+        return {"earlier": self._earlier(), "result": self.result, "extension_shape": self.extension_shape}
+
+    def price(self, side: str) -> float:
+        """The likely seconds to get a description of the result. The earlier stages are priced first."""
+        if self._prices is None:
+            for stage in (*self._earlier(lambda stage: stage._prices is not None), self):
+                stage._prices = {name: stage.result._price(name) for name in MINIMAL_ROWS}
+        assert self._prices is not None
+        return 0.0 if side in self.result._known else self._prices[side]
 
 
 class _EarlierStageNeeded(BaseException):
@@ -99,12 +118,16 @@ def _derive_in_order(stage: Stage, names: list[str]) -> None:
 
 
 def _seconds(name: str, size: Sizes) -> float:
-    entries = {"h_description": size.facets, "facets": 2 * size.facets, "extension": 0.0}
-    entries |= {"v_description": size.generators, "vertices": 2 * size.generators}
-    if name not in entries:
+    """In few dimensions the sizes are guide enough. In more, listing the rows of one step may never end."""
+    (stage,), side = size.known["stage_arguments"], _SIDES.get(name)
+    seconds = LONGEST_CHAIN * QUESTION
+    if side is None:
         # Formulas may give it at once, but that cannot be seen from here.
-        return LONGEST_CHAIN * QUESTION + min(1.0, (size.facets + size.generators) * size.dim * PYTHON_OBJECT)
-    return LONGEST_CHAIN * QUESTION + entries[name] * size.dim * PYTHON_OBJECT
+        entries = 0 if name == "extension" else (size.facets + size.generators) * size.dim
+        return seconds + min(1.0, entries * PYTHON_OBJECT)
+    rows = (size.facets if side == "h_description" else size.generators) * (1 if name == side else 2)
+    seconds += rows * size.dim * PYTHON_OBJECT
+    return seconds + stage.price(side) if size.known["ambient_dim"] > _FEW_DIMENSIONS else seconds
 
 
 def _forwards(gives: str) -> None:
@@ -135,8 +158,8 @@ def _as_stage(P: Polyhedron) -> Polyhedron:
     stage = Stage(P, extension_shape(P._known))
     made = Polyhedron._from(ambient_dim=d, variables=P.variables, nesting=1, stage_arguments=(stage,))
     rows = _ROWS_PER_DIMENSION * d
-    most = expected_output(rows, d) if d < _ROWS_PER_DIMENSION else 1e18
-    made._learn(expected_counts=(int(min(size.generators, most)), int(min(size.facets, most)), rows))
+    most = expected_output(rows, d) if d <= _FEW_DIMENSIONS else 1e18
+    made._learn(expected_counts=(int(min(size.generators, most)), int(min(size.facets, most)), float(rows)))
     return made
 
 

@@ -17,7 +17,7 @@ from polyshell.algorithms.linear_programs.implication import all_equations
 from polyshell.algorithms.linear_programs.interior import inside_constraints
 from polyshell.algorithms.linear_programs.optimum import Optimum, OverConstraints, OverGenerators
 from polyshell.algorithms.linear_programs.program import Program
-from polyshell.algorithms.linear_programs.system import System
+from polyshell.algorithms.linear_programs.system import LARGE_FROM_WIDTH, System
 from polyshell.errors import Decline
 from polyshell.exact.description import Description
 from polyshell.exact.linear import pivot_columns
@@ -26,13 +26,14 @@ from polyshell.exact.numbers import public
 from polyshell.objects.polyhedron import Polyhedron, from_generators, rule
 from polyshell.objects.rows import Rows
 from polyshell.objects.sizes import Sizes, expected_output
-from polyshell.objects.unit_costs import PYTHON_OBJECT, QUESTION
+from polyshell.objects.unit_costs import ARRAY_ENTRY, PYTHON_OBJECT, QUESTION
 from polyshell.rules.linear_programs import Programs, system_seconds
 from polyshell.rules.representations import Variables, canonical_facets, constraint_cone, no_solutions
 from polyshell.runtime.memory import reserve
 from polyshell.runtime.progress import report
 
 _COUNTLESS = 10**12
+_SPARSE_FROM_BLOCKS = 16
 
 
 def _shape(known: Mapping[str, Any], seen: dict[int, tuple[float, float]]) -> tuple[float, float]:
@@ -66,8 +67,13 @@ def _programs(count: Callable[[Sizes], float]) -> dict[str, Any]:
     """The declaration of a rule that solves `count(sizes)` linear programs over the extension."""
 
     def cost(size: Sizes) -> float:
-        system = size.known.get("extension")
-        return system_seconds(*extension_shape(size.known), count(size), system and system.rows)
+        system, (rows, variables) = size.known.get("extension"), extension_shape(size.known)
+        seconds = system_seconds(rows, variables, count(size), system and system.rows)
+        if variables < max(LARGE_FROM_WIDTH, _SPARSE_FROM_BLOCKS * size.known["ambient_dim"]):
+            return seconds
+        # Each row of so long an extension has the variables of a few operands only.
+        pivoting = 10 * QUESTION + (rows + variables) * (20 + variables / 25) * PYTHON_OBJECT
+        return min(seconds, 4 * rows * variables * ARRAY_ENTRY + count(size) * pivoting)
 
     return {"cost": cost, "when": lambda nesting: nesting}
 
