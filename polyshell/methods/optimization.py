@@ -17,7 +17,6 @@ from polyshell.exact.description import Description
 from polyshell.exact.family import Indices
 from polyshell.exact.matrix import (
     Matrix,
-    from_entries,
     from_fractions,
     is_rational,
     narrow,
@@ -166,8 +165,12 @@ class Request(NamedTuple):
     def cleared(self) -> tuple[Matrix, Any]:
         """The row (0, c...) to maximise, and the multiple of the objective or its negative that it is."""
         width = len(self.objective)
-        scale, *cleared = from_fractions([[1, *self.objective[1:]]], width)[0].tolist()
-        return from_entries([[0, *(self.sign * x for x in cleared)]], width), scale
+        # A long objective is mostly zeros.
+        places = [place for place, x in enumerate(self.objective) if place and x != 0]
+        row = from_fractions([[1, *(self.objective[place] for place in places)]], 1 + len(places))
+        form = np.zeros((1, width), row.dtype)
+        form[0, places] = self.sign * row[0, 1:]
+        return narrow(form) if form.dtype == object else form, row[0].tolist()[0]
 
     def answer(self, P: Polyhedron) -> LPResult | IntegerResult:
         return _integer_program(P, self) if self.coordinates else _linear_program(P, self)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 from polyshell.objects.rounded_text import decimal_text, number_text, scaled_down
@@ -9,6 +10,7 @@ from polyshell.objects.rounded_text import decimal_text, number_text, scaled_dow
 _LINE = 100
 
 
+@lru_cache(maxsize=8)
 def default_names(count: int) -> tuple[str, ...]:
     """x, y, z up to dimension 3, and x1, x2, ... above."""
     return ("x", "y", "z")[:count] if count <= 3 else tuple(f"x{i}" for i in range(1, count + 1))

@@ -149,7 +149,12 @@ def bounded_by_lp(h_description: Description, programs: Programs) -> bool:
     return programs.over(h_description).is_bounded
 
 
-@rule("equations", cost=lambda size: _REDUCTION + programs_seconds(size, "h_description", 3))
+def _equations_seconds(size: Sizes) -> float:
+    """Each program finds a ray, which in many variables shows only a part of the rows to be no equations."""
+    return _REDUCTION + programs_seconds(size, "h_description", 3 + size.known.get("ambient_dim", 0) // 10)
+
+
+@rule("equations", cost=_equations_seconds)
 def equations_by_lp(h_description: Description, variables: Variables) -> Rows:
     """The inequalities that no point satisfies strictly are equations too."""
     from polyshell.algorithms.linear_programs.implication import all_equations

@@ -9,6 +9,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from polyshell.algorithms import maxima
+from polyshell.engine.declarations import LAST_RESORT
 from polyshell.exact.description import Description
 from polyshell.exact.matrix import Matrix
 from polyshell.objects.polyhedron import rule
@@ -36,13 +37,24 @@ def maxima_at_generators(v_description: Description, forms: Matrix) -> maxima.Ma
     return maxima.over_generators(v_description, forms)
 
 
-@rule("maxima", cost=lambda size: programs_seconds(size, "h_description", 1))
+def _unless_sparse(size: Sizes) -> float:
+    """The dense rows would only give the same program again, however long the sparse one has taken."""
+    return LAST_RESORT if "sparse_program" in size.known else 0.0
+
+
+@rule("maxima", cost=lambda size: programs_seconds(size, "h_description", 1), penalty=_unless_sparse)
 def maxima_by_lp(h_description: Description, programs: Programs, forms: Matrix) -> maxima.Maxima:
     """Solve a linear program."""
     return maxima.over_constraints(programs.over(h_description), forms)
 
 
-@rule("optimum", when=lambda given_names: input_side(given_names) != "V", cost=_PROOF_SECONDS, verbatim=True)
+@rule(
+    "optimum",
+    when=lambda given_names: input_side(given_names) != "V",
+    cost=_PROOF_SECONDS,
+    penalty=_unless_sparse,
+    verbatim=True,
+)
 def optimum_by_lp(h_description: Description, programs: Programs, form: Matrix, pivot_rule: str) -> Optimum:
     from polyshell.algorithms.linear_programs.optimum import OverConstraints
 

@@ -52,6 +52,7 @@ def test_linear_programs_never_fill_in_the_zeros(pair, monkeypatch):
     assert repr(best) == f"<optimal: {best.value}, in 120 variables>" and "point" not in best._known
     assert (best.value, best.point) == expected and best.point in P and [11] * N not in P
     assert P.approx.maximize(c).point.tolist() == list(map(float, best.point))
+    assert all(P.approx.minimize(c * (np.arange(N) > k)).point is not None for k in range(6))
     assert P.is_bounded and not P.is_empty and "h_description" not in P._known
 
 

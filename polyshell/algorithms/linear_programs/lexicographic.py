@@ -17,7 +17,7 @@ from polyshell.algorithms.linear_programs.p_adic import PAdicFactors
 from polyshell.exact.family import Indices
 from polyshell.exact.matrix import Matrix
 from polyshell.runtime.attributes import cached_property
-from polyshell.runtime.progress import report
+from polyshell.runtime.progress import check, report
 
 Signs = list[tuple[int, bool]]
 """Places in `tight` that move a form, each with whether the form grows as that row does."""
@@ -30,6 +30,7 @@ def _matching(rows: list[list[int]]) -> list[int]:
     """For each column of a regular matrix, a row of its own that has an entry there, by augmenting paths."""
     owners, own = [-1] * len(rows), [-1] * len(rows)
     for start in sorted(range(len(rows)), key=lambda row: len(rows[row])):
+        check()
         queue, before, end = [start], {}, -1
         for row in queue:
             for column in rows[row]:

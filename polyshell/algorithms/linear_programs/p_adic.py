@@ -43,6 +43,17 @@ def _digits_of(values: Matrix) -> Indices:
     return np.array(digits)
 
 
+def _multiplied(digits: Indices, factor: int) -> Indices:
+    """Digits of the multiples of some integers. They are not balanced, and may exceed the prime a little."""
+    own = _digits_of(np.array([factor], object))
+    result = np.zeros((len(digits) + len(own), digits.shape[1]), np.int64)
+    for power, row in enumerate(digits):
+        carries, rests = np.divmod(own * row, PRIME)
+        result[power : power + len(own)] += rests
+        result[power + 1 : power + len(own) + 1] += carries
+    return result
+
+
 def _numbers_of(digits: Indices) -> Matrix:
     """The integers with these digits, as Python's numbers."""
     base = PRIME
@@ -163,10 +174,11 @@ class PAdicFactors:
 
     def _solve(self, side: int, target: Matrix) -> tuple[Matrix, int]:
         places, size = np.flatnonzero(target), len(target)
+        digits = _digits_of(target[places])
         is_point = side == 0 and places.tolist() == [0]
         denominator, rounds, attempt = 1, max(_FIRST_ROUNDS, self._expected[0] * is_point), 0
         while True:
-            given = _digits_of(target[places].astype(object) * denominator)
+            given = digits if denominator == 1 else _multiplied(digits, denominator)
             rest, done, missing = np.zeros((len(given), size), np.int64), 0, 1
             rest[:, places] = given
             while missing == 1:

@@ -22,6 +22,9 @@ from polyshell.runtime.progress import report
 
 _LARGEST_BOUND = 1e18
 _NEGLIGIBLE = 1e-11
+# A coordinate is minimised with this cost, since HiGHS allows no finer tolerance on the reduced costs, and
+# a tiny one of the wrong sign costs several exact solutions.
+_MAGNIFIED, _COST_NOISE = 1e3, 1e-9
 
 
 class _Limits(NamedTuple):
@@ -175,7 +178,7 @@ class SparseGuide(Guide):
         while column < width:
             report(column, width)
             solver.set_bounds(lower, upper)
-            solver.set_costs(np.eye(1, width, column)[0])
+            solver.set_costs(np.eye(1, width, column)[0] * _MAGNIFIED)
             outcome = solver.run()
             if outcome not in ("Optimal", "Unbounded") or (basic := solver.basic()) is None:
                 return None
@@ -187,7 +190,7 @@ class SparseGuide(Guide):
                 # A variable that would raise this coordinate stays where it is from now on.
                 held = (
                     is_open
-                    & (np.abs(solver.reduced_costs()) > _NEGLIGIBLE)
+                    & (np.abs(solver.reduced_costs()) > _COST_NOISE)
                     & np.isfinite(np.minimum(-lower, upper))
                 )
                 lower[held] = upper[held] = np.where(at_upper, upper, lower)[held]
