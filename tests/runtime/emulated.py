@@ -44,6 +44,8 @@ def cross_compile(wanted):
 
 
 def _digest(answer):
+    if hasattr(answer, "adj"):  # A graph of networkx prints as its address.
+        answer = [*answer.nodes, *answer.edges]
     items = answer if isinstance(answer, Sequence) else [answer]
     return hashlib.sha256(repr(sorted(map(repr, items))).encode()).hexdigest()
 
