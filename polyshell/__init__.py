@@ -41,6 +41,7 @@ if _TYPE_CHECKING:
     from polyshell.objects.face import Face, FaceByFacets
     from polyshell.objects.face_lattice import FaceLattice, FlagVector
     from polyshell.objects.face_stream import FaceStream
+    from polyshell.objects.in_lattice import AffineLattice, InLattice
     from polyshell.objects.integer_result import IntegerResult
     from polyshell.objects.objective import Objective
     from polyshell.objects.optimization_result import LPResult
@@ -69,6 +70,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "AffineFunction",
+    "AffineLattice",
     "Arrangement",
     "Arrays",
     "Ball",
@@ -83,6 +85,7 @@ __all__ = [
     "FileError",
     "FileWarning",
     "FlagVector",
+    "InLattice",
     "InputError",
     "IntegerResult",
     "LPResult",
@@ -131,6 +134,8 @@ __all__ = [
 
 # The types of results. Their names serve `isinstance` and annotations; their constructors are private.
 _RESULT_TYPES = {
+    "AffineLattice": "objects.in_lattice",
+    "InLattice": "objects.in_lattice",
     "Arrays": "objects.arrays",
     "Ball": "objects.shapes",
     "Box": "objects.shapes",

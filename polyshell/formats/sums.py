@@ -43,11 +43,17 @@ def on_line(line: int) -> Iterator[None]:
 class SumReader:
     """Reads the sums of one file. `name` is the pattern of a variable, and `column` gives its place."""
 
-    def __init__(self, name: str, column: Callable[[str], int], number: str = NUMBER) -> None:
+    def __init__(
+        self,
+        name: str,
+        column: Callable[[str], int],
+        number: str = NUMBER,
+        value: Callable[[str], Any] = parse_number,
+    ) -> None:
         signs, factor = r"(?>(?:[+-]\s*+)*)", rf"(?>(?:\s*+\*?+\s*+({name}))?)"
         self._term = re.compile(rf"\s*+({signs})(?:({number}){factor}|({name}))")
         self._column = column
-        self._number = lru_cache(1 << 16)(parse_number)
+        self._number = lru_cache(1 << 16)(value)
 
     def read(self, text: str, start: int, stop: int) -> tuple[Sum, int]:
         """The longest sum that starts at this place, which may have no term, and the place after it."""

@@ -16,6 +16,7 @@ from polyshell.engine.lazy import Lazy, derived, uncached
 from polyshell.engine.storable import storable
 from polyshell.errors import UnknownPropertyError
 from polyshell.exact.numbers import format_number
+from polyshell.objects.in_lattice import Counted
 from polyshell.objects.output import Plottable, Saveable, Summarised
 from polyshell.objects.polyhedron import Polyhedron
 from polyshell.objects.row_text import point_text
@@ -58,7 +59,7 @@ class Supremum(NamedTuple):
         return f"<{self.status}: {format_number(self.value)}{place}>"
 
 
-class PolyhedralSet(Lazy, Sampled, Saveable, Plottable, Summarised):
+class PolyhedralSet(Lazy, Counted, Sampled, Saveable, Plottable, Summarised):
     """A finite union of convex pieces, whose inequalities may be strict. All answers are exact.
 
     Give one of:
@@ -303,7 +304,7 @@ class PolyhedralSet(Lazy, Sampled, Saveable, Plottable, Summarised):
         t/(1 - t)**2
         """
 
-    def hilbert_series(self, grading: Any) -> sympy.Expr:
+    def hilbert_series(self, grading: Any = None) -> sympy.Expr:
         """The sum of t^degree over the lattice points of a union of cones, as for a polyhedron.
 
         >>> PolyhedralSet("x > y >= 0").hilbert_series([1, 1])
@@ -311,7 +312,7 @@ class PolyhedralSet(Lazy, Sampled, Saveable, Plottable, Summarised):
         """
         from polyshell.sets.series import hilbert_series
 
-        return hilbert_series(self, grading)
+        return self.in_lattice.hilbert_series if grading is None else hilbert_series(self, grading)
 
     @uncached
     def generating_function(self) -> sympy.Expr:
@@ -606,6 +607,7 @@ _book.declare(
 _book.declare("merged_pieces", "The `partition` after joining what can be joined.", saved=False)
 _book.declare("single_piece", "The set as one `Piece`, or None if it is none.", saved=False)
 _book.declare("outer_closure", "Pieces whose union is the closure of the complement.", saved=False)
+_book.declare("counted", "The closed polyhedron in which Normaliz counts the points of a set from its file.")
 _book.declare("hull", "The closure of the convex hull.", saved=False)
 _book.declare("locator", "Finds points among the pieces of the `cover`.", saved=False)
 _book.declare("partition_locator", "Finds points among the pieces of the `partition`.", saved=False)
@@ -615,5 +617,5 @@ _book.defer("polyshell.sets.series", "ehrhart_quasipolynomial ehrhart_series gen
 _book.defer("polyshell.sets.formulas", "cover is_empty inside")
 _book.defer(
     "polyshell.sets.rules",
-    _book.properties.keys() - {"formula", "nesting", "cover", "ambient_dim", "variables"},
+    _book.properties.keys() - {"formula", "counted", "nesting", "cover", "ambient_dim", "variables"},
 )

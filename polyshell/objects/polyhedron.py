@@ -21,6 +21,7 @@ from polyshell.objects.approx import Approx
 from polyshell.objects.arguments import point_row
 from polyshell.objects.construction import given_by, given_by_rows
 from polyshell.objects.headline import headline
+from polyshell.objects.in_lattice import Counted
 from polyshell.objects.output import Plottable, Saveable, Summarised
 from polyshell.objects.polyhedron_advisor import PolyhedronAdvisor
 from polyshell.objects.polyhedron_advisor import has_coordinates as has_coordinates
@@ -55,7 +56,7 @@ if TYPE_CHECKING:
 storable("description")(Description)
 
 
-class Polyhedron(Lazy, Sampled, Saveable, Plottable, Summarised):
+class Polyhedron(Lazy, Counted, Sampled, Saveable, Plottable, Summarised):
     """A convex polyhedron that derives its properties on demand, exactly.
 
     Give one of:
@@ -1479,17 +1480,18 @@ class Polyhedron(Lazy, Sampled, Saveable, Plottable, Summarised):
         (t**2 + 6*t + 1)/(1 - t)**3
         """
 
-    def hilbert_series(self, grading: Any) -> sympy.Expr:
+    def hilbert_series(self, grading: Any = None) -> sympy.Expr:
         """The sum of t^degree over the lattice points of a pointed cone, as a rational function in `t`.
 
-        The `grading` is a linear form with integer coefficients that is positive on each ray.
+        The `grading` is a linear form with integer coefficients that is positive on each ray. Without one,
+        this is `in_lattice.hilbert_series`, which uses the grading and the lattice of a Normaliz file.
 
         >>> Polyhedron(rays=[[1, 0], [0, 1]]).hilbert_series([1, 2])
         1/((1 - t)*(1 - t**2))
         """
         from polyshell.methods.series import hilbert_series
 
-        return hilbert_series(self, grading)
+        return self.in_lattice.hilbert_series if grading is None else hilbert_series(self, grading)
 
     @uncached
     def generating_function(self) -> sympy.Expr:

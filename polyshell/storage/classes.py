@@ -17,6 +17,7 @@ MODULES = (
     "objects.certificate",
     "objects.complex",
     "objects.estimates",
+    "objects.in_lattice",
     "objects.integer_result",
     "objects.optimization_result",
     "objects.generator_frame",

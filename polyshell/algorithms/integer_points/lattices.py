@@ -15,7 +15,7 @@ def _unpacked(matrix: Any) -> Matrix:
     return from_entries([list(map(int, row)) for row in rows], len(rows[0]))
 
 
-def _hermite_form(matrix: Matrix) -> Matrix:
+def hermite_form(matrix: Matrix) -> Matrix:
     from polyshell.exact.flint_types import fmpz_mat
 
     return _unpacked(fmpz_mat(matrix.tolist()).hnf())
@@ -30,7 +30,7 @@ def integer_kernel(rows: Matrix) -> Matrix:
     units = np.eye(rows.shape[1], dtype=np.int64)
     if not len(rows):
         return units
-    form = by_flint(_hermite_form, np.hstack([rows.T, units]))
+    form = by_flint(hermite_form, np.hstack([rows.T, units]))
     return narrow(form[~(form[:, : len(rows)] != 0).any(axis=1), len(rows) :])
 
 
