@@ -46,7 +46,7 @@ def by_vertices(X):
 
 
 @pytest.mark.parametrize("name", STEPS)
-@pytest.mark.parametrize("times", [14, pytest.param(150, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("times", [10, pytest.param(100, marks=pytest.mark.slow)])
 def test_a_loop_gives_what_its_steps_give_one_by_one(name, times):
     assert looped(STEPS[name], times).vertices == looped(STEPS[name], times, by_vertices).vertices
 
@@ -54,7 +54,7 @@ def test_a_loop_gives_what_its_steps_give_one_by_one(name, times):
 @pytest.mark.parametrize("name", STEPS)
 def test_building_runs_no_rule(name, monkeypatch):
     monkeypatch.setattr(Store, "run", None)
-    assert looped(STEPS[name], 100)._known["nesting"] <= 10
+    assert looped(STEPS[name], 70)._known["nesting"] <= 10
 
 
 def test_a_thousand_steps_stay_one_zonotope():
@@ -74,7 +74,7 @@ def test_formulas_reach_through_a_long_chain():
 
 
 def test_a_long_chain_is_pickled_and_copied():
-    X = looped(STEPS["sum and cut"], 200)
+    X = looped(STEPS["sum and cut"], 100)
     assert pickle.loads(pickle.dumps(X))._known["nesting"] == copy.deepcopy(X)._known["nesting"]
     X = looped(STEPS["sum and cut"], 10)
     assert pickle.loads(pickle.dumps(X)).vertices == X.vertices

@@ -42,8 +42,8 @@ class Skeleton(NamedTuple):
         fresh = primitive(narrow(scaled(points[inner], below) + scaled(points[outer], above)))
 
         old, one, other = (tight.take(side) for side in (kept, inner, outer))
-        codes = (side.owners * new_row + side.members for side in (one, other))
-        on_edge, shared = np.divmod(np.intersect1d(*codes, assume_unique=True), max(1, new_row))
+        codes = [side.owners * new_row + side.members for side in (one, other)]
+        on_edge, shared = np.divmod(np.intersect1d(codes[0], codes[1], assume_unique=True), max(1, new_row))
         added = len(kept) + np.arange(len(fresh))
         section = np.append(places[signs == 0], added)
         owners = np.concatenate([old.owners, len(kept) + on_edge, section])
