@@ -13,6 +13,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from polyshell.algorithms.minkowski.vectors import added_up, mapped, without_parallels
+from polyshell.engine.lazy import store_of
 from polyshell.engine.storable import storable
 from polyshell.exact.matrix import Matrix, narrow, primitive, stack, unit_row, zeros
 from polyshell.objects.polyhedron import Polyhedron
@@ -83,7 +84,7 @@ class Sum:
         if terms:
             made.recent = tuple(P for _, P in terms[-_RECENT:])
             made.nesting = max(P._known.get("nesting", 0) for _, P in terms)
-            made.origin = terms[0][1]._store
+            made.origin = store_of(terms[0][1])
         return made
 
     @classmethod

@@ -23,6 +23,7 @@ from polyshell.rules.lattices import (
     search_cost,
     until_known,
 )
+from polyshell.runtime.progress import library
 
 if TYPE_CHECKING:
     from polyshell.algorithms.integer_points.programs import IntegerProgram, Outcome
@@ -77,8 +78,7 @@ def _hull(points: Matrix, rays: Matrix, lines: Matrix, variables: Variables) -> 
 )
 def leave_hull_unlisted(h_description: Description, ambient_dim: int, variables: Variables) -> Polyhedron:
     """Define the hull by its constraints, and list it only for a question that needs that."""
-    from polyshell.rules import unlisted_hull  # noqa: F401 (its rules serve the result)
-
+    library("polyshell.rules.unlisted_hull")  # Its rules serve the result.
     if not all(map(is_rational, h_description)):
         raise Decline("it needs rational numbers")
     return Polyhedron._from(relaxation=h_description, ambient_dim=ambient_dim, variables=variables)

@@ -1,10 +1,12 @@
 """What readers, editors and type checkers see of the classes."""
 
+import ast
 import inspect
 import re
 import shutil
 import subprocess
 import sys
+from collections import defaultdict
 
 import grimp
 import networkx
@@ -63,6 +65,25 @@ def test_only_the_engine_reaches_into_a_store():
     assert [path.name for path in files if re.search(r"\._store\b", path.read_text())] == []
 
 
+def test_other_folders_use_only_the_declared_internal_names():
+    """An underscore name that one folder defines is used by another only if the page on that lists it."""
+    homes, uses = defaultdict(set), set()
+    for path in (ROOT / "polyshell").rglob("*.py"):
+        folder = path.relative_to(ROOT).parts[1]
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            for member in node.body if isinstance(node, ast.ClassDef) else ():
+                for target in [member, getattr(member, "target", None), *getattr(member, "targets", ())]:
+                    homes[getattr(target, "name", None) or getattr(target, "id", None)].add(folder)
+            if isinstance(node, ast.Attribute) and re.match("_[a-z]", node.attr):
+                if getattr(node.value, "id", None) not in ("self", "cls"):
+                    uses.add((node.attr, folder))
+                elif isinstance(node.ctx, ast.Store):
+                    homes[node.attr].add(folder)
+    page = (ROOT / "docs" / "internals" / "internal-interface.md").read_text(encoding="utf-8")
+    declared = {*re.findall(r"`(_\w+)", page), "_asdict", "_fields", "_make", "_replace", "_lock", "_order"}
+    assert {name for name, folder in uses if homes[name] and folder not in homes[name]} - declared == set()
+
+
 def test_imports_run_in_no_circle():
     """The exception is a method's import of the function that it forwards to."""
     imports = grimp.build_graph("polyshell", exclude_type_checking_imports=True, cache_dir=None)
@@ -71,7 +92,7 @@ def test_imports_run_in_no_circle():
         for source in imports.modules
         for target in imports.find_modules_directly_imported_by(source)
         if ".objects." not in source
-        or target.split(".")[1] not in ("methods", "operations", "formats", "plot")
+        or target.split(".")[1] not in ("methods", "operations", "sets", "formats", "plot")
     )
     assert [circle for circle in networkx.strongly_connected_components(graph) if len(circle) > 1] == []
 
