@@ -269,7 +269,7 @@ def _needed_by_incidences(piece: Piece, generators: Generators) -> list[int] | N
     if not generators.is_point.any():
         return None
     tight = generators.incidences(piece)
-    is_equation, is_strict = tight.all(axis=1), piece.is_strict.tolist()
+    is_equation, is_strict = np.asarray(tight.all(axis=1)), piece.is_strict.tolist()
     if (is_equation & piece.is_strict).any():
         return None
     touching = ((tight & generators.is_point).any(axis=1) & ~is_equation).nonzero()[0].tolist()

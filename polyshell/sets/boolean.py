@@ -107,7 +107,7 @@ class PieceIndex:
             touches[left] |= np.maximum.reduceat(values - errors, starts, axis=1).min(axis=0) <= 0
             left = left[np.maximum.reduceat(values + errors, starts, axis=1).min(axis=0) >= 0]
         left = left[np.lexsort((-merits[left], -(n_held * touches)[left], touches[left]))]
-        return Near(among[left], len(left) - np.count_nonzero(touches[left]), depths.max())
+        return Near(among[left], int((~touches[left]).sum()), depths.max())
 
     def n_split(self, rows: Floats, among: Indices) -> Indices:
         """For each row, how many of these pieces seem to reach to both sides of its hyperplane."""
@@ -166,12 +166,14 @@ def _cutting_rows(piece: Piece, obstacle: Piece) -> tuple[Indices, Piece | None]
         return cutting, None
     is_strict = np.concatenate([piece.is_strict, obstacle.is_strict[cutting]])
     common, kept = reduced(stack(piece.rows, obstacle.rows[cutting]), is_strict)
-    return common and (cutting[[row - len(piece.rows) for row in kept if row >= len(piece.rows)]], common)
+    if common is None:
+        return None
+    return cutting[[row - len(piece.rows) for row in kept if row >= len(piece.rows)]], common
 
 
 def _face_apart(piece: Piece, common: Piece | None) -> list[Piece]:
     """If a part lies in a proper face of the piece, the least such face and the rest. Otherwise nothing."""
-    if common is None or common.generators is None or common.closure.dim == piece.closure.dim:
+    if common is None or common.closure.dim == piece.closure.dim:
         return []
     is_positive = np.ones(len(piece.rows), bool)
     vanishes = common.sides(piece.rows, is_positive)[1] & ~piece.sides(piece.rows, is_positive)[1]

@@ -4,6 +4,7 @@ from fractions import Fraction
 from itertools import product
 from random import Random
 
+import networkx
 import numpy as np
 import pytest
 
@@ -130,3 +131,19 @@ def test_no_answer_depends_on_the_pieces(seed):
     for part in S.pieces:
         assert part == PolyhedralSet(strict_inequalities=part.strict_inequalities) & part.convex_hull()
         assert (part.difference(cut) | (part & cut)).strict_inequalities == part.strict_inequalities
+
+
+@seeds(4, 60)
+def test_convexity_and_components_agree_with_brute_force(seed):
+    """Points are in sixteenths. Those in quarters reach every cell of the samples."""
+    S, holds = sample(Random(seed), 2, 1 + seed % 2)
+    S &= box(2, 1)
+    inside = {x for x in product(range(-16, 17), repeat=2) if holds([Fraction(k, 16) for k in x])}
+    graph = networkx.empty_graph(x for x in inside if x[0] % 4 == x[1] % 4 == 0)
+    for (x, y), (a, b) in product(list(graph), product((-1, 0, 1), repeat=2)):
+        if all((x + k * a, y + k * b) in inside for k in range(1, 5)):
+            graph.add_edge((x, y), (x + 4 * a, y + 4 * b))
+    assert S.n_components == networkx.number_connected_components(graph)
+    assert S.is_convex == all(
+        ((x + a) // 2, (y + b) // 2) in inside for (x, y), (a, b) in product(graph, graph)
+    )
