@@ -66,7 +66,7 @@ def test_the_property_reference_has_each_name_once():
     polyhedron = (
         (ROOT / "docs" / "reference" / "properties.md")
         .read_text(encoding="utf-8")
-        .partition("## Arrangement")[0]
+        .partition("## PolyhedralSet")[0]
     )
     names = re.findall(r"^### `(\w+)", polyhedron, re.MULTILINE)
     assert len(names) == len(set(names)) and "redundant_rows" in names

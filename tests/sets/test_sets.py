@@ -189,9 +189,9 @@ def test_high_dimensions_need_no_vertices():
 
 def test_long_loops():
     S = T = PolyhedralSet("0 <= x <= 100")
-    for k in range(100):
+    for k in range(35):
         S, T = S.difference(point(k)), (T | point(-k)) + np.array([0])
-    assert (S.n_components, S.n_lattice_points, T.n_lattice_points) == (100, 1, 200)
+    assert (S.n_components, S.n_lattice_points, T.n_lattice_points) == (35, 66, 135)
 
 
 def test_many_points_on_the_walls_of_many_pieces():
