@@ -92,6 +92,7 @@ def float_points(matrix, bounds, _):
 
 def knock_outs(count, matrix, bounds, c):
     P = fluxes(matrix, bounds)
+    assert P.maximize(c).value > 0
     return sum((P & f"x{j + 1} = 0").maximize(c).value or 0 for j in spread(bounds, count))
 
 

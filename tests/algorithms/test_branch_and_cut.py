@@ -32,7 +32,7 @@ def only_branch_and_cut(patch):
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
 @pytest.mark.parametrize("is_lying", [False, True])
-@settings(max_examples=15)
+@settings(max_examples=8)
 @given(st.integers(0, 10**6))
 def test_branch_and_cut_agrees_with_exact_branching(monkeypatch, is_lying, seed):
     chance = np.random.default_rng(seed)

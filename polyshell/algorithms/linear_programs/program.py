@@ -16,7 +16,7 @@ from polyshell.algorithms.linear_programs.guide import DenseGuide, Guess, Guide
 from polyshell.algorithms.linear_programs.scaling import split
 from polyshell.algorithms.linear_programs.small_tables import inherited_table, is_small, small_table
 from polyshell.algorithms.linear_programs.sparse_guide import SparseGuide
-from polyshell.algorithms.linear_programs.system import System
+from polyshell.algorithms.linear_programs.system import Flags, System
 from polyshell.algorithms.pivoting.dictionary import AbstractDictionary, Dictionary
 from polyshell.algorithms.pivoting.lp import Solution, outcome, take_up
 from polyshell.algorithms.pivoting.pivots import NONE
@@ -24,7 +24,7 @@ from polyshell.algorithms.pivoting.simplex import DEFAULT_RULE
 from polyshell.exact.description import Description
 from polyshell.exact.family import Indices
 from polyshell.exact.linear import independent_columns, independent_rows
-from polyshell.exact.matrix import Matrix, height, is_rational, narrow, stack, zeros
+from polyshell.exact.matrix import Matrix, height, is_rational, narrow, product, stack, zeros
 from polyshell.exact.sparse import SparseRows
 from polyshell.runtime.attributes import cached_property
 
@@ -98,7 +98,19 @@ class Program:
         """The program with more inequalities and equations, such as tighter bounds. It starts warm."""
         rows, linear = (zeros(0, self.width) if part is None else part for part in (rows, linear))
         flags = np.arange(len(rows) + len(linear)) >= len(rows)
-        return self._child(self.system.with_rows(stack(rows, linear), flags))
+        child = self._child(self.system.with_rows(added := stack(rows, linear), flags))
+        if (latest := self._latest) is not None and latest[1].status == "optimal":
+            child._keep_optimum(*latest, added, flags)
+        return child
+
+    def _keep_optimum(self, objective: Matrix, best: Solution, added: Matrix, is_equation: Flags) -> None:
+        """A parent's optimum stands if it satisfies the added rows, as it does after most knock-outs."""
+        assert best.point is not None and isinstance(best.dictionary, Basis)
+        if System(added, is_equation).is_obeyed_by(product(added, best.point.T)[:, 0]):
+            tight, count = best.dictionary.tight, best.dictionary.count
+            kept = Solution(Basis(self.system, tight + len(added) * (tight >= count), objective))
+            kept.value, kept.point = best.value, best.point
+            self._latest = objective, kept
 
     def with_other_bounds(self, rows: SparseRows, linear: SparseRows) -> "Program":
         """The program of these rows, which are its own in their order, apart from bounds. It starts warm."""

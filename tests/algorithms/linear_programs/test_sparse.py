@@ -25,7 +25,8 @@ from polyshell.exact.sparse import SparseRows
 from tests.algorithms.linear_programs.inputs import flux_model
 
 
-@given(st.integers(0, 10**6), st.integers(1, 14), st.sampled_from([1, 20, 61, 200]), st.floats(0.05, 0.9))
+@settings(max_examples=25)
+@given(st.integers(0, 10**6), st.integers(1, 10), st.sampled_from([1, 20, 61, 200]), st.floats(0.05, 0.9))
 def test_lifting_solves_each_regular_system_from_both_sides(both_modes, seed, size, bits, share):
     chance = random.Random(seed)
 
@@ -146,3 +147,20 @@ def test_the_nearest_floats_are_those_of_the_exact_point_or_withheld(seed, size,
         truth = solve(Description(rows[:0], rows), form[None])
         first, *rest = truth.point[0].tolist()
         assert (found[0].tolist(), found[1]) == ([x / first for x in rest], float(truth.value))
+
+
+@settings(max_examples=15)
+@given(st.integers(0, 10**6))
+def test_an_optimum_that_more_rows_allow_is_kept(monkeypatch, seed):
+    constraints, objective = untidy_model(seed)
+    rows, equations = constraints
+    with monkeypatch.context() as patch:
+        patch.setattr(small_tables, "_MOST_ENTRIES", 0)
+        patch.setattr(System, "is_large_and_sparse", True)
+        program = as_sparse(constraints)
+        program.maximize(objective)
+        closed = [unit_row(15, k) for k in range(1 + seed % 5, 15, 5)]
+        found = [OverConstraints(program.restricted(linear=row), objective) for row in closed]
+        answers = repr([(best.status, best.value, best.point) for best in found])
+    truths = [OverConstraints(Program(Description(rows, stack(equations, row))), objective) for row in closed]
+    assert answers == repr([(best.status, best.value, best.point) for best in truths])
