@@ -12,12 +12,13 @@ if TYPE_CHECKING:
 else:
 
     class cached_property(functools.cached_property):
-        """Two threads may compute the value at once. Both get the one that was finished first."""
+        """Two threads may compute the value at once, as they may from Python 3.12 on."""
 
         def __get__(self, instance: Any, owner: type | None = None) -> Any:
             if instance is None:
                 return self
-            return instance.__dict__.setdefault(self.attrname, self.func(instance))
+            value = instance.__dict__[self.attrname] = self.func(instance)
+            return value
 
 
 __all__ = ["cached_property"]

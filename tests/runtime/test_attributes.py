@@ -21,3 +21,13 @@ class Waiting:
 
 def test_another_thread_computes_the_same_attribute_meanwhile():
     assert Waiting(Waiting()).value == 2
+
+
+def test_a_subclass_may_build_on_the_value_of_its_base():
+    class Doubled(Waiting):
+        @cached_property
+        def value(self):
+            return 2 * super().value
+
+    doubled = Doubled()
+    assert (doubled.value, doubled.value) == (2, 2)
