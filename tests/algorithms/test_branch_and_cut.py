@@ -15,6 +15,7 @@ from polyshell.algorithms.integer_points import branching
 from polyshell.algorithms.integer_points.gomory_cuts import Separator
 from polyshell.algorithms.integer_points.programs import IntegerProgram
 from polyshell.algorithms.integer_points.relaxation import Domain, FloatSystem
+from polyshell.algorithms.linear_programs import highs
 from polyshell.algorithms.linear_programs.system import System
 from polyshell.cli.main import main
 from polyshell.exact.sparse import SparseRows
@@ -47,6 +48,7 @@ def test_branch_and_cut_agrees_with_exact_branching(monkeypatch, is_lying, seed)
         patch.setattr(branching, "_CUTS_FROM_FORMS", 99)
         truth = tuple(P.maximize(c, integer=integers))
         only_branch_and_cut(patch)
+        patch.setattr(highs, "_PRESOLVE_FROM_ENTRIES", 10**6 * (seed % 2))
         if is_lying:
             tell_lies(patch, seed)
         assert tuple(P.maximize(c, integer=integers)) == truth

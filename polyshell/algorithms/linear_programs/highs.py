@@ -17,7 +17,6 @@ from polyshell.runtime.progress import check, library
 from polyshell.runtime.threads import Task, spawn
 
 _OPTIONS = {
-    # Presolving leaves no basis behind unless there is an optimum.
     "presolve": "off",
     "primal_feasibility_tolerance": 1e-9,
     "dual_feasibility_tolerance": 1e-9,
@@ -30,6 +29,7 @@ _INTEGER_OPTIONS = {
 }
 # A run begins in the caller's thread, for so many pivots times entries. That takes well under a second.
 _UNWATCHED_WORK = 40_000_000
+_PRESOLVE_FROM_ENTRIES = 10_000
 _DUAL, _PRIMAL = 1, 4
 
 
@@ -54,7 +54,7 @@ class Highs:
         self.lower, self.upper = lower.copy(), upper.copy()
         self._entries = width + len(columns)
         self._costs: Floats | None = None
-        self._has_new_costs = False
+        self._has_new_costs, self._is_cold = False, True
 
     def _set(self, options: dict[str, Any]) -> None:
         for name, value in options.items():
@@ -87,6 +87,7 @@ class Highs:
         statuses = [names[code] for code in np.where(is_basic, 3, np.where(is_free, 2, at_upper)).tolist()]
         basis.col_status, basis.row_status = statuses[: self.width], statuses[self.width :]
         self._solver.setBasis(basis)
+        self._is_cold = False
 
     def run(self) -> str:
         """Solve, and return the status: "Optimal", "Infeasible", "Unbounded", or the name of a failure.
@@ -94,12 +95,22 @@ class Highs:
         The primal method is quicker after a change of costs, but the dual one fails more rarely.
         """
         has_new_costs, self._has_new_costs = self._has_new_costs, False
+        is_cold, self._is_cold = self._is_cold, False
+        if is_cold and self._entries > _PRESOLVE_FROM_ENTRIES and self._run_presolved() == "Optimal":
+            return "Optimal"
         if has_new_costs and self._run_method(_PRIMAL) == "Optimal":
             return "Optimal"
         if (status := self._run_method(_DUAL)) in ("Optimal", "Infeasible", "Unbounded"):
             return status
         self._solver.clearSolver()
         return self._run_method(_DUAL)
+
+    def _run_presolved(self) -> str:
+        """This leaves no basis behind unless there is an optimum."""
+        self._set({"presolve": "on", "simplex_iteration_limit": 50 * len(self.lower)})
+        self._run_watched(self._solver.cbSimplexInterrupt)
+        self._set({"presolve": "off"})
+        return self._status()
 
     def _run_method(self, method: int) -> str:
         check()

@@ -98,6 +98,7 @@ def test_a_sparse_program_has_the_least_vertex_of_exact_pivots(monkeypatch, is_l
     with monkeypatch.context() as patch:
         patch.setattr(small_tables, "_MOST_ENTRIES", 0)
         patch.setattr(System, "is_large_and_sparse", True)
+        patch.setattr(highs, "_PRESOLVE_FROM_ENTRIES", 10**6 * (seed % 2))
         if is_lying:
             tell_lies(patch, seed)
         found = OverConstraints(as_sparse(constraints), objective)
