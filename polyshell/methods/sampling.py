@@ -16,11 +16,13 @@ from polyshell.algorithms.sampling import chains, cooling, simplices
 from polyshell.algorithms.sampling.chains import Walker
 from polyshell.algorithms.sampling.rounding import rounded
 from polyshell.algorithms.sampling.simplices import Triangulated
+from polyshell.engine.preferences import preferring
 from polyshell.errors import InputError, UndefinedError, excerpt
 from polyshell.exact.description import Description
 from polyshell.objects.arguments import natural, truth_value
 from polyshell.objects.estimates import Sample, VolumeEstimate
 from polyshell.objects.polyhedron import Polyhedron
+from polyshell.rules.extensions import AS_DEFINED, combine_generators
 from polyshell.runtime.memory import reserve
 from polyshell.runtime.progress import activity, check
 
@@ -65,22 +67,25 @@ def _triangulated(P: Polyhedron) -> Triangulated:
     return simplices.triangulated(P.vertices._matrix, corners, P.equations._matrix)
 
 
+def _system(P: Polyhedron, blank: Polyhedron) -> Description:
+    """Constraints whose solutions project onto the polytope."""
+    if {"h_description", "sparse_description"} & P._given:
+        return blank._get("h_description")
+    with preferring((AS_DEFINED,)):
+        is_listed = blank._sizes.facets <= _FEW_FACETS and blank._price("facets") < _LISTING_SECONDS
+        if not is_listed and "nesting" in P._given:
+            return blank._get("extension")
+    if is_listed or P.dim <= _LISTED_DIMENSIONS:
+        return Description(P.facets._matrix, P.equations._matrix)
+    return combine_generators(Description(P.vertices._matrix, P.lines._matrix))
+
+
 def _sampler(P: Polyhedron) -> Triangulated | Walker:
     blank = _as_defined(P, {})
     size = blank._sizes
     if size.dim < 12 and max(size.generators, size.facets) * 2**size.dim <= _FEW_SIMPLICES:
         return _triangulated(P)
-    if {"h_description", "sparse_description"} & P._given:
-        system = blank._get("h_description")
-    elif size.facets <= _FEW_FACETS and blank._price("facets") < _LISTING_SECONDS:
-        system = Description(P.facets._matrix, P.equations._matrix)
-    elif "nesting" in P._given:
-        system = blank._get("extension")
-    elif P.dim <= _LISTED_DIMENSIONS:
-        system = Description(P.facets._matrix, P.equations._matrix)
-    else:
-        system = Polyhedron(vertices=P.vertices)._get("extension")
-    polytope = rounded(system, P.ambient_dim + 1)
+    polytope = rounded(_system(P, blank), P.ambient_dim + 1)
     return _triangulated(P) if polytope is None else chains.warmed_up(polytope)
 
 

@@ -18,6 +18,7 @@ from polyshell.algorithms.linear_programs.interior import inside_constraints
 from polyshell.algorithms.linear_programs.optimum import Optimum, OverConstraints, OverGenerators
 from polyshell.algorithms.linear_programs.program import Program
 from polyshell.algorithms.linear_programs.system import LARGE_FROM_WIDTH, System
+from polyshell.engine.preferences import preferred
 from polyshell.errors import Decline
 from polyshell.exact.description import Description
 from polyshell.exact.linear import pivot_columns
@@ -33,6 +34,8 @@ from polyshell.runtime.memory import reserve
 from polyshell.runtime.progress import report
 
 _COUNTLESS = 10**12
+AS_DEFINED = "extensions as defined"
+"""While this is preferred, an extension follows the operations and the given rows, whatever the costs are."""
 _SPARSE_FROM_BLOCKS = 16
 
 
@@ -82,12 +85,25 @@ def _widened(forms: Matrix, extension: Description) -> Matrix:
     return np.hstack([forms, zeros(len(forms), extension.rows.shape[1] - forms.shape[1])])
 
 
-@rule("extension")
+def _unless_given(side: str) -> Callable[[Sizes], float]:
+    def penalty(size: Sizes) -> float:
+        is_derived = "nesting" in size.known or side not in size.known
+        # It is above every formula, and leaves enough digits to compare the two ways where there is none.
+        return 1e9 if is_derived and AS_DEFINED in preferred.get() else 0.0
+
+    return penalty
+
+
+@rule("extension", penalty=_unless_given("h_description"))
 def constraints_extend_themselves(h_description: Description) -> Description:
     return h_description
 
 
-@rule("extension", cost=lambda size: QUESTION / 2 + PYTHON_OBJECT * size.generators**2)
+@rule(
+    "extension",
+    cost=lambda size: QUESTION / 2 + PYTHON_OBJECT * size.generators**2,
+    penalty=_unless_given("v_description"),
+)
 def combine_generators(v_description: Description) -> Description:
     """The further variables are the weights of the generators."""
     rows, lines = v_description
