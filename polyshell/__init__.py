@@ -37,6 +37,7 @@ if _TYPE_CHECKING:
     from polyshell.objects.arrangement import Arrangement
     from polyshell.objects.arrays import Arrays
     from polyshell.objects.complex import LabelledComplex, PolyhedralComplex
+    from polyshell.objects.ellipsoid import Ellipsoid
     from polyshell.objects.estimates import Sample, VolumeEstimate
     from polyshell.objects.face import Face, FaceByFacets
     from polyshell.objects.face_lattice import FaceLattice, FlagVector
@@ -77,6 +78,7 @@ __all__ = [
     "Box",
     "Decline",
     "DistanceMatrix",
+    "Ellipsoid",
     "Face",
     "FaceByFacets",
     "FaceLattice",
@@ -142,6 +144,7 @@ _RESULT_TYPES = {
     "DistanceMatrix": "catalogue.metrics",
     "Sample": "objects.estimates",
     "VolumeEstimate": "objects.estimates",
+    "Ellipsoid": "objects.ellipsoid",
     "FaceByFacets": "objects.face",
     "FaceLattice": "objects.face_lattice",
     "FaceStream": "objects.face_stream",

@@ -242,6 +242,12 @@ class Approx(_Names):
         center, radius = self._polyhedron.chebyshev_ball
         return Ball(rounded(center), nearest_float(radius))
 
+    @property
+    def relative_chebyshev_ball(self) -> Ball[Floats, float]:
+        """The `center`, as an array, and the `radius` of the polyhedron's `relative_chebyshev_ball`."""
+        center, radius = self._polyhedron.relative_chebyshev_ball
+        return Ball(rounded(center), nearest_float(radius))
+
     # Linear programs
 
     @property

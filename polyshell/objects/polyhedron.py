@@ -38,6 +38,7 @@ if TYPE_CHECKING:
     from polyshell.objects.annotations import Number, Point
     from polyshell.objects.arrays import Arrays
     from polyshell.objects.complex import PolyhedralComplex
+    from polyshell.objects.ellipsoid import Ellipsoid
     from polyshell.objects.face import FaceByFacets
     from polyshell.objects.face_lattice import FaceLattice, FlagVector
     from polyshell.objects.face_stream import FaceStream
@@ -611,11 +612,43 @@ class Polyhedron(Lazy, Counted, Sampled, Saveable, Plottable, Summarised):
         """The `center` and the `radius` of a largest ball inside, as rational numbers.
 
         The ball is proved to lie inside, and its radius has a relative error below 1e-12. If the polyhedron
-        is not full-dimensional, the radius is 0 and the centre is `interior_point`. It is undefined for the
-        empty set, and for a polyhedron that holds balls of every radius.
+        is not full-dimensional, the radius is 0 and the centre is `interior_point`; see
+        `relative_chebyshev_ball`. It is undefined for the empty set, and if there are balls of every radius.
 
         >>> Polyhedron(vertices=[[0, 0], [4, 0], [0, 3]]).chebyshev_ball
         Ball(center=(1, 1), radius=1)
+        """
+
+    @derived
+    def relative_chebyshev_ball(self) -> Ball[Point, Number]:
+        """The `chebyshev_ball` within the affine hull, so that a flat polyhedron has a positive radius.
+
+        The centre satisfies the equations exactly. A point has the radius 0.
+
+        >>> Polyhedron(vertices=[[0, 0], [6, 8]]).relative_chebyshev_ball
+        Ball(center=(3, 4), radius=5)
+        """
+
+    @derived
+    def inscribed_ellipsoid(self) -> Ellipsoid:
+        """The ellipsoid of the greatest volume inside a polytope: the points `center + shape @ u`, |u| <= 1.
+
+        The numbers are floats, and it is proved exactly that their ellipsoid lies inside. For a flat polytope
+        it is as flat, and satisfies the equations up to rounding. It needs the facets.
+
+        >>> Polyhedron(vertices=[[0, 0], [3, 0], [0, 3]]).inscribed_ellipsoid
+        <ellipsoid with center (1, 1) and radii (1.22474, 0.707107)>
+        """
+
+    @derived
+    def enclosing_ellipsoid(self) -> Ellipsoid:
+        """The ellipsoid of the least volume around a polytope: the points `center + shape @ u`, |u| <= 1.
+
+        The numbers are floats, and it is proved exactly that their ellipsoid holds the polytope. For a flat
+        polytope it is as flat, and satisfies the equations up to rounding. It needs the vertices.
+
+        >>> polytopes.cube(2).enclosing_ellipsoid
+        <ellipsoid with center (0, 0) and radii (1.41421, 1.41421)>
         """
 
     def snap(self, tolerance: Any, few: Literal["facets", "vertices"] = "facets") -> Polyhedron:

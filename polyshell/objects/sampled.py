@@ -43,6 +43,20 @@ class Sampled:
 
         return sample(self, n, seed, effective, diagnostics)
 
+    def sample_lattice_points(self, n: int, seed: Seed = None) -> NDArray[Any]:
+        """n independent lattice points, each exactly as likely as any other, as the rows of an array.
+
+        The points are counted and need not be listed, but there must be finitely many. The entries are 64-bit
+        integers, or Python's where those are too short.
+
+        >>> points = (10**6 * polytopes.simplex(3)).sample_lattice_points(5, seed=1)
+        >>> points.shape, bool(points.sum(axis=1).max() <= 10**6)
+        ((5, 3), True)
+        """
+        from polyshell.methods.lattice_sampling import sample_lattice_points
+
+        return sample_lattice_points(self, n, seed)
+
     def estimate_volume(
         self, error: float = 0.05, seed: Seed = None, *, relative: bool = False
     ) -> VolumeEstimate:

@@ -36,7 +36,8 @@ _TOPICS = {
     "membership": "membership halfspaces",
     "distances": "inside relatively_inside near nearest nearest_in_norm "
     "unit_inequalities orthogonal_constraints",
-    "shape": "bounding_box chebyshev_ball is_simplex",
+    "shape": "bounding_box chebyshev_ball relative_chebyshev_ball is_simplex",
+    "ellipsoids": "inscribed_ellipsoid enclosing_ellipsoid",
     "relative_volume": "relative_volume",
     "surface_area": "surface_area",
     "approx": "approx_vertices approx_centroid approx_volume approx_relative_volume approx_surface_area",

@@ -49,6 +49,27 @@ def empty_set_holds_no_ball() -> Ball:
     raise UndefinedError("chebyshev_ball is not defined for the empty set")
 
 
+@rule("relative_chebyshev_ball", when=lambda dim, ambient_dim: dim in (0, ambient_dim))
+def ball_needs_no_hull(chebyshev_ball: Ball) -> Ball:
+    return chebyshev_ball
+
+
+@rule("relative_chebyshev_ball", when=lambda dim, ambient_dim: 0 < dim < ambient_dim, cost=30 * QUESTION)
+def largest_ball_in_hull_by_lp(facets: Rows, equations: Rows) -> Ball:
+    """Maximise the least distance from a facet, measured within the affine hull."""
+    from polyshell.algorithms.distances.ball import largest_ball_in_hull
+
+    found = largest_ball_in_hull(facets._matrix, equations._matrix)
+    if found is None:
+        raise UndefinedError("relative_chebyshev_ball is not defined: there are balls of every radius")
+    return Ball(tuple(map(public, found[0])), public(found[1]))
+
+
+@rule("relative_chebyshev_ball", when=lambda dim: dim < 0, penalty=once_known("dim"))
+def empty_set_holds_no_relative_ball() -> Ball:
+    raise UndefinedError("relative_chebyshev_ball is not defined for the empty set")
+
+
 @rule("is_simplex", when=lambda is_bounded: not is_bounded)
 def unbounded_is_no_simplex() -> bool:
     return False

@@ -16,6 +16,7 @@ MODULES = (
     "objects.arrays",
     "objects.certificate",
     "objects.complex",
+    "objects.ellipsoid",
     "objects.estimates",
     "objects.in_lattice",
     "objects.integer_result",

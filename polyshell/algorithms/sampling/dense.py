@@ -54,10 +54,17 @@ def whitening(rows: Floats) -> Floats:
     return cholesky(multiply(rows.T, rows))[1] / sizes
 
 
+def orthonormalised(rows: Floats) -> tuple[Floats, Floats]:
+    """`rows @ W.T` with orthonormal columns, and that lower triangular W. The columns must be independent."""
+    total = np.eye(rows.shape[1])
+    for _ in range(_PASSES if rows.size else 0):
+        change = whitening(rows)
+        rows, total = multiply(rows, change.T), multiply(change, total)
+        if np.abs(change - np.eye(len(change))).max() < 0.01:
+            break
+    return rows, total
+
+
 def log_spanned_volume(vectors: Floats) -> float:
     """The logarithm of the volume of the parallelepiped that independent vectors span."""
-    columns, total = vectors.T, 0.0
-    for _ in range(_PASSES if len(vectors) else 0):
-        change = whitening(columns)
-        columns, total = multiply(columns, change.T), total - np.log(change.diagonal()).sum()
-    return float(total)
+    return -float(np.log(orthonormalised(vectors.T)[1].diagonal()).sum())

@@ -125,12 +125,14 @@ def _centred(given: Floats) -> tuple[Floats, Floats, Floats, bool]:
     return normals, origin, axes, True
 
 
+def as_integers(floats: Floats) -> Matrix:
+    """A positive multiple of a matrix of floats, exactly."""
+    return from_fractions([list(map(Fraction, floats.ravel().tolist()))], floats.size).reshape(floats.shape)
+
+
 def _exactly(origin: Floats, axes: Floats) -> Matrix:
     """A multiple of the matrix that takes new homogeneous coordinates to the old ones."""
-    entries = np.block([[1.0, origin], [np.zeros((len(axes), 1)), axes]])
-    return from_fractions([list(map(Fraction, entries.ravel().tolist()))], entries.size).reshape(
-        entries.shape
-    )
+    return as_integers(np.block([[1.0, origin], [np.zeros((len(axes), 1)), axes]]))
 
 
 def _in_floats(chart: Matrix) -> Floats:
@@ -143,7 +145,9 @@ def rounded(system: Description, width: int) -> Rounded | None:
     dim = len(chart) - 1
     if not dim:
         return None
-    log_unit = log_spanned_volume(_in_floats(chart)[1:])
+    if not (np.isfinite(floats := _in_floats(chart)).all() and floats[1:].any(axis=1).all()):
+        raise OverflowError
+    log_unit = log_spanned_volume(floats[1:])
     while True:
         given = rounded_points(rows)
         if not (np.isfinite(given).all() and np.abs(given).max(axis=0).all() and math.isfinite(log_unit)):
