@@ -5,11 +5,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from polyshell.engine.declarations import LAST_RESORT
 from polyshell.errors import Decline, UndefinedError
 from polyshell.exact.description import Description
 from polyshell.exact.family import Family
-from polyshell.exact.linear import determinant, pivot_columns
-from polyshell.exact.matrix import Matrix, is_rational, narrow, primitive
+from polyshell.exact.linear import determinant, pivot_columns, reduced_modulo
+from polyshell.exact.matrix import Matrix, height, is_rational, narrow, primitive, stack
 from polyshell.exact.numbers import exact, public, ratio
 from polyshell.exact.word_rows import as_matrix, primitive_rows, settled
 from polyshell.objects.polyhedron import declare, rule
@@ -17,6 +18,7 @@ from polyshell.objects.rows import Rows, Sets
 from polyshell.objects.sizes import Sizes
 from polyshell.objects.unit_costs import (
     ARRAY_CALL,
+    ARRAY_ENTRY,
     KERNEL_CALL,
     LOOKUP,
     MACHINE_STEP,
@@ -39,6 +41,7 @@ declare(
 )
 
 _FEW_DIMENSIONS = 6
+_LONGEST_DENOMINATOR = 24
 
 only_for_polytopes("triangulation")
 only_for_polytopes("centroid")
@@ -58,11 +61,24 @@ def _is_simplicial(size: Sizes) -> bool:
     return bool(size.known.get("is_simplicial"))
 
 
+def _flags(size: Sizes) -> float:
+    return max(size.generators, size.facets) * size.dim
+
+
+def _growth(size: Sizes) -> float:
+    """In a high dimension, a polytope whose facets are far from simplices has very many faces in between."""
+    if "incidences" in size.known:
+        is_fat = size.known["incidences"]._family.sizes.mean() > 1.2 * size.dim
+    else:
+        is_fat = size.generators > size.facets
+    return 2 ** (min(max(size.dim - 8, 0), 100) / 2) if is_fat else 1
+
+
 def _arcs(size: Sizes) -> float:
     """A guess at the size of the pulling graph."""
     if size.generators <= size.dim + 1:
         return 1
-    return size.facets if _is_simplicial(size) else max(size.generators, size.facets) * size.dim
+    return size.facets if _is_simplicial(size) else _flags(size) * _growth(size)
 
 
 def _determinant_cost(size: Sizes) -> float:
@@ -156,6 +172,93 @@ def volume_by_vertex_cones(incidences: Sets, vertices: Rows, facets: Rows, equat
         raise Decline("vertex_cones needs rational coordinates, and this polyhedron has irrational ones")
     shadows = _shadow(vertices, equations), _shadow(facets, equations)
     return lawrence.by_vertex_cones(*shadows, incidences._family.transposed)
+
+
+def _looks_symmetric(incidences: Family) -> bool:
+    """Whether the facets have few sizes, and the vertices few degrees."""
+    sizes, degrees = (np.count_nonzero(np.bincount(f.sizes)) for f in (incidences, incidences.transposed))
+    return bool(4 * sizes <= len(incidences) and 8 * degrees <= incidences.universe)
+
+
+def _classes_cost(size: Sizes) -> float:
+    """With symmetry the classes of faces stay few. Until the incidences tell, there is hope of that."""
+    if "incidences" not in size.known:
+        arcs, table = 2 * _flags(size), 0.0
+    else:
+        is_symmetric = size.dim > 8 and _looks_symmetric(size.known["incidences"]._family)
+        arcs = _flags(size) * (1 if is_symmetric else 3 * _growth(size))
+        table = size.generators * size.facets * ARRAY_ENTRY
+    each = _determinant_cost(size) + 20 * LOOKUP
+    return 10 * (size.dim + 2) * KERNEL_CALL + table + arcs * each + _long_fractions(size)
+
+
+@rule(
+    "shadow_volume",
+    when=lambda is_bounded: is_bounded,
+    cost=_classes_cost,
+    penalty=lambda size: LAST_RESORT if size.is_wide else 0.0,
+    algorithm="isomorphic_descent",
+)
+def volume_by_isomorphic_descent(incidences: Sets, vertices: Rows, facets: Rows, equations: Rows) -> Any:
+    """Add up pyramids over faces, and measure only one of the faces that linear maps take to each other."""
+    from polyshell.algorithms.measures.isomorphic_descent import by_isomorphic_descent
+
+    if len(vertices) < 2:
+        return len(vertices)
+    return by_isomorphic_descent(_shadow(vertices, equations), _shadow(facets, equations), incidences._family)
+
+
+def _bases(size: Sizes) -> float:
+    """Half of what the upper bound theorem allows a simple polytope with so many facets."""
+    count, dim = int(min(max(size.facets, size.dim + 1), 1e6)), size.dim
+    most = math.comb(count - (dim + 1) // 2, dim // 2) + math.comb(count - dim // 2 - 1, (dim - 1) // 2)
+    return min(most, 10**18) / 2
+
+
+def _denominator_bits(size: Sizes) -> float:
+    """A guess at the length of a vertex's denominator, which is a minor of the longest normals."""
+    known = size.known
+    if size.is_wide:
+        return math.inf
+    if "vertices" in known:
+        return height(known["vertices"]._matrix[:, :1]).bit_length()
+    if "h_description" not in known:
+        return 0
+    rows = stack(*known["h_description"])[:, 1:]
+    largest = np.sort(np.abs(rows).max(axis=1, initial=1)[np.count_nonzero(rows, axis=1) > 1])
+    return float((np.log2(largest[-size.dim :]) + 0.5).sum())
+
+
+def _signed_cost(size: Sizes) -> float:
+    """Each basis takes a few pivots, and for each prime a product along a row."""
+    bits = min(_denominator_bits(size), _LONGEST_DENOMINATOR)
+    primes = 4 + min(size.dim * 2 ** (bits / 2), size.generators * bits) / 62
+    each = PYTHON_OBJECT + size.dim * (3 * size.facets + 2 * primes) * MACHINE_STEP
+    return 30 * KERNEL_CALL + 10 * size.dim * ARRAY_CALL + _bases(size) * each
+
+
+def _signed_penalty(size: Sizes) -> float:
+    """It declines long numbers. A conversion that is about as quick leaves more behind, and goes first."""
+    is_unsuited = size.facets > 3 * size.dim or _denominator_bits(size) > _LONGEST_DENOMINATOR
+    return LAST_RESORT if is_unsuited else 1.2 * listing_penalty(size)
+
+
+def _shadow_inequalities(h_description: Description, equations: Rows) -> Matrix:
+    return reduced_modulo(h_description.rows, equations._matrix)[:, _free_columns(equations)]
+
+
+@rule(
+    "shadow_volume",
+    when=lambda is_bounded: is_bounded,
+    cost=_signed_cost,
+    penalty=_signed_penalty,
+    algorithm="signed_decomposition",
+)
+def volume_by_signed_decomposition(h_description: Description, equations: Rows, dim: int) -> Any:
+    """Add one signed term for each basis of the perturbed inequalities, and store no vertex."""
+    from polyshell.algorithms.measures.signed_decomposition import by_signed_decomposition
+
+    return by_signed_decomposition(_shadow_inequalities(h_description, equations)) if dim > 0 else dim + 1
 
 
 @rule(

@@ -112,7 +112,7 @@ def with_room(array: Indices, size: int) -> Indices:
 
 
 @kernel
-def _cuts_by_table(face: Indices, names: Indices, table: Bits) -> tuple[Bits, Indices]:
+def cuts_by_table(face: Indices, names: Indices, table: Bits) -> tuple[Bits, Indices]:
     """For each named facet, the places in `face` that lie on it, and how many."""
     cuts = np.zeros((len(names), (len(face) + 63) >> 6), np.uint64)
     sizes = np.zeros(len(names), np.int64)
@@ -197,7 +197,7 @@ def _split(state: _Splitting, start: int, stop: int) -> tuple[Any, ...]:
             continue
         names = walls[1][walls[0][sources[f]] : walls[0][sources[f] + 1]]
         if len(table) and len(names) <= 4 * (holders[0][face[0] + 1] - holders[0][face[0]]):
-            cuts, sizes = _cuts_by_table(face, names, table)
+            cuts, sizes = cuts_by_table(face, names, table)
         else:
             names, cuts, sizes = cuts_by_lists(face, holders, marks, dim)
         kept = maximal_cuts(cuts, sizes, dim, len(face))

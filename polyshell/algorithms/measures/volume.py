@@ -29,7 +29,7 @@ _MOMENT = 0.2
 _MOST_SCALE_BITS = 64
 
 
-class _Masses:
+class Masses:
     """The arithmetic of a sum over simplices.
 
     A mass is a row: a volume, and with `moments` that volume times the sum of the vertices.
@@ -124,7 +124,7 @@ def by_simplices(points: Matrix, simplices: Indices, moments: bool = False) -> t
     determinants = absolute_determinants(points, simplices)
     if not moments and is_rational(points) and not _small_multiple(points[:, 0].tolist()):
         return _sum_over_products(determinants.tolist(), simplices.tolist(), points[:, 0].tolist()), ()
-    masses = _Masses(points, moments)
+    masses = Masses(points, moments)
     sums = [
         balanced_sum(masses.of_simplices(simplices[block], determinants[block]))
         for block in blocks(len(simplices))
@@ -151,7 +151,7 @@ def by_descent(
     points: Matrix, levels: list[PullingLevel], moments: bool = False
 ) -> tuple[Any, tuple[Any, ...]]:
     """The same from the pulling graph, bottom up. The mass of G is that of its join with C(G)."""
-    masses = _Masses(points, moments)
+    masses = Masses(points, moments)
     # For each face of the level above, C and then its own apex.
     chains = [np.zeros((1, 0), np.int32)]
     for level in levels[:-1]:

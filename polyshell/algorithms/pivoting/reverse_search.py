@@ -120,11 +120,8 @@ def reverse_search(rows: Matrix, *, pivot_rule: str = "lexicographic") -> Enumer
 def probe(rows: Matrix) -> float:
     """The seconds that the first tree would take."""
     tree = next(cone_trees(rows), None)
-    return 0.0 if tree is None else seconds_to_search(tree)
-
-
-def seconds_to_search(tree: SearchTree) -> float:
-    """An estimate for a lexicographic tree, on all cores."""
+    if tree is None:
+        return 0.0
     bases = _likely_bases(tree, _BREADTH)
     with suppress(Decline):
         bases = _likely_bases(tree, 8 * _BREADTH)
