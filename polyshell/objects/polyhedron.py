@@ -923,6 +923,22 @@ class Polyhedron(Lazy, Counted, Sampled, Saveable, Plottable, Summarised):
         24
         """
 
+    @uncached
+    def cd_index(self) -> sympy.Expr:
+        """The flag vector of a polytope as a polynomial in the symbols c and d, which do not commute.
+
+        >>> polytopes.cube(3).cd_index
+        4*c*d + c**3 + 6*d*c
+        """
+
+    @derived
+    def toric_h_vector(self) -> tuple[int, ...]:
+        """Stanley's h-vector of any polytope. For a simplicial one it is the `h_vector`.
+
+        >>> polytopes.cube(3).toric_h_vector
+        (1, 5, 5, 1)
+        """
+
     @derived
     def face_lattice(self) -> FaceLattice:
         """All faces, from the empty one to the polyhedron itself, as a sequence with a `hasse_diagram`.
@@ -1150,6 +1166,44 @@ class Polyhedron(Lazy, Counted, Sampled, Saveable, Plottable, Summarised):
         from polyshell.methods.symmetry import is_affinely_equivalent
 
         return is_affinely_equivalent(self, other)
+
+    @derived
+    def lattice_normal_form(self) -> tuple[tuple[int, ...], ...]:
+        """The sorted vertices of one chosen polytope among all that are lattice equivalent to this one.
+
+        Two polytopes in one space have the same form exactly if `is_lattice_equivalent` holds for them.
+
+        >>> Polyhedron(vertices=[[5, 5], [6, 6], [7, 8]]).lattice_normal_form
+        ((0, 0), (0, 1), (1, 0))
+        """
+
+    @uncached
+    def lattice_automorphism_group(self) -> PermutationGroup:
+        """The symmetries of a lattice polytope that preserve the lattice, as permutations of its vertices.
+
+        >>> Polyhedron(vertices=[[0, 0], [2, 0], [0, 1]]).lattice_automorphism_group.order()
+        2
+        """
+
+    def is_lattice_equivalent(self, other: Polyhedron) -> bool:
+        """Whether an affine map that preserves the integer lattice takes one lattice polytope to the other.
+
+        >>> polytopes.cube(2).is_lattice_equivalent(polytopes.cross_polytope(2))
+        False
+        """
+        from polyshell.methods.lattice_equivalence import is_lattice_equivalent
+
+        return is_lattice_equivalent(self, other)
+
+    def lattice_map(self, other: Polyhedron) -> tuple[tuple[Point, ...], Point] | None:
+        """A unimodular matrix A and an integer vector b with `self.affine_image(A, b) == other`, or None.
+
+        >>> Polyhedron(vertices=[[0], [2]]).lattice_map(Polyhedron(vertices=[[5], [7]]))
+        (((1,),), (5,))
+        """
+        from polyshell.methods.lattice_equivalence import lattice_map
+
+        return lattice_map(self, other)
 
     @derived
     def vertex_orbits(self) -> Orbits:
@@ -1490,6 +1544,22 @@ class Polyhedron(Lazy, Counted, Sampled, Saveable, Plottable, Summarised):
         This means that for every k, each lattice point of k * P is a sum of k lattice points of P.
 
         >>> Polyhedron(vertices=[[0, 0, 0], [1, 1, 0], [1, 0, 1], [0, 1, 1]]).is_normal
+        False
+        """
+
+    @derived
+    def is_gorenstein(self) -> bool:
+        """Whether it is a lattice polytope of which a multiple is a translate of a reflexive polytope.
+
+        >>> polytopes.zero_one_cube(3).is_gorenstein, (3 * polytopes.zero_one_cube(3)).is_gorenstein
+        (True, False)
+        """
+
+    @derived
+    def is_very_ample(self) -> bool:
+        """Whether it is a lattice polytope whose lattice points, seen from any vertex, generate that cone's.
+
+        >>> Polyhedron(vertices=[[0, 0, 0], [1, 0, 0], [0, 1, 0], [1, 1, 2]]).is_very_ample
         False
         """
 

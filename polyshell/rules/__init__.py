@@ -71,6 +71,9 @@ _TOPICS = {
     "is_smooth",
     "series": "ehrhart_series generating_function",
     "integrals": "mean polynomial_sum",
+    "lattice_equivalence": "lattice_frame lattice_normal_form lattice_automorphism_group is_gorenstein "
+    "is_very_ample",
+    "flag_invariants": "cd_index toric_h_vector",
     "ehrhart": "h_star_vector ehrhart_polynomial ehrhart_quasipolynomial",
     "integer_programs": "integer_optimum integer_hull low_projections low_box_size",
 }
