@@ -23,6 +23,9 @@ class Advisor:
     dimensions: tuple[str, ...] = ()
     """The integer properties that matter to a plan even where they are below the `small_count`."""
 
+    hints: Mapping[str, str] = {}
+    """For some properties, what to tell a user who waits long for them or is refused."""
+
     def small_count(self, known: Mapping[str, Any]) -> int:
         """A count up to which sizes hardly matter to this object's plans, so that more objects share them."""
         return 0

@@ -15,7 +15,7 @@ from polyshell.engine.knowledge import NO_ARGUMENTS, Sources, Step, Tally
 from polyshell.engine.plan_cache import PlanCache
 from polyshell.engine.planner import Plan
 from polyshell.errors import Decline, OutOfMemoryError, PolyshellError, reraise_interrupt
-from polyshell.runtime.progress import Watch, activity
+from polyshell.runtime.progress import Watch, activity, with_hint
 
 __all__ = ["Memo", "Sources", "Step", "Store"]
 
@@ -49,7 +49,10 @@ class Store(PlanCache):
         """The value of a property, public or not, derived if need be."""
         if name in self.values:
             return self.values[name]
-        return Derivation(self, name, frozenset(barred), memo).finish()
+        derivation = Derivation(self, name, frozenset(barred), memo)
+        if hint := self.book.advisor.hints.get(name):
+            return with_hint(hint, derivation.finish)
+        return derivation.finish()
 
     def ask(self, query: str, times: int, arguments: Mapping[str, Any]) -> Any:
         """The answer to a query. Its set-up is shared among as many askings as there have been."""

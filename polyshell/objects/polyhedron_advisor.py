@@ -61,6 +61,10 @@ class _ResultSizes(Sizes):
 
 class PolyhedronAdvisor(Advisor):
     shortened = tuple(_MINIMAL)
+    hints = dict.fromkeys(["volume", "approx_volume"], "try estimate_volume()") | dict.fromkeys(
+        ["relative_volume", "approx_relative_volume", "normalized_volume"],
+        "try estimate_volume(relative=True)",
+    )
     dimensions = ("ambient_dim", "dim")
 
     def small_count(self, known: Mapping[str, Any]) -> int:

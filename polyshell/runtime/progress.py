@@ -14,6 +14,7 @@ from contextvars import ContextVar
 from itertools import takewhile
 from typing import Any, TypeVar
 
+from polyshell.errors import OutOfMemoryError
 from polyshell.runtime.threads import Task, spawn
 
 T = TypeVar("T")
@@ -63,6 +64,7 @@ class Activity:
         self.watch = watch
         self.brief = brief
         self.detached = detached
+        self.hint = _hint.get()
         self.started, self._zero = time.perf_counter(), _clock()
 
     def __enter__(self) -> "Activity":
@@ -124,6 +126,20 @@ def paused(work: Activity) -> Iterator[None]:
         running.extend(inside)
         for each in inside:
             each.waited += _clock() - started
+
+
+_hint: ContextVar[str | None] = ContextVar("hint", default=None)
+
+
+def with_hint(hint: str, work: Callable[[], T]) -> T:
+    """Do work for which there is a cheaper substitute. Its progress line and its refusal give the hint."""
+    token = _hint.set(hint)
+    try:
+        return work()
+    except OutOfMemoryError as lack:
+        raise (lack if hint in str(lack) else OutOfMemoryError(f"{lack}; {hint}")) from None
+    finally:
+        _hint.reset(token)
 
 
 def is_brief() -> bool:

@@ -18,6 +18,8 @@ DELAY = 0.5
 POLL = 0.1
 _COLOURS = {"error": "31", "hint": "33", "note": "2", "title": "1"}
 
+_HINT_SECONDS = 2.0
+
 
 def styled(text: str, style: str, stream: TextIO) -> str:
     """The text in colour, if the stream is a terminal and the user allows it."""
@@ -55,6 +57,8 @@ def status(activities: list[progress.Activity], width: int) -> str:
     elapsed = time.perf_counter() - current.started
     plain = "utf" not in (sys.stderr.encoding or "").lower()
     line = tqdm.format_meter(done, total, elapsed, prefix=label, bar_format=layout, ascii=plain)
+    if elapsed > _HINT_SECONDS and (hint := next((a.hint for a in activities if a.hint), None)):
+        line += f" {hint}"
     return line if len(line) <= width else "..." + line[3 - width :]
 
 

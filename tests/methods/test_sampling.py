@@ -10,6 +10,7 @@ import sympy
 
 from polyshell import (
     InputError,
+    OutOfMemoryError,
     PolyhedralSet,
     Polyhedron,
     UndefinedError,
@@ -20,7 +21,8 @@ from polyshell import (
 from polyshell.algorithms.sampling import bodies, diagnostics
 from polyshell.cli.main import run
 from polyshell.methods import sampling
-from polyshell.runtime import compiled
+from polyshell.runtime import compiled, progress
+from polyshell.shell.terminal import status
 
 BIRKHOFF_10 = 5091038988117504946842559205930853037841762820367901333706255223000
 
@@ -183,6 +185,18 @@ def test_a_volume_beyond_floats():
     assert estimate.value == math.inf
     assert estimate.log_low < 8 * math.log(2e50) < estimate.log_high
     assert "e+402" in repr(estimate)
+
+
+def test_a_long_or_refused_volume_mentions_the_estimate(monkeypatch):
+    def refuse(*_):
+        progress.running[-1].started -= 10
+        assert "estimate_volume" in status(progress.running, 80)
+        raise OutOfMemoryError("no room")
+
+    for rule in Polyhedron._book.givers("shadow_volume"):
+        monkeypatch.setattr(rule, "function", refuse)
+    with pytest.raises(OutOfMemoryError, match=r"no room; try estimate_volume\(\)$"):
+        _ = Polyhedron(vertices=integers(12, 7)).volume
 
 
 def test_results_are_saved(tmp_path):
