@@ -26,7 +26,8 @@ _own_client: Any = None
 def use_cluster(cluster: Any) -> None:
     """Run long searches on a Dask cluster from now on; with None, here again.
 
-    They are the pivoting methods, face counts, and the adjacency decomposition.
+    They are the pivoting methods, face counts, the adjacency decomposition, and volumes by signed
+    decomposition or isomorphic descent.
     `cluster` is a `distributed.Client`, which stays yours to close, or the address of a scheduler.
     Every worker needs the same release of polyshell.
 
