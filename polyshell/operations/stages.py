@@ -26,6 +26,7 @@ MINIMAL_ROWS = {"h_description": ("facets", "equations"), "v_description": ("ver
 SUFFICIENT_SIDES: dict[str, str] = {}
 """For the arguments of some operations, the description from which all their formulas would follow too."""
 _SIDES = {name: side for side, names in MINIMAL_ROWS.items() for name in (side, names[0])}
+_WITHOUT_LISTING = ("extension", "dim", "equations", "is_empty", "is_bounded")
 _FEW_DIMENSIONS = 4
 _ROWS_PER_DIMENSION = 8
 """A loop whose results could be listed at all is taken to keep about so many rows."""
@@ -123,7 +124,7 @@ def _seconds(name: str, size: Sizes) -> float:
     seconds = LONGEST_CHAIN * QUESTION
     if side is None:
         # Formulas may give it at once, but that cannot be seen from here.
-        entries = 0 if name == "extension" else (size.facets + size.generators) * size.dim
+        entries = 0 if name in _WITHOUT_LISTING else (size.facets + size.generators) * size.dim
         return seconds + min(1.0, entries * PYTHON_OBJECT)
     rows = (size.facets if side == "h_description" else size.generators) * (1 if name == side else 2)
     seconds += rows * size.dim * PYTHON_OBJECT

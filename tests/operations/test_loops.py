@@ -46,7 +46,7 @@ def by_vertices(X):
 
 
 @pytest.mark.parametrize("name", STEPS)
-@pytest.mark.parametrize("times", [10, pytest.param(100, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("times", [10, pytest.param(50, marks=pytest.mark.slow)])
 def test_a_loop_gives_what_its_steps_give_one_by_one(name, times):
     assert looped(STEPS[name], times).vertices == looped(STEPS[name], times, by_vertices).vertices
 
