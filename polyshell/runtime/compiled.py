@@ -163,7 +163,9 @@ class _Instruction(Kernel):
         self._emit, self._needs = emit, needs
 
     def ingredients(self) -> list[Any]:
-        return [self.function, repr(self.function.__annotations__), self._emit, self._needs]
+        # Each release of NumPy prints the type of an array in its own way. The argument decides that type.
+        hints = {n: h for n, h in self.function.__annotations__.items() if "array" not in repr(h).lower()}
+        return [self.function, repr(hints), self._emit, self._needs]
 
     def native(self) -> Any:
         from polyshell.runtime.machine import keys, native

@@ -147,6 +147,12 @@ def test_instructions_agree_with_their_plain_twins():
         assert sample.bits.run(0, words, word, mask) == sample.bits(words, word, mask)
 
 
+def test_the_key_does_not_depend_on_how_numpy_prints_a_type(monkeypatch):
+    before = keys.digest(sample.bits)
+    monkeypatch.setitem(sample.sharing_block.function.__annotations__, "line", np.ndarray)
+    assert keys.digest(sample.bits) == before
+
+
 def test_the_key_covers_callees_and_constants_but_not_places(monkeypatch):
     before = keys.digest(sample.total)
     function = sample.total.function
