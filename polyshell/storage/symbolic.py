@@ -6,6 +6,7 @@ Nothing is parsed or evaluated. A tree is put together exactly as it was taken a
 from collections.abc import Callable
 from typing import Any
 
+from polyshell.exact.numbers import Irrational, public
 from polyshell.exact.sympy_groups import permutation_group
 from polyshell.runtime.progress import library
 from polyshell.storage.arrays import is_count, require
@@ -35,6 +36,8 @@ def take_apart(value: Any) -> tuple[Any, ...] | None:
         return "symbol", value.name, tuple(sorted(value.assumptions0.items())) if assumed else ()
     if isinstance(value, sympy.CRootOf):
         return "root", tuple(map(int, value.poly.all_coeffs())), int(value.index)
+    if type(value).__name__ == "FieldSum":
+        return "field_sum", value.value
     if type(value) in _OPERATION_NAMES:
         return _OPERATION_NAMES[type(value)], *value.args
     return next(((name,) for name, constant in _CONSTANTS.items() if value is constant), None)
@@ -51,6 +54,11 @@ def _root(coefficients: tuple[int, ...], index: int) -> Any:
     require(set(map(type, [*coefficients, index])) == {int}, "a bad root of a polynomial")
     check_degree(len(coefficients) - 1)
     return sympy.CRootOf(sympy.Poly(coefficients, sympy.Symbol("x")), index)
+
+
+def _field_sum(number: Any) -> Any:
+    require(isinstance(number, Irrational), "a bad algebraic number")
+    return public(number)
 
 
 def _polynomial(generators: tuple[Any, ...], domain: str, terms: tuple[Any, ...]) -> Any:
@@ -90,5 +98,10 @@ def builder(name: str) -> Callable[..., Any] | None:
         return lambda text, assumptions: sympy.Symbol(text, **dict(assumptions))
     if name == "permutation_group":
         return _permutation_group
-    special: dict[str, Any] = {"rational": _rational, "root": _root, "polynomial": _polynomial}
+    special: dict[str, Any] = {
+        "rational": _rational,
+        "root": _root,
+        "polynomial": _polynomial,
+        "field_sum": _field_sum,
+    }
     return operation if name in _OPERATIONS else special.get(name)

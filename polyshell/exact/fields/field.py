@@ -214,7 +214,7 @@ def common_field(first: Field, second: Field) -> tuple[Field, fmpq_poly, fmpq_po
         )
     field, of_first, of_second = next(filter(None, (_sum_field(first, second, k) for k in count(1))))
     if field.degree == first.degree:
-        return first, X, _in_powers(of_second, of_first, field)
+        return first, X, in_powers(of_second, of_first, field)
     return field, of_first, of_second
 
 
@@ -244,7 +244,7 @@ def _sum_field(first: Field, second: Field, k: int) -> tuple[Field, fmpq_poly, f
     return field, of_first, (X - of_first) / k
 
 
-def _in_powers(element: fmpq_poly, generator: fmpq_poly, field: Field) -> fmpq_poly:
+def in_powers(element: fmpq_poly, generator: fmpq_poly, field: Field) -> fmpq_poly:
     """An element of `field` as a polynomial in another generator."""
     from polyshell.exact.flint_types import fmpq_mat
 

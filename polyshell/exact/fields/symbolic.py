@@ -1,7 +1,9 @@
 """Between SymPy's numbers and ours.
 
 On the way in, an expression is walked and computed with in our arithmetic. On the way out, the form
-is chosen from the minimal polynomial alone, so equal numbers become identical expressions.
+depends on the number alone if it is a sum of radicals, a cosine or a nested radical, so that equal numbers
+become identical expressions. Any other number is a polynomial in the generator of its field, which compares
+by value.
 """
 
 import math
@@ -14,7 +16,9 @@ from typing import Any
 
 from polyshell.errors import InputError, excerpt
 from polyshell.exact.fields.element import Algebraic, cosine, positive_root, rational, root_of
-from polyshell.exact.fields.field import X, cosine_polynomial, integer_coefficients, turns
+from polyshell.exact.fields.field import Field, X, cosine_polynomial, integer_coefficients, turns
+from polyshell.exact.fields.radicals import Radical, as_radicals
+from polyshell.exact.fields.sums import FieldSum
 from polyshell.exact.flint_types import fmpq, fmpq_poly, fmpz, nmod_poly
 from polyshell.exact.rationals import MAX_EXPONENT, parse_number, ratio, whole
 from polyshell.runtime.progress import library
@@ -22,7 +26,14 @@ from polyshell.runtime.progress import library
 sympy = library("sympy")
 
 _MOST_SURD_DEGREE = 32
+_MOST_REMEMBERED, _MOST_DIVISORS = 1 << 14, 1000
+_SHORT = 100
+"""A `CRootOf` with no larger coefficients is likely to be the user's own, and is left plain."""
 _ADVICE = "use a rational approximation such as Fraction(355, 113), or float(x)"
+
+
+_written: dict[Any, Algebraic] = {}
+"""The numbers of the latest results, which users often hand back."""
 
 
 class _Unsuitable(Exception):
@@ -31,7 +42,9 @@ class _Unsuitable(Exception):
 
 def from_sympy(expression: Any) -> Any:
     """A real algebraic SymPy number as an int, a Fraction or an `Algebraic`."""
-    return _value(expression) if expression.is_Float else _from_expression(expression)
+    if expression.is_Float or type(expression) is FieldSum:
+        return _value(expression)
+    return _written.get(expression) or _from_expression(expression)
 
 
 @lru_cache(4096)
@@ -64,10 +77,14 @@ def _value(node: Any) -> Any:
         return ratio(int(node.p), int(node.q))
     if node.is_Float:
         return parse_number(str(float(node) if node._prec == 53 and 1e-300 < abs(node) < 1e300 else node))
+    if type(node) is FieldSum:
+        return node.value
     if node.is_Add or node.is_Mul:
         return whole(reduce(add if node.is_Add else mul, map(_value, node.args)))
     if node.is_Pow:
-        return _power(_value(node.base), _value(node.exp))
+        return (
+            _power(_value(node.base), _value(node.exp)) if not node.base.is_Integer else _radical_value(node)
+        )
     if isinstance(node, sympy.CRootOf) and node.is_real:
         polynomial = fmpq_poly([int(c) for c in reversed(node.poly.all_coeffs())])
         return root_of(polynomial / polynomial.leading_coefficient(), node.index)
@@ -101,6 +118,11 @@ def _cosine(angle: Fraction) -> Any:
     return cosine(angle.numerator, angle.denominator)
 
 
+@lru_cache(1024)
+def _radical_value(node: Any) -> Any:
+    return _power(int(node.base), _value(node.exp))
+
+
 def _power(base: Any, exponent: Any) -> Any:
     if type(exponent) is Algebraic or (exponent.denominator > 1 and base < 0):
         raise _Unsuitable
@@ -112,15 +134,79 @@ def _power(base: Any, exponent: Any) -> Any:
 
 
 def to_sympy(number: Any) -> Any:
-    """The first form that fits: square roots of integers, a cosine, a radical, or a `CRootOf`."""
+    """The first form that fits: a sum of radicals, a cosine, a nested radical, or a polynomial."""
     if type(number) is not Algebraic:
         return sympy.Rational(number.numerator, number.denominator)
     return _expression(number.field, integer_coefficients(number.polynomial), number.denominator)
 
 
-@lru_cache(1 << 14)
-def _expression(field: Any, numerators: tuple[int, ...], denominator: int) -> Any:
+@lru_cache(_MOST_REMEMBERED)
+def _expression(field: Field, numerators: tuple[int, ...], denominator: int) -> Any:
     number = Algebraic(field, fmpq_poly(list(numerators), denominator))
+    form = _sum_of_radicals(number)
+    if form is not None and 2 * len(sympy.Add.make_args(form)) > field.degree:
+        # With so many radicals it generates its field, so later work gets no larger field than it needs.
+        if len(_written) > _MOST_REMEMBERED:
+            _written.clear()
+        _written[form] = number
+    if form is not None:
+        return form
+    return _polynomial(number) if (form := _closed_form(number)) is None else form
+
+
+@lru_cache(4096)
+def _radical(radical: Radical) -> Any:
+    k = math.lcm(*(power.denominator for _, power in radical))
+    return _signed_root(1, sympy.Integer(math.prod(base ** int(power * k) for base, power in radical)), k)
+
+
+def _sum_of_radicals(number: Algebraic) -> Any:
+    if (terms := as_radicals(number)) is None:
+        return None
+    return sympy.Add(*(to_sympy(factor) * _radical(radical) for factor, radical in terms))
+
+
+def _root(number: Algebraic) -> Any:
+    minimal, place = number.as_root()
+    return sympy.CRootOf(sympy.Poly(integer_coefficients(minimal)[::-1], sympy.Symbol("x")), place)
+
+
+def _length(polynomial: fmpq_poly) -> int:
+    coefficients = integer_coefficients(polynomial / polynomial.leading_coefficient())
+    return sum(x.bit_length() for x in coefficients)
+
+
+@lru_cache(256)
+def _generator(field: Field) -> tuple[Any, int]:
+    """A generator as users write it, and the integer by which that of the field is larger."""
+    constant, scales = abs(field.modulus[0].p), [1]
+    for prime, power in constant.factor() if constant.bit_length() < 64 else []:
+        scales = [scale * int(prime) ** k for k in range(power + 1) for scale in scales][:_MOST_DIVISORS]
+    scale = min(scales, key=lambda scale: (_length(field.modulus(X * scale)), scale))
+    number = Algebraic(field, X / scale)
+    return _root(number) if (form := _closed_form(number)) is None else form, scale
+
+
+def _polynomial(number: Algebraic) -> Any:
+    """A polynomial in the generator. A number of a smaller field is a `CRootOf` if that is shorter."""
+    field, minimal = number.field, number.minimal_polynomial()
+    if minimal.degree() < field.degree and _length(minimal) < _length(field.modulus) + _length(
+        number.polynomial
+    ):
+        is_short = max(map(abs, integer_coefficients(minimal))) <= _SHORT
+        return _root(number) if is_short else FieldSum.of(_root(number), number)
+    generator, scale = _generator(field)
+    coefficients = number.polynomial(X * scale).coeffs()
+    terms = sympy.Add(*(to_sympy(rational(x)) * generator**k for k, x in enumerate(coefficients) if x))
+    return generator if terms is generator else FieldSum.of(terms, number)
+
+
+def _closed_form(number: Any) -> Any:
+    """A form that depends on the number alone: radicals, a cosine or a nested radical; or None."""
+    if type(number) is not Algebraic:
+        return to_sympy(number)
+    if (form := _sum_of_radicals(number)) is not None:
+        return form
     mean = number.mean()
     centred = number - mean
     minimal, place = centred.as_root()
@@ -134,9 +220,9 @@ def _expression(field: Any, numerators: tuple[int, ...], denominator: int) -> An
     for shift, polynomial in [(0, number.minimal_polynomial()), (mean, minimal)]:
         if (k := math.gcd(*(i for i, c in enumerate(polynomial.coeffs()) if c))) > 1:
             rest = number - shift
-            return to_sympy(shift) + _signed_root(rest.sign(), to_sympy(abs(rest) ** k), k)
-    coefficients = integer_coefficients(number.minimal_polynomial())
-    return sympy.CRootOf(sympy.Poly(coefficients[::-1], sympy.Symbol("x")), place)
+            if (radicand := _closed_form(abs(rest) ** k)) is not None:
+                return to_sympy(shift) + _signed_root(rest.sign(), radicand, k)
+    return None
 
 
 def _signed_root(sign: int, radicand: Any, k: int) -> Any:
