@@ -25,7 +25,7 @@ from polyshell.objects.unit_costs import (
     PYTHON_OBJECT,
     PYTHON_STEP,
 )
-from polyshell.rules.conversion import listing_penalty, setting_up
+from polyshell.rules.conversion import Enumerated, listing_penalty, setting_up
 from polyshell.rules.face_numbers import only_for_polytopes
 from polyshell.rules.incremental import degeneracy_penalty, triangulating
 from polyshell.rules.outline import simplices_expected
@@ -296,6 +296,29 @@ def volume_of_outline(outline: "Outline") -> Any:
     from polyshell.algorithms.measures.volume import by_simplices
 
     return by_simplices(as_matrix(primitive_rows(settled(outline.points))), outline.simplices())[0]
+
+
+@rule(
+    "shadow_volume",
+    when=lambda v_enumeration, is_full_dimensional, is_bounded, ambient_dim: (
+        not is_rational(v_enumeration.cone.rows)
+        and is_full_dimensional
+        and is_bounded
+        and ambient_dim <= _FEW_DIMENSIONS
+    ),
+    waits_for="v_enumeration",
+    cost=KERNEL_CALL,
+)
+def volume_over_a_field(v_enumeration: Enumerated, dim: int) -> Any:
+    """Triangulate irrational points by their incidences, so that no facet is solved for."""
+    from polyshell.algorithms.measures.outline import Outline
+    from polyshell.algorithms.measures.volume import by_simplices
+
+    points, holders = v_enumeration.touched()
+    finite = np.flatnonzero(points[:, 0] != 0)
+    return by_simplices(points[finite], Outline(points[finite], holders.take(finite), dim, True).simplices())[
+        0
+    ]
 
 
 @rule("volume", when=lambda is_full_dimensional: not is_full_dimensional)

@@ -1,16 +1,20 @@
 """Algebraic numbers against SymPy's numerics, and polyhedra over number fields."""
 
+import itertools
 import math
 import pickle
+import random
 from fractions import Fraction
 
+import numpy as np
 import pytest
 import sympy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from sympy import CRootOf, GoldenRatio, I, Rational, cbrt, cos, pi, sin, sqrt, tan
 
-from polyshell import InputError, Polyhedron
+from polyshell import InputError, Polyhedron, load
+from polyshell.algorithms.measures.determinants import absolute_determinants
 from polyshell.catalogue import regular
 from polyshell.exact.fields.element import from_data, in_one_field, quadratic, to_data
 from polyshell.exact.filters import approximate, filtered_signs
@@ -56,6 +60,11 @@ def test_a_number_is_the_same_in_every_field(a, b):
         (2 * cos(pi / 7) ** 2 - 1, "cos(2*pi/7)"),
         (1 - cbrt(16), "1 - 2*2**(1/3)"),
         (CRootOf(x**5 - x - 1, 0), "CRootOf(x**5 - x - 1, 0)"),
+        ((1 + cbrt(2)) * (2 + cbrt(2)) / 2, "2**(2/3)/2 + 1 + 3*2**(1/3)/2"),
+        (1 / (1 + 2 ** Rational(1, 4)), "-sqrt(2) - 1 + 2**(1/4) + 2**(3/4)"),
+        (CRootOf(x**3 - 6 * x - 6, 0), "2**(1/3) + 2**(2/3)"),
+        ((sqrt(3) + cbrt(12)) ** 2, "3 + 2*18**(1/3) + 2*2**(2/3)*3**(5/6)"),
+        (1 / CRootOf(3 * x**3 - 7 * x + 1, 1), "7 - 3*CRootOf(3*x**3 - 7*x + 1, 1)**2"),
         (sqrt(3 + 2 * sqrt(2)) - sqrt(2), "1"),
         (tan(pi / 7) * tan(2 * pi / 7) * tan(3 * pi / 7), "sqrt(7)"),
         ((1 + I) * (1 - I) / 4, "1/2"),
@@ -64,6 +73,20 @@ def test_a_number_is_the_same_in_every_field(a, b):
 )
 def test_printed_form(number, text):
     assert format_number(exact(number)) == text
+
+
+@pytest.mark.parametrize("root", [2 ** Rational(1, 8), CRootOf(x**5 - x - 1, 0), cos(2 * pi / 11)], ids=str)
+def test_results_are_polynomials_in_the_generator(root, tmp_path):
+    P = Polyhedron(vertices=[[0, 0], [1 + root, 0], [0, 2 + root**3]])
+    area = sympy.expand((1 + root) * (2 + root**3) / 2)
+    assert P.volume == area == P.volume and sympy.expand(2 * P.volume - 2 * area) == 0
+    assert str(P.volume) == str(area) and sympy.latex(P.volume) == sympy.latex(area)
+    assert float(P.volume) == pytest.approx(float(area)) and P.volume > 1
+    assert Polyhedron(inequalities=list(P.facets)) == P and len(str(P.facets)) < 600
+    P.save(tmp_path / "p.json")
+    assert load(tmp_path / "p.json").volume == P.volume == pickle.loads(pickle.dumps(P.volume))
+    elsewhere = public(exact(area) + exact(sqrt(3)) - exact(sqrt(3)))
+    assert elsewhere == P.volume and hash(elsewhere) == hash(P.volume) and elsewhere != P.volume + 1
 
 
 def test_rational_results_are_python_numbers():
@@ -121,6 +144,34 @@ def test_refusals(number, message):
 def test_bad_data_is_refused(data):
     with pytest.raises(InputError):
         from_data(*data)
+
+
+@pytest.mark.parametrize("root", [sqrt(5), cbrt(2), CRootOf(3 * x**3 - 7 * x + 1, 1)], ids=str)
+@pytest.mark.parametrize("spread", [1, 10**12])
+def test_packed_minors_are_those_of_the_field(root, spread):
+    draw, t = random.Random(spread), exact(root).numerator
+    rows = [
+        [1, *(draw.randint(-spread, spread) + draw.randint(-1, 1) * t**k for k in (1, 2, 1))]
+        for _ in range(7)
+    ]
+    # This row depends on two others in the field, but not as a row of polynomials.
+    matrix = from_fractions([*rows, [t * t * a + b for a, b in zip(*rows[:2], strict=True)]], 4)
+    choices = np.array([(0, 1, 2, 7), *itertools.islice(itertools.combinations(range(8), 4), 0, None, 5)])
+    assert absolute_determinants(matrix, choices).tolist() == [abs(det(matrix[c].tolist())) for c in choices]
+
+
+@pytest.mark.parametrize("root", [sqrt(5), 2 ** Rational(1, 4)], ids=str)
+@pytest.mark.parametrize("spread", [1, 50])
+def test_hulls_by_floats_agree_with_pivoting(root, spread):
+    draw = random.Random(spread)
+    points = [
+        [draw.randint(-spread, spread) + draw.randint(0, 1) * root for _ in range(3)] for _ in range(14)
+    ]
+    P, Q = Polyhedron(vertices=points), Polyhedron(vertices=points)
+    volume = P.volume
+    assert P.compute("facets", "double_description") == Q.compute("facets", "reverse_search")
+    assert volume == Q.compute("volume", "descent")
+    assert Polyhedron(inequalities=list(P.facets)).vertices == Q.vertices
 
 
 @pytest.mark.parametrize("power", [1, 20, 45, 70, 200, 2000])

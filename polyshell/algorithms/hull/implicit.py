@@ -4,11 +4,11 @@ import numpy as np
 
 from polyshell.algorithms.hull.estimates import MAX_WIDTH, locate_all, proved_signs
 from polyshell.exact.family import Family, Indices, first_gap
-from polyshell.exact.filters import balanced
+from polyshell.exact.filters import UNDERFLOW, approximate, balanced
 from polyshell.exact.linear import null_space
-from polyshell.exact.matrix import Matrix, primitive, product, stack
+from polyshell.exact.matrix import Matrix, is_rational, narrow, primitive, product, stack
 from polyshell.exact.minors import normals, steps_to_eliminate
-from polyshell.exact.word_rows import Exact, in_words, joined, signs_on
+from polyshell.exact.word_rows import Exact, as_matrix, in_words, joined, signs_on
 from polyshell.exact.words import Words, prefers_words
 from polyshell.runtime.attributes import cached_property
 from polyshell.runtime.driver import sweep
@@ -32,9 +32,38 @@ class ImplicitRays:
     def _words(self) -> Words:
         return in_words(self.rows)
 
+    @cached_property
+    def _is_over_a_field(self) -> bool:
+        return "_words" not in vars(self) and not is_rational(self.rows)
+
+    def _over_a_field(self, sets: Family) -> Matrix:
+        """Where the kernel takes rows that are dependent in the field, it gives 0, and Python takes over."""
+        from polyshell.exact.fields.packed import packed
+
+        rays, width = np.zeros((len(sets), self.rows.shape[1]), object), self.rows.shape[1]
+        reserve(rays.size * 500, "the exact coordinates")
+        if len(sets) > 1 and (form := packed(self.rows)):
+            words = in_words(form.integers)
+            cost = sets.sizes * steps_to_eliminate(words)
+            parts = sweep(normals, len(sets), words, sets.lists, False, cost=cost, parallel=True, quiet=True)
+            rays = np.concatenate([form.unpacked(as_matrix(part)) for part in parts])
+        # The first row that is not tight must be positive.
+        used = np.array([first_gap(sets[i]) for i in range(len(sets))], np.int64)
+        distinct, places = np.unique(used, return_inverse=True)
+        with np.errstate(under="ignore"):
+            terms = approximate(rays) * approximate(self.rows[distinct])[places]
+            sums, errors = terms.sum(axis=1), np.abs(terms).sum(axis=1) * ((width + 3) * 2.0**-52) + UNDERFLOW
+        rays[sums < -errors] *= -1
+        for i in np.flatnonzero(np.abs(sums) <= errors):
+            rays[i] = self._in_python(sets[i])[0]
+        return narrow(rays)
+
     def exact(self, chosen: Indices | None = None, is_reduced: bool = True) -> Exact:
         """The rays, or the chosen ones. They may have common divisors unless they are to be `is_reduced`."""
         sets = self.tight if chosen is None else self.tight.take(chosen)
+        if self._is_over_a_field:
+            rays = self._over_a_field(sets)
+            return primitive(rays) if is_reduced else rays
         words = self._words
         _, width, length = words.shape
         reserve(len(sets) * 24 * width * width * length, "the exact coordinates")

@@ -8,7 +8,8 @@ exact while results stay below 2**53.
   pass Hadamard's bound.
 - Long entries in a low dimension, as those of measured data, would need many primes. They are eliminated
   in words by `exact.minors`, and so are batches too small to pay for the primes.
-- A few determinants, huge ones and those over a number field go to `exact.linear`, one by one.
+- Entries of a number field are packed into long integers by `exact.fields.packed`.
+- A few determinants and huge ones go to `exact.linear`, one by one.
 """
 
 import math
@@ -20,7 +21,7 @@ import numpy as np
 from polyshell.exact.family import Indices
 from polyshell.exact.filters import Floats
 from polyshell.exact.linear import determinant
-from polyshell.exact.matrix import Matrix, height, is_rational, narrow, stack
+from polyshell.exact.matrix import Matrix, height, in_blocks, is_rational, narrow, stack
 from polyshell.exact.words import from_words, prefers_words, to_words
 from polyshell.runtime.compiled import inline, kernel
 from polyshell.runtime.driver import DONE, OVERFLOW, complete, sweep
@@ -54,8 +55,10 @@ def absolute_determinants(matrix: Matrix, choices: Indices) -> Matrix:
     """`abs(det(matrix[choice]))` for each row of `choices`."""
     size = matrix.shape[1]
     is_few = len(choices) < _FEW if prefers_words() else len(choices) * size**3 < _FEW_STEPS
-    if is_few or not is_rational(matrix):
+    if is_few:
         return _one_by_one(matrix, choices)
+    if not is_rational(matrix):
+        return _over_a_field(matrix, choices)
     if (largest := height(matrix)) >= _FACTOR_LIMIT:
         least = _LONG_BITS if len(choices) * size**3 > _FEW_STEPS else 0
         is_long = least <= largest.bit_length() <= 64 * _MOST_WORDS // size
@@ -74,6 +77,15 @@ def _one_by_one(matrix: Matrix, choices: Indices) -> Matrix:
         report(i, len(choices))
         values[i] = abs(determinant(matrix[choice]))
     return narrow(values)
+
+
+def _over_a_field(matrix: Matrix, choices: Indices) -> Matrix:
+    from polyshell.exact.fields.packed import packed
+
+    if (form := packed(matrix)) is None:
+        return _one_by_one(matrix, choices)
+    blocks = in_blocks(_in_words(form.integers, choices))
+    return narrow(np.concatenate([np.abs(form.unpacked(block)) for block in blocks]))
 
 
 def _in_words(matrix: Matrix, choices: Indices) -> Matrix:

@@ -76,9 +76,9 @@ class Pair:
     def estimate(self, tight: Family) -> bool:
         """Find the rays of a simplicial cone by floats, if exact ones would be long. True if it did."""
         rows = self.rows[self.used]
-        if not (self.may_estimate and is_rational(rows)):
+        if not self.may_estimate:
             return False
-        if height(rows).bit_length() * (len(rows) - 1) < _LONG_BITS:
+        if is_rational(rows) and height(rows).bit_length() * (len(rows) - 1) < _LONG_BITS:
             return False
         from polyshell.algorithms.hull.double_description.wide import estimated
 

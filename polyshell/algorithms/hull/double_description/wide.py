@@ -54,6 +54,10 @@ class EstimatedCoordinates:
             self._failures += len(undecided) + 4
             if self._failures > 64 + len(signs) // 2:
                 return None
+            if not is_rational(self._rows):
+                rays = self.rays(cone).exact(undecided, is_reduced=False)
+                signs[undecided] = signs_on(rays, self._rows[index])
+                return signs
             rays = in_words(self.rays(cone).exact(undecided))
             signs[undecided] = signs_on(rays, self._rows[index])
             self.arrays[0][undecided] = _rounded(rays, self._scales)
@@ -106,7 +110,7 @@ class LongCoordinates:
 
 
 class ObjectCoordinates:
-    """Rays as Python objects: for number fields, and for rows of more than `_MOST_WORDS` words."""
+    """Rays as Python objects: for degenerate input over a number field, and for very long rows."""
 
     for_small_cuts = None
 
@@ -150,9 +154,13 @@ def _suits_words(rows: Matrix) -> bool:
     return rows.shape[1] * length_for(height(rows).bit_length()) <= _MOST_WORDS
 
 
+def _suits_estimates(rows: Matrix) -> bool:
+    return _suits_words(rows) or (prefers_words() and not is_rational(rows))
+
+
 def estimated(cone: Skeleton, rows: Matrix, tight: Family) -> EstimatedCoordinates | None:
     """The rays of a simplicial cone, if floats prove that its rows are independent."""
-    if not _suits_words(rows):
+    if not _suits_estimates(rows):
         return None
     found = EstimatedCoordinates(rows, cone.used[: rows.shape[1]], tight)
     return found if estimates.is_located(found.arrays[0]) else None
@@ -161,9 +169,8 @@ def estimated(cone: Skeleton, rows: Matrix, tight: Family) -> EstimatedCoordinat
 def widened(rays: Rays, cone: Skeleton, rows: Matrix, may_estimate: bool) -> Coordinates:
     """The form for rays that have outgrown int64, or whose estimates leave too many signs undecided."""
     if not isinstance(rays, np.ndarray):
-        return LongCoordinates(rows, rays.exact())
-    if not _suits_words(rows):
-        return ObjectCoordinates(rows, rays)
-    if may_estimate and cone.counters[RAYS] <= _FEW_RAYS:
+        exact = rays.exact()
+        return LongCoordinates(rows, exact) if is_rational(rows) else ObjectCoordinates(rows, exact)
+    if may_estimate and cone.counters[RAYS] <= _FEW_RAYS and _suits_estimates(rows):
         return EstimatedCoordinates(rows, cone.used[: cone.counters[USED]], tight_family(cone))
-    return LongCoordinates(rows, rays)
+    return LongCoordinates(rows, rays) if _suits_words(rows) else ObjectCoordinates(rows, rays)
