@@ -28,6 +28,8 @@ _HEADING = (
 _OPERATORS = """add and array call contains eq getitem hash iter le len lt mul neg or radd rmatmul rmul rsub
 sub truediv xor ror rand matmul pow float"""
 _SPECIAL = {f"__{name}__" for name in _OPERATORS.split()}
+# These classes have public constructors, and their members are pinned under their tags like those of results.
+_CONSTRUCTIBLE_RESULTS = {"Fan", "PolyhedralComplex"}
 _SEQUENCE = ("__getitem__", "__iter__", "__len__")
 _INNER_TAGS = {"cell_frame", "contacts", "description", "frame", "generator_frame", "picture"}
 _INNER_TAGS |= {"polygon", "stage", "statement", "sum"}
@@ -85,6 +87,9 @@ def _named(name: str, value: Any) -> Entries:
     elif name.rpartition(".")[2] in polyshell._RESULT_TYPES:
         yield name, {"type"}
         yield from () if value in result_classes().values() else _members(name, value)
+    elif name.rpartition(".")[2] in _CONSTRUCTIBLE_RESULTS:
+        yield name, {"type", "callable"}
+        yield from _parameters(name, value)
     elif callable(value):
         yield name, {"callable"}
         yield from _parameters(name, value)
@@ -125,7 +130,8 @@ def _flags(words: list[str]) -> Entries:
 def current() -> Interface:
     classes = result_classes()  # This imports all rules, and so comes first.
     entries = [*_named("polyshell", polyshell), *_flags([])]
-    public = [getattr(polyshell, name) for name in polyshell.__all__ if name not in polyshell._RESULT_TYPES]
+    by_tag = {*polyshell._RESULT_TYPES, *_CONSTRUCTIBLE_RESULTS}
+    public = [getattr(polyshell, name) for name in polyshell.__all__ if name not in by_tag]
     for tag, cls in classes.items():
         entries += [] if cls in public else _members(f"<{tag}>", cls)
     return {name.replace("polyshell.", "", 1): facts for name, facts in entries}

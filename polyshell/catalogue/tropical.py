@@ -122,7 +122,7 @@ def _covered_faces(V: Sequence[Sequence[Any]], sign: int) -> PolyhedralComplex:
     members, dims, arcs = listing(levels, [pairs[:, ::-1] for _, pairs in steps], len(lines))
     cells = members.take(np.setdiff1d(np.arange(len(dims)), arcs[:, 0]))
     frame: Any = CellFrame(vertices, rays, lineality, cells)
-    return PolyhedralComplex(frame, members, dims, arcs)
+    return PolyhedralComplex._from_parts(frame, members, dims, arcs)
 
 
 def tropical_polytope(V: Any, convention: Literal["min", "max"] = "min") -> LabelledComplex:

@@ -19,7 +19,7 @@ def storable(tag: str, *, in_files: bool = True) -> Callable[[C], C]:
 
     A NamedTuple is stored by its fields. Any other class has `_parts()`, which returns the keyword
     arguments that rebuild it: numbers, text, tuples, arrays, set families and storable objects.
-    The parts go to the class method `_from_parts` if there is one, and otherwise to the constructor.
+    The parts go to the class method `_from_parts` if the class has its own, or else to the constructor.
     Parts that a release has written must be accepted by every later one.
 
     With `in_files=False` the class is only pickled. It may then also be a plain subclass of tuple,

@@ -1,8 +1,8 @@
 """Polyhedral complexes, with and without labelled points."""
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, SupportsIndex
+from typing import TYPE_CHECKING, Any, Self, SupportsIndex
 
 import numpy as np
 
@@ -38,7 +38,24 @@ class PolyhedralComplex(FacePoset):
     <1-dimensional complex, f-vector (2, 1)>
     >>> B.maximal_faces
     (<1-dimensional face, vertices (0, 1)>,)
+
+    To make one, list its cells. Two that do not meet in a common face are refused.
+
+    >>> PolyhedralComplex([Polyhedron(vertices=[[0], [1]]), Polyhedron(vertices=[[1]], rays=[[1]])])
+    <1-dimensional complex, f-vector (2, 2)>
     """
+
+    def __init__(self, cells: Iterable[Polyhedron]) -> None:
+        from polyshell.methods.gluing import complex_parts, listed_polyhedra
+
+        polyhedra, variables = listed_polyhedra(cells, "cells")
+        super().__init__(**complex_parts(polyhedra, polyhedra[0].ambient_dim, variables, "cells"))
+
+    @classmethod
+    def _from_parts(cls, frame: Any, members: Family, dims: Indices, arcs: Indices) -> Self:
+        made = cls.__new__(cls)
+        FacePoset.__init__(made, frame, members, dims, arcs)
+        return made
 
     @classmethod
     def _of_levels(cls, frame: Any, levels: list[FaceLevel]) -> "PolyhedralComplex":
@@ -51,7 +68,9 @@ class PolyhedralComplex(FacePoset):
             above = level.below.transposed
             arcs.append(np.column_stack([above.owners + starts[k], above.members + starts[k + 1]]))
         faces = Family.from_lists(np.cumsum(sizes), members, frame.n_generators)
-        return cls(frame, faces, np.repeat(np.arange(-1, len(levels)), counts), np.concatenate(arcs))
+        return cls._from_parts(
+            frame, faces, np.repeat(np.arange(-1, len(levels)), counts), np.concatenate(arcs)
+        )
 
     @property
     def f_vector(self) -> tuple[int, ...]:
@@ -107,6 +126,37 @@ class PolyhedralComplex(FacePoset):
     def _cells(self) -> Family:
         """Each cell as indices into vertices-then-rays."""
         return self._members.take(self._maximal[self._maximal > 0])
+
+    @cached_property
+    def _cell_dims(self) -> Indices:
+        return self._dims[self._maximal[self._maximal > 0]]
+
+    @property
+    def is_pure(self) -> bool:
+        """Whether all cells have the same dimension."""
+        return bool((self._cell_dims == self.dim).all())
+
+    @property
+    def is_simplicial(self) -> bool:
+        """Whether the vertices and rays of each cell are independent, as those of a simplex are."""
+        return bool((self._cells.sizes + self._frame.n_lines == self._cell_dims + 1).all())
+
+    def _ridges(self) -> tuple[Family, Family]:
+        """The faces of dimension `dim - 1`, and for each of them the numbers of the cells above it."""
+        ridges = np.flatnonzero(self._dims[1:] == self.dim - 1) + 1
+        above = Family.from_pairs(self._arcs[:, 0], self._arcs[:, 1], len(self), len(self))
+        return self._members.take(ridges), above.take(ridges)
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether the cells cover the whole space."""
+        return self.dim == self.ambient_dim and bool((self._ridges()[1].sizes == 2).all())
+
+    def __and__(self, other: "PolyhedralComplex") -> "PolyhedralComplex":
+        """The common refinement, whose faces are the intersections of a face of each."""
+        from polyshell.methods.fans import common_refinement
+
+        return common_refinement(self, other) if isinstance(other, PolyhedralComplex) else NotImplemented
 
     def _geometric_key(self) -> Hashable:
         frame = self._generators
@@ -221,7 +271,7 @@ class LabelledComplex(PolyhedralComplex):
         self, frame: Frame, members: Family, dims: Indices, arcs: Indices,
         labels: tuple[Any, ...], places: tuple[int | None, ...],
     ) -> None:  # fmt: skip
-        super().__init__(frame, members, dims, arcs)
+        FacePoset.__init__(self, frame, members, dims, arcs)
         self._labels = labels
         self._places = places
 

@@ -73,7 +73,7 @@ def sieve_by_moebius_numbers(frame: Frame) -> PolyhedralComplex:
 
 @rule("bounded_subcomplex", when=lambda is_bounded: is_bounded)
 def all_faces_are_bounded(face_lattice: FaceLattice) -> PolyhedralComplex:
-    return PolyhedralComplex(**face_lattice._parts())
+    return PolyhedralComplex._from_parts(**face_lattice._parts())
 
 
 @rule(

@@ -30,7 +30,7 @@ def _fan(rays: Matrix, lines: Matrix, sets: Family, n_cones: int, variables: Var
     apex = Rows(unit_row(rays.shape[1]), "points", variables)
     directions = Rows(rays[order], "vectors", variables), Rows(lines, "vectors", variables)
     frame = CellFrame(apex, *directions, sets.take(np.arange(n_cones)))
-    return Fan(frame, sets.take(np.arange(n_cones, len(sets))))
+    return Fan._from_parts(frame, sets.take(np.arange(n_cones, len(sets))))
 
 
 def _normal_fan(

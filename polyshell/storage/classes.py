@@ -96,4 +96,4 @@ def parts_of(value: Any) -> dict[str, Any]:
 
 def builder(cls: Any) -> Callable[..., Any]:
     """The function that takes the parts of an instance as keywords."""
-    return getattr(cls, "_from_parts", cls)
+    return cls._from_parts if "_from_parts" in vars(cls) else cls
