@@ -147,7 +147,8 @@ def broken(pin: Interface, now: Interface) -> list[str]:
     problems = [f"{name} is gone" for name in pin if name not in now]
     for name, facts in now.items():
         problems += [f"{name} has lost {fact}" for fact in pin.get(name, set()) - facts - {"required"}]
-        if "required" in facts - pin.get(name, set()) and name.partition("(")[0] in pin:
+        could_be_called = pin.get(name.partition("(")[0], {"type"}) != {"type"}
+        if "required" in facts - pin.get(name, set()) and could_be_called:
             problems.append(f"{name} has become required")
     return sorted(problems)
 
