@@ -13,8 +13,8 @@ import numpy as np
 from numpy.random import Generator
 
 from polyshell.algorithms.sampling import chains, cooling, simplices
+from polyshell.algorithms.sampling.bodies import Placed, of_constraints, of_vertices
 from polyshell.algorithms.sampling.chains import Walker
-from polyshell.algorithms.sampling.rounding import rounded
 from polyshell.algorithms.sampling.simplices import Triangulated
 from polyshell.engine.preferences import preferring
 from polyshell.errors import InputError, UndefinedError, excerpt
@@ -67,17 +67,21 @@ def _triangulated(P: Polyhedron) -> Triangulated:
     return simplices.triangulated(P.vertices._matrix, corners, P.equations._matrix)
 
 
-def _system(P: Polyhedron, blank: Polyhedron) -> Description:
-    """Constraints whose solutions project onto the polytope."""
+def _placed(P: Polyhedron, blank: Polyhedron) -> Placed | None:
+    """The polytope as a body to walk in, or None if it is a point."""
+    width = P.ambient_dim + 1
     if {"h_description", "sparse_description"} & P._given:
-        return blank._get("h_description")
+        return of_constraints(blank._get("h_description"), width)
     with preferring((AS_DEFINED,)):
         is_listed = blank._sizes.facets <= _FEW_FACETS and blank._price("facets") < _LISTING_SECONDS
         if not is_listed and "nesting" in P._given:
-            return blank._get("extension")
+            return of_constraints(blank._get("extension"), width)
     if is_listed or P.dim <= _LISTED_DIMENSIONS:
-        return Description(P.facets._matrix, P.equations._matrix)
-    return combine_generators(Description(P.vertices._matrix, P.lines._matrix))
+        return of_constraints(Description(P.facets._matrix, P.equations._matrix), width)
+    vertices = P.vertices._matrix
+    return of_vertices(vertices, P.equations._matrix) or of_constraints(
+        combine_generators(Description(vertices, vertices[:0])), width
+    )
 
 
 def _sampler(P: Polyhedron) -> Triangulated | Walker:
@@ -85,7 +89,7 @@ def _sampler(P: Polyhedron) -> Triangulated | Walker:
     size = blank._sizes
     if size.dim < 12 and max(size.generators, size.facets) * 2**size.dim <= _FEW_SIMPLICES:
         return _triangulated(P)
-    polytope = rounded(_system(P, blank), P.ambient_dim + 1)
+    polytope = _placed(P, blank)
     return _triangulated(P) if polytope is None else chains.warmed_up(polytope)
 
 

@@ -109,6 +109,18 @@ def test_a_thin_slanted_simplex(stretch):
     )
 
 
+@pytest.mark.parametrize("height", [1, Fraction(1, 10**20)])
+def test_a_slanted_hull_of_points(height):
+    matrix = np.vstack([np.eye(14, dtype=object), [[2] * 14]])
+    matrix[0] = [height, *[1] * 13]
+    vertices = np.array(list(polytopes.cross_polytope(14).vertices), object).dot(matrix.T)
+    P = Polyhedron(vertices=vertices.tolist())
+    assert_mean(np.abs(P.sample(1000, seed=1)[:, 1:14]).sum(axis=1), 13 / 15)
+    estimate = P.estimate_volume(0.1, seed=1, relative=True)
+    stretch = math.sqrt(sympy.Matrix(matrix.T.dot(matrix)).det())
+    assert estimate.low < stretch * 2**14 / math.factorial(14) < estimate.high
+
+
 def test_facets_are_not_listed():
     P = polytopes.cross_polytope(25)
     assert_mean(np.abs(P.sample(1000, seed=1)).sum(axis=1), 25 / 26)

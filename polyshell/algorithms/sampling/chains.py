@@ -12,9 +12,8 @@ from numpy.random import Generator
 
 from polyshell.algorithms.sampling import diagnostics
 from polyshell.algorithms.sampling.billiard import Body, Moves, new_ball, walk
-from polyshell.algorithms.sampling.bodies import body_of, in_coordinates
+from polyshell.algorithms.sampling.bodies import Placed, in_coordinates
 from polyshell.algorithms.sampling.dense import cholesky, multiply
-from polyshell.algorithms.sampling.rounding import Rounded
 from polyshell.exact.filters import Floats
 from polyshell.runtime.driver import complete, sweep
 from polyshell.runtime.parallel import in_order
@@ -112,11 +111,10 @@ def _coordinates(draws: Floats, axes: Floats) -> Floats:
     return multiply(draws.reshape(-1, len(axes)), axes).reshape(*draws.shape[:2], -1)
 
 
-def warmed_up(polytope: Rounded) -> Walker:
+def warmed_up(polytope: Placed) -> Walker:
     """Walk, and make the covariance of the points the identity, until little changes. It needs no seed."""
-    normals, origin, axes, log_unit = polytope
-    dim = len(axes)
-    body, randoms = body_of(normals, dim), np.random.default_rng(0).spawn(CHAINS)
+    body, origin, axes, log_unit = polytope
+    dim, randoms = len(axes), np.random.default_rng(0).spawn(CHAINS)
     starts, count = np.zeros((CHAINS, dim)), max(_LEAST_WARM_UP, dim // 2)
     for attempt in range(_MOST_WARM_UPS):
         draws = run(body, Motion(), starts, randoms, count + count // 4)[:, -count:]

@@ -6,6 +6,7 @@ points are unrelated. So whatever leads to a random point avoids `@` and `numpy.
 
 import numpy as np
 
+from polyshell.exact.family import Indices
 from polyshell.exact.filters import Floats
 from polyshell.runtime.parallel import in_order
 from polyshell.runtime.progress import check
@@ -68,3 +69,14 @@ def orthonormalised(rows: Floats) -> tuple[Floats, Floats]:
 def log_spanned_volume(vectors: Floats) -> float:
     """The logarithm of the volume of the parallelepiped that independent vectors span."""
     return -float(np.log(orthonormalised(vectors.T)[1].diagonal()).sum())
+
+
+def spanning_rows(rows: Floats) -> Indices:
+    """As many rows as there are columns, each the farthest from the span of the earlier ones."""
+    chosen = []
+    for _ in range(rows.shape[1]):
+        check()
+        squares = np.square(rows).sum(axis=1)
+        chosen.append(best := int(squares.argmax()))
+        rows = rows - (rows * rows[best]).sum(axis=1, keepdims=True) * (rows[best] / squares[best])
+    return np.array(chosen)

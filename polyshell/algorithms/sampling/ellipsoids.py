@@ -11,12 +11,11 @@ from fractions import Fraction
 import numpy as np
 
 from polyshell.algorithms.distances.orthogonal import squared_lengths
-from polyshell.algorithms.sampling.dense import cholesky, multiply, orthonormalised
-from polyshell.algorithms.sampling.rounding import as_integers, rounded
+from polyshell.algorithms.sampling.dense import cholesky, multiply, orthonormalised, spanning_rows
+from polyshell.algorithms.sampling.rounding import as_integers, from_first_point, rounded
 from polyshell.exact.description import Description
 from polyshell.exact.family import Indices
 from polyshell.exact.filters import Floats
-from polyshell.exact.linear import pivot_columns
 from polyshell.exact.matrix import Matrix, narrow, product, scaled
 from polyshell.exact.rounding import rounded_points
 from polyshell.runtime.progress import check
@@ -96,10 +95,6 @@ def _symmetric(axes: Floats) -> Floats:
     return np.where(order[:, None] <= order, shape, shape.T)
 
 
-def _free_coordinates(equations: Matrix) -> Indices:
-    return np.delete(np.arange(equations.shape[1]), pivot_columns(equations))[1:] - 1
-
-
 def _greatest_quotient(above: Matrix, below: Matrix) -> float:
     return float(rounded_points(np.hstack([below, above])).max())
 
@@ -168,30 +163,14 @@ def inscribed(facets: Matrix, equations: Matrix) -> tuple[Floats, Floats]:
     return center, _fitted(shape, lambda tried: _inner_excess(facets, center, tried), -1)
 
 
-def _spanning(rows: Floats) -> Indices:
-    """As many rows as there are columns, each the farthest from the span of the earlier ones."""
-    chosen = []
-    for _ in range(rows.shape[1]):
-        check()
-        squares = np.square(rows).sum(axis=1)
-        chosen.append(best := int(squares.argmax()))
-        rows = rows - (rows * rows[best]).sum(axis=1, keepdims=True) * (rows[best] / squares[best])
-    return np.array(chosen)
-
-
 def enclosing(vertices: Matrix, equations: Matrix) -> tuple[Floats, Floats]:
     """The centre and the shape, from the canonical rows of a polytope that is more than a point.
 
     By polarity, it is a section of the largest centred ellipsoid between the planes |(1, vertex).x| = 1.
     """
-    free, first = _free_coordinates(equations), vertices[:1]
-    edges = scaled(vertices, first[:, :1]).astype(object)
-    edges[:, 1:] -= scaled(first[:, 1:], vertices[:, :1])
-    offsets, origin = rounded_points(narrow(edges)), rounded_points(first)[0]
-    if not (np.isfinite(offsets).all() and np.isfinite(origin).all() and offsets[:, free].any(axis=0).all()):
-        raise OverflowError
+    origin, offsets, free = from_first_point(vertices, equations)
     lifted = orthonormalised(np.column_stack([np.ones(len(offsets)), offsets[:, free]]))[0]
-    weights = _by_active_rows(lifted, _spanning(lifted), False)[2]
+    weights = _by_active_rows(lifted, spanning_rows(lifted), False)[2]
     weights /= weights.sum()
     mean = np.einsum("i,ij->j", weights, offsets)
     spread = np.sqrt(len(free) * weights[weights > 0, None]) * (offsets[weights > 0] - mean)

@@ -14,8 +14,9 @@ from polyshell.algorithms.linear_programs.implication import implicit_equations
 from polyshell.algorithms.linear_programs.program import Program
 from polyshell.algorithms.sampling.dense import log_spanned_volume, multiply, whitening
 from polyshell.exact.description import Description
+from polyshell.exact.family import Indices
 from polyshell.exact.filters import Floats
-from polyshell.exact.linear import independent_columns, null_space
+from polyshell.exact.linear import independent_columns, null_space, pivot_columns
 from polyshell.exact.matrix import (
     Matrix,
     from_fractions,
@@ -32,7 +33,7 @@ from polyshell.exact.rounding import rounded_points
 from polyshell.runtime.progress import check
 
 # Sums of products may be this many times smaller than their terms before the rows are made anew, exactly.
-_CANCELLATION = 1e9
+CANCELLATION = 1e9
 _CENTRED, _MOST_STEPS, _REWEIGHTINGS = 0.3, 300, 6
 
 
@@ -106,7 +107,7 @@ def _centred(given: Floats) -> tuple[Floats, Floats, Floats, bool]:
         change = whitening(normals * np.sqrt(weights)[:, None])
         normals, axes = multiply(normals, change.T), multiply(change, axes)
         reach = np.abs(axes).max(axis=0) + np.abs(origin)
-        if ((np.abs(given) * reach).sum(axis=1) / slacks).max() > _CANCELLATION:
+        if ((np.abs(given) * reach).sum(axis=1) / slacks).max() > CANCELLATION:
             return normals, origin, axes, False
         gradient = np.einsum("i,ij->j", weights, normals)
         rates = np.einsum("ij,j->i", normals, gradient)
@@ -161,3 +162,14 @@ def rounded(system: Description, width: int) -> Rounded | None:
             moved = multiply(np.vstack([shift, change]), floats[1:])
             return Rounded(normals, floats[0] + moved[0], moved[1:], log_unit)
         rows, chart = product(rows, _exactly(origin, axes).T), product(_exactly(shift, change), chart)
+
+
+def from_first_point(points: Matrix, equations: Matrix) -> tuple[Floats, Floats, Indices]:
+    """The first point, the vectors from it to all points, and the coordinates that are free."""
+    free, first = np.delete(np.arange(points.shape[1]), pivot_columns(equations))[1:] - 1, points[:1]
+    edges = scaled(points, first[:, :1]).astype(object)
+    edges[:, 1:] -= scaled(first[:, 1:], points[:, :1])
+    offsets, origin = rounded_points(narrow(edges)), rounded_points(first)[0]
+    if not (np.isfinite(offsets).all() and np.isfinite(origin).all() and offsets[:, free].any(axis=0).all()):
+        raise OverflowError
+    return origin, offsets, free
