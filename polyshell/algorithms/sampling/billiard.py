@@ -8,7 +8,7 @@ slacks. When a slack reaches zero, a dual simplex pivot trades it for such a var
 row is a facet.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -105,7 +105,7 @@ def _combine(target: Floats, factors: Floats, rows: Floats) -> None:
 @inline
 def _advance(slacks: Floats, rates: Floats, time: float, factor: float, change: Floats) -> int:
     """Let the time pass, add `factor * change` to the rates, and return the row that will be hit first."""
-    best = 0
+    best: Any = 0
     for i in range(len(slacks)):
         slack = slacks[i] + time * rates[i]
         slack = slack if slack > _LEAST_SLACK else _LEAST_SLACK

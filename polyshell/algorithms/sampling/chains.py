@@ -146,7 +146,7 @@ def sample(walker: Walker, n: int, random: Generator, effective: float) -> tuple
     randoms, count = random.spawn(chains), -(-n // chains)
     starts = run(walker.body, Motion(), walker.starts[:chains], randoms, 1, forgetting_steps(walker))[:, 0]
     aim = min(effective * 1.6, (1.5 + effective) / 2.52)
-    steps = math.log((1 - aim) / (1 + aim)) / math.log(walker.correlation)
+    steps = max(0.01, math.log((1 - aim) / (1 + aim)) / math.log(walker.correlation))
     stride, motion = math.ceil(steps), Motion(DURATION * math.sqrt(min(steps, 1)))
     # Even independent points show no more than about this share in the worst of many coordinates.
     visible = 1 / (1 + 8 * math.sqrt(math.log(2 * len(walker.origin)) / n))

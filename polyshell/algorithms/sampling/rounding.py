@@ -19,6 +19,7 @@ from polyshell.exact.filters import Floats
 from polyshell.exact.linear import independent_columns, null_space, pivot_columns
 from polyshell.exact.matrix import (
     Matrix,
+    from_entries,
     from_fractions,
     is_rational,
     narrow,
@@ -26,6 +27,7 @@ from polyshell.exact.matrix import (
     product,
     scaled,
     stack,
+    total,
     unit_row,
     zeros,
 )
@@ -47,6 +49,28 @@ class Rounded(NamedTuple):
     """The logarithm of the Euclidean volume that the `axes` span."""
 
 
+def _by_vertices(system: Description) -> tuple[Indices, Matrix] | None:
+    """`implicit_equations` of bounded, rational constraints, or else None.
+
+    The vertex with the greatest sum of the slacks that were zero so far clears far more rows than a ray of
+    the cone does. The vertices get about equal weights, so that their mean is not needlessly near a facet.
+    """
+    if not all(map(is_rational, system)):
+        return None
+    program, flat, points = Program(system), np.arange(len(system.rows)), []
+    while True:
+        best = program.maximize(total(system.rows[flat]))
+        if best.status != "optimal" or best.point is None:
+            return None
+        points.append(best.point[0].tolist())
+        if not best.value:
+            break
+        flat = flat[product(system.rows[flat], best.point.T)[:, 0] == 0]
+    bits = max(point[0].bit_length() for point in points)
+    alike = [[x << bits - point[0].bit_length() for x in point] for point in points]
+    return flat, total(from_entries(alike, system.rows.shape[1]))
+
+
 def _inner_point(system: Description) -> tuple[Matrix, Matrix]:
     """A point of the relative interior of a system that has solutions, and all equations that hold."""
     rows, linear = system
@@ -59,7 +83,9 @@ def _inner_point(system: Description) -> tuple[Matrix, Matrix]:
     best = Program(Description(widened, np.hstack([linear, zeros(len(linear), 1)]))).maximize(margin)
     if best.point is not None and best.value > 0:
         return narrow(best.point[:, :width]), linear
-    flat, point = implicit_equations(Description(stack(rows, unit_row(width)), linear))
+    flat, point = _by_vertices(system) or implicit_equations(
+        Description(stack(rows, unit_row(width)), linear)
+    )
     return point, stack(linear, rows[flat])
 
 
