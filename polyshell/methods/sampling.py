@@ -39,7 +39,11 @@ def generator(seed: Any) -> Generator:
 
 
 def _share(value: Any, name: str) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not 1e-12 <= float(max(min(value, 2), 0)) <= 1:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, Real)
+        or not 1e-12 <= float(max(min(value, 2), 0)) <= 1
+    ):
         raise InputError(f"{name} must be a number from 1e-12 to 1, not {excerpt(value)}")
     return float(value)
 

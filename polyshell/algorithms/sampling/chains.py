@@ -157,7 +157,8 @@ def sample(walker: Walker, n: int, random: Generator, effective: float) -> tuple
         if n < FEWEST_JUDGED:
             break
         share, spread = diagnostics.effective_share(offsets), diagnostics.r_hat(offsets)
-        if share >= min(effective, visible):
+        # The margin is for those who measure with another estimator.
+        if share >= min(1.2 * effective, visible):
             break
         stride, starts = 2 * stride, draws[:, -1]
     return offsets.reshape(chains * count, -1)[:n] + walker.origin, share, spread
