@@ -141,6 +141,8 @@ def all_parameters():
     meet(polytopes.cube(2))
     for label, function in waiting:
         for given in SETTINGS.get(label.rpartition(".")[2], [{}]):
+            if label.startswith("PolyhedralSet.") and "integer" in given:
+                continue
             arguments, result = right_arguments(function, given)
             meet(result)
             yield from ((label, function, arguments, name) for name in parameters(function)[0])

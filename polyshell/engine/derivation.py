@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 from polyshell.engine.declarations import Rule
 from polyshell.engine.knowledge import NO_ARGUMENTS, Step
 from polyshell.engine.lookahead import LONG_SECONDS, learn_cheap_property, too_large
-from polyshell.engine.planner import Plan
+from polyshell.engine.planner import CEILING, Plan
 from polyshell.engine.race import Race, is_due
 from polyshell.errors import Decline, OutOfMemoryError, UndefinedError
 from polyshell.runtime.progress import Activity, Watch
@@ -95,6 +95,9 @@ class Derivation:
                 results = self._step(rule)
             except Decline as refusal:
                 self._decline(rule, refusal)
+                # A plan without a finite cost was a last try, and its failure explains nothing.
+                if plan.cost >= CEILING and len(self.declined) > 1:
+                    del self.declined[rule]
                 break
             if self.name in results or perf_counter() > self._replan_at:
                 break

@@ -14,7 +14,8 @@ from polyshell.engine.declarations import Rule, Rulebook, Use
 
 # A preferred algorithm beats its rivals, but not a rule that needs no named algorithm at all.
 _PASSED_OVER = 1e30
-_CEILING = 1e25
+CEILING = 1e25
+"""The cost of a rule whose own is infinite or greater."""
 _WORTH_A_SECOND_LOOK = 5e-3
 
 
@@ -66,9 +67,9 @@ class Planner:
             try:
                 seconds = rule.seconds_at(self._sizes) + rule.penalty_at(self._sizes)
                 seconds = seconds * self._times_of(rule) + sum(price for _, price in self.uses(rule))
-                self._costs[rule] = float(min(max(seconds, self._measured.get(rule, 0.0)), _CEILING))
+                self._costs[rule] = float(min(max(seconds, self._measured.get(rule, 0.0)), CEILING))
             except OverflowError:
-                self._costs[rule] = _CEILING
+                self._costs[rule] = CEILING
         return self._costs[rule]
 
     def _times_of(self, rule: Rule) -> float:
@@ -83,9 +84,9 @@ class Planner:
         """The estimated time of this rule and of what it uses, without penalties."""
         try:
             own = rule.seconds_at(self._sizes) * self._times_of(rule)
-            return float(min(own + sum(s for _, s in self.seconds_of_uses(rule, memory)), _CEILING))
+            return float(min(own + sum(s for _, s in self.seconds_of_uses(rule, memory)), CEILING))
         except OverflowError:
-            return _CEILING
+            return CEILING
 
     def seconds_of_uses(self, rule: Rule, memory: dict[Any, float] | None = None) -> list[tuple[Use, float]]:
         """The estimated time of each use. The `memory` spares pricing an operand twice."""
@@ -95,7 +96,7 @@ class Planner:
             if (key := (id(store), use.names, times)) not in memory:
                 planner = store.planner(times=times, is_likely=True)
                 plan = planner.plan(*use.names) or store.planner(times=times).plan(*use.names)
-                memory[key] = sum(planner.seconds(r, memory) for r in plan.rules) if plan else _CEILING
+                memory[key] = sum(planner.seconds(r, memory) for r in plan.rules) if plan else CEILING
             found.append((use, memory[key]))
         return found
 

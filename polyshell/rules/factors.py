@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from polyshell.algorithms.faces.products import factor, independent_blocks, renumbered_pairs
+from polyshell.engine.preferences import preferred
 from polyshell.errors import Decline
 from polyshell.exact.description import Description
 from polyshell.exact.family import Indices
@@ -43,7 +44,8 @@ def _seconds(size: Sizes) -> float:
     return (len(blocks) + 10) * QUESTION + vertices * largest * PYTHON_OBJECT
 
 
-@rule("factors", cost=_seconds)
+# A user who prefers an algorithm wants to see it run on the whole polyhedron.
+@rule("factors", cost=_seconds, penalty=lambda size: math.inf if preferred.get() else 0.0)
 def split_coordinates(h_description: Description) -> Factors:
     """Group the coordinates that some constraint links."""
     blocks = independent_blocks(h_description)

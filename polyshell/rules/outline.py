@@ -40,7 +40,7 @@ def outline_of(points: Exact, holders: Family, dim: int, is_minimal: bool) -> "O
     from polyshell.algorithms.measures.outline import Outline
 
     if points.ndim == 2 and not is_rational(points):
-        raise Decline("an outline needs rational coordinates")
+        raise Decline("it needs rational coordinates, and this polyhedron has irrational ones")
     return Outline(in_words(points), holders, dim, is_minimal)
 
 
