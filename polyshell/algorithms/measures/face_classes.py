@@ -266,7 +266,8 @@ class FaceClasses:
 
     def number(self, records: Short, lengths: Indices, keys: Indices) -> tuple[Indices, Indices]:
         """The class of each face, and the faces that begin new classes, in the order of those."""
-        numbers, fresh, known = np.empty(len(keys), np.int64), [], self._numbers
+        numbers, known = np.empty(len(keys), np.int64), self._numbers
+        fresh: list[int] = []
         for face, key in enumerate(keys.tolist()):
             if key not in known:
                 known[key] = self.count + len(fresh)

@@ -15,7 +15,6 @@ and a bound on its size, and these prove that the primes suffice.
 import math
 import random
 from collections import Counter
-from functools import cache
 from itertools import count, islice
 from typing import Any, NamedTuple
 
@@ -100,6 +99,7 @@ def _add_terms(
     cobases, above, below, denominators, reach = total
     dim = len(cobasis) - 1
     wanted, held = np.full(rows + 1, -1), np.full(rows + 1, -1)
+    basic = np.empty(rows - dim, np.uint32)
     power, product = np.empty(len(primes), np.uint64), np.empty(len(primes), np.uint64)
     for b in range(start, stop):
         for j in range(dim + 1):
@@ -111,20 +111,27 @@ def _add_terms(
                     column += 1
                 if not pivot(tableau, row, column):
                     return OVERFLOW
+        filled = 0
+        for row in range(rows):
+            if wanted[row] != b:
+                basic[filled] = row
+                filled += 1
         determinant, value, is_negative = table[0, rows], ZERO, False
         for k in range(len(primes)):
             product[k] = determinant
         for j in range(dim + 1):
-            size, entry = 0, 0
-            for i in range(rows):
-                size += abs(table[j, i])
+            # Of the cobasic rows, only the column's own is not zero in it.
+            size, entry, line = determinant, 0, table[j]
+            for i in basic:
+                size += abs(line[i])
             if size >= _COLUMN_LIMIT:
                 return OVERFLOW
-            for i in range(rows):
-                entry += form[i] * table[j, i]
+            for i in basic:
+                entry += form[i] * line[i]
             if j == 0:
                 value = np.uint64(entry)
                 continue
+            entry += form[cobasis[j]] * determinant
             is_negative ^= entry > 0
             for k in range(len(primes)):
                 product[k] = _times(product[k], np.uint64(abs(entry)), primes[k], reciprocals[k])
@@ -171,7 +178,6 @@ def _step(job: _Job, task: TreeTask) -> tuple[tuple[TaskResult, _Sum | None], li
     return (found._replace(rows=total.cobases), total if fits else None), rest
 
 
-@cache
 def _primes(number: int) -> list[int]:
     from polyshell.exact.flint_types import fmpz
 
@@ -261,5 +267,5 @@ def by_signed_decomposition(rows: Matrix) -> Any:
         if needed > _MOST_PRIMES:
             raise Decline(_TOO_LONG)
         # Most denominators show early, so it seldom has to begin again late.
-        n_primes = max(n_primes, 1 << (5 * needed // 2).bit_length()) if needed > n_primes else n_primes
-        n_primes = min(n_primes, _MOST_PRIMES)
+        if needed > n_primes:
+            n_primes = min(3 * needed, _MOST_PRIMES)
