@@ -64,6 +64,6 @@ def sum_over_unimodular_cones(lattice_cone: LatticeCone, incidences: Sets, polyn
 
     if not (cones := list(unimodular_cones(lattice_cone, incidences._family))):
         return 0
-    rational = {a: c for a, c in polynomial.items() if isinstance(c, int | Fraction)}
+    rational = {a: Fraction(c) for a, c in polynomial.items() if isinstance(c, int | Fraction)}
     others = (c * sum_over_cones({a: Fraction(1)}, cones) for a, c in polynomial.items() if a not in rational)
     return sum(others, sum_over_cones(rational, cones) if rational else 0)

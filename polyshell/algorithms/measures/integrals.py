@@ -60,7 +60,7 @@ def _sum_of_ratios(above: Matrix, below: Matrix) -> Any:
     terms = [fmpq(top, bottom) for bottom, top in totals.items()]
     while len(terms) > 1:
         check()
-        terms = [sum(terms[i : i + 2]) for i in range(0, len(terms), 2)]
+        terms = [sum(terms[i : i + 2], fmpq(0)) for i in range(0, len(terms), 2)]
     return Fraction(int(terms[0].p), int(terms[0].q))
 
 

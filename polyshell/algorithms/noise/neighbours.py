@@ -1,5 +1,7 @@
 """Pairs of rows of floats that nearly touch, found without trying all pairs."""
 
+from typing import Any
+
 import numpy as np
 
 from polyshell.exact.family import Family, Indices
@@ -36,7 +38,7 @@ def near_incidences(rows: Floats, others: Floats, threshold: float) -> Family:
     is_small = len(rows) * len(others) <= _FEW_PAIRS
     levels, leaves = _box_tree(others, 0 if is_small else (len(others) // _LEAF).bit_length())
     found, step = [np.zeros(0, np.int64)], _BLOCK_ENTRIES // (leaves.shape[1] * rows.shape[1] + 1) + 1
-    waiting = [(0, np.arange(len(rows)), np.zeros(len(rows), np.int64))]
+    waiting: list[tuple[int, Any, Any]] = [(0, np.arange(len(rows)), np.zeros(len(rows), np.int64))]
     while waiting:
         check()
         depth, own, parts = waiting.pop()
