@@ -68,7 +68,7 @@ def _flags(size: Sizes) -> float:
 def _growth(size: Sizes) -> float:
     """In a high dimension, a polytope whose facets are far from simplices has very many faces in between."""
     if "incidences" in size.known:
-        is_fat = size.known["incidences"]._family.sizes.mean() > 1.2 * size.dim
+        is_fat = size.known["incidences"]._family.sizes.sum() > 1.2 * size.dim * size.facets
     else:
         is_fat = size.generators > size.facets
     return 2 ** (min(max(size.dim - 8, 0), 100) / 2) if is_fat else 1
@@ -102,6 +102,50 @@ def _simplices(size: Sizes) -> float:
     if "triangulation" in known:
         return len(known["triangulation"])
     return _arcs(size) * (1 if _is_simplicial(size) else 2.0**size.dim)
+
+
+def _bases(size: Sizes) -> float:
+    """Half of what the upper bound theorem allows a simple polytope with so many facets."""
+    count, dim = int(min(max(size.facets, size.dim + 1), 1e6)), size.dim
+    most = math.comb(count - (dim + 1) // 2, dim // 2) + math.comb(count - dim // 2 - 1, (dim - 1) // 2)
+    return min(most, 10**18) / 2
+
+
+def _denominator_bits(size: Sizes) -> float:
+    """A guess at the length of a vertex's denominator, which is a minor of the longest normals."""
+    known = size.known
+    if size.is_wide:
+        return math.inf
+    if "vertices" in known:
+        return height(known["vertices"]._matrix[:, :1]).bit_length()
+    if "h_description" not in known:
+        return 0
+    rows = stack(*known["h_description"])[:, 1:]
+    largest = np.sort(np.abs(rows).max(axis=1, initial=1)[np.count_nonzero(rows, axis=1) > 1])
+    return float((np.log2(largest[-size.dim :]) + 0.5).sum())
+
+
+def _signed_cost(size: Sizes) -> float:
+    """Each basis takes a few pivots, and for each prime a product along a row."""
+    bits = min(_denominator_bits(size), _LONGEST_DENOMINATOR)
+    primes = 4 + min(size.dim * 2 ** (bits / 2), size.generators * bits) / 62
+    each = PYTHON_OBJECT + size.dim * (3 * size.facets + 2 * primes) * MACHINE_STEP
+    return 30 * KERNEL_CALL + 10 * size.dim * ARRAY_CALL + _bases(size) * each
+
+
+def _has_few_short_rows(size: Sizes) -> bool:
+    return size.facets <= 3 * size.dim and _denominator_bits(size) <= _LONGEST_DENOMINATOR
+
+
+def _signed_penalty(size: Sizes) -> float:
+    """It declines long numbers. A conversion that is about as quick leaves more behind, and goes first."""
+    return 1.2 * listing_penalty(size) if _has_few_short_rows(size) else LAST_RESORT
+
+
+def _simplicity_penalty(size: Sizes) -> float:
+    """Few short inequalities in a high dimension are seldom simple, so nothing is listed just to find out."""
+    is_open = size.dim > 8 and "incidences" not in size.known and "is_simple" not in size.known
+    return _signed_cost(size) + listing_penalty(size) if is_open and _has_few_short_rows(size) else 0.0
 
 
 @rule(
@@ -160,6 +204,7 @@ def volume_by_triangulation(triangulation: Sets, vertices: Rows, equations: Rows
     "shadow_volume",
     when=lambda is_bounded, is_simple: is_bounded and is_simple,
     cost=lambda size: 25 * KERNEL_CALL + 6 * size.generators * PYTHON_OBJECT + _long_fractions(size),
+    penalty=_simplicity_penalty,
     algorithm="vertex_cones",
 )
 def volume_by_vertex_cones(incidences: Sets, vertices: Rows, facets: Rows, equations: Rows) -> Any:
@@ -206,41 +251,6 @@ def volume_by_isomorphic_descent(incidences: Sets, vertices: Rows, facets: Rows,
     if len(vertices) < 2:
         return len(vertices)
     return by_isomorphic_descent(_shadow(vertices, equations), _shadow(facets, equations), incidences._family)
-
-
-def _bases(size: Sizes) -> float:
-    """Half of what the upper bound theorem allows a simple polytope with so many facets."""
-    count, dim = int(min(max(size.facets, size.dim + 1), 1e6)), size.dim
-    most = math.comb(count - (dim + 1) // 2, dim // 2) + math.comb(count - dim // 2 - 1, (dim - 1) // 2)
-    return min(most, 10**18) / 2
-
-
-def _denominator_bits(size: Sizes) -> float:
-    """A guess at the length of a vertex's denominator, which is a minor of the longest normals."""
-    known = size.known
-    if size.is_wide:
-        return math.inf
-    if "vertices" in known:
-        return height(known["vertices"]._matrix[:, :1]).bit_length()
-    if "h_description" not in known:
-        return 0
-    rows = stack(*known["h_description"])[:, 1:]
-    largest = np.sort(np.abs(rows).max(axis=1, initial=1)[np.count_nonzero(rows, axis=1) > 1])
-    return float((np.log2(largest[-size.dim :]) + 0.5).sum())
-
-
-def _signed_cost(size: Sizes) -> float:
-    """Each basis takes a few pivots, and for each prime a product along a row."""
-    bits = min(_denominator_bits(size), _LONGEST_DENOMINATOR)
-    primes = 4 + min(size.dim * 2 ** (bits / 2), size.generators * bits) / 62
-    each = PYTHON_OBJECT + size.dim * (3 * size.facets + 2 * primes) * MACHINE_STEP
-    return 30 * KERNEL_CALL + 10 * size.dim * ARRAY_CALL + _bases(size) * each
-
-
-def _signed_penalty(size: Sizes) -> float:
-    """It declines long numbers. A conversion that is about as quick leaves more behind, and goes first."""
-    is_unsuited = size.facets > 3 * size.dim or _denominator_bits(size) > _LONGEST_DENOMINATOR
-    return LAST_RESORT if is_unsuited else 1.2 * listing_penalty(size)
 
 
 def _shadow_inequalities(h_description: Description, equations: Rows) -> Matrix:
