@@ -18,7 +18,7 @@ from polyshell import (
     polytopes,
     set_jobs,
 )
-from polyshell.algorithms.sampling import bodies, diagnostics
+from polyshell.algorithms.sampling import bodies, diagnostics, directions
 from polyshell.cli.main import run
 from polyshell.methods import sampling
 from polyshell.runtime import compiled, progress
@@ -71,6 +71,8 @@ def route(request, monkeypatch):
         monkeypatch.setattr(sampling, "_FEW_SIMPLICES", 0)
     if request.param == "unlisted":
         monkeypatch.setattr(sampling, "_FEW_FACETS", 0)
+        monkeypatch.setattr(directions, "_SPARSE_FROM_ENTRIES", 0)
+        monkeypatch.setattr(directions, "_SPARSE_SHARE", 2)
         monkeypatch.setattr(sampling, "_LISTED_DIMENSIONS", 0)
 
 

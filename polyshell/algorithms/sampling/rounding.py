@@ -13,10 +13,11 @@ import numpy as np
 from polyshell.algorithms.linear_programs.implication import implicit_equations
 from polyshell.algorithms.linear_programs.program import Program
 from polyshell.algorithms.sampling.dense import log_spanned_volume, multiply, whitening
+from polyshell.algorithms.sampling.directions import directions_of
 from polyshell.exact.description import Description
 from polyshell.exact.family import Indices
 from polyshell.exact.filters import Floats
-from polyshell.exact.linear import independent_columns, null_space, pivot_columns
+from polyshell.exact.linear import independent_columns, pivot_columns
 from polyshell.exact.matrix import (
     Matrix,
     from_entries,
@@ -93,7 +94,7 @@ def _solid(system: Description, width: int) -> tuple[Matrix, Matrix]:
     """Rows in (1, z, y) whose solutions are bounded and surround 0, and the matrix that takes (1, y) to x."""
     rows = system.rows[nonzero_rows(system.rows[:, 1:])]
     point, equations = _inner_point(Description(rows, system.linear))
-    directions = null_space(narrow(equations[:, 1:]))
+    directions = directions_of(narrow(equations[:, 1:]), width - 1)
     moves = nonzero_rows(directions[:, : width - 1])
     normals = product(rows[:, 1:], directions.T)
     used = nonzero_rows(normals)
