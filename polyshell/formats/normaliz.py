@@ -246,7 +246,8 @@ def _description(parts: list[tuple[str, Matrix]], spans: list[Matrix]) -> tuple[
 
 def _counting(items: list[InputItem], space: int, frame: Matrix | None, divides: bool) -> Counting:
     grading: Any = None
-    excluded, monoid = [], []
+    excluded: list[tuple[Any, ...]] = []
+    monoid: list[tuple[Any, ...]] = []
     for item in items:
         if item.name in ("grading", "total_degree"):
             grading = tuple(map(public, vector(item, space))) if item.name == "grading" else (1,) * space

@@ -43,7 +43,7 @@ def _generator(declaration: re.Match[str], name: str) -> Any:
     if minimal.degree() == 1:
         return rational(-minimal[0])
     roots = [root_of(minimal, place) for place in range(len(refine(lambda: real_roots(minimal))))]
-    middle, radius = parse_number(declaration[2]), parse_number(declaration[3] or "0")
+    middle, radius = (Fraction(parse_number(text or "0")) for text in declaration.group(2, 3))
     for reach in (radius, radius + _SLACK * abs(middle)):
         if inside := [root for root in roots if middle - reach <= root <= middle + reach]:
             break

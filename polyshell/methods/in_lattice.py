@@ -2,7 +2,6 @@
 
 import math
 from collections import Counter
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -27,12 +26,13 @@ from polyshell.exact.matrix import (
 from polyshell.exact.numbers import ratio
 from polyshell.methods.series import section_at_degree_one
 from polyshell.objects.in_lattice import counting_of
+from polyshell.objects.polyhedral_set import PolyhedralSet
 from polyshell.objects.polyhedron import Polyhedron, from_constraints, from_generators
 from polyshell.objects.quasipolynomial import series_in_t
 from polyshell.objects.rows import Rows
 from polyshell.rules.lattices import shadow_along_recession
+from polyshell.runtime.attributes import cached_property
 from polyshell.runtime.progress import library
-from polyshell.sets.construction import from_system
 
 _NO_GRADING = "this needs a grading, and the polyhedron has none; pass one to hilbert_series"
 
@@ -69,7 +69,8 @@ def _in_frame(P: Polyhedron, frame: Matrix) -> Polyhedron:
         rows, lines = P._get("v_description")
         if rank(stack(frame, rows, lines)) == len(frame):
             return from_generators(coordinates(rows, frame), coordinates(lines, frame))
-    return from_constraints(*(product(rows, frame.T) for rows in P._get("h_description")))
+    rows, equations = P._get("h_description")
+    return from_constraints(product(rows, frame.T), product(equations, frame.T))
 
 
 class Chart:
@@ -251,9 +252,7 @@ class Chart:
         self._require_normal()
         if not self.counting.excluded:
             return self.polytope.ehrhart_series
-        return (
-            from_system(self._excluded(), np.ones(len(self.counting.excluded), bool), None) & self.polytope
-        ).ehrhart_series
+        return (PolyhedralSet(strict_inequalities=self._excluded()) & self.polytope).ehrhart_series
 
     def hilbert_series(self) -> Any:
         if self.grading is None and self.inner.is_bounded:

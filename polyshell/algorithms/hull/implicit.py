@@ -54,7 +54,7 @@ class ImplicitRays:
             terms = approximate(rays) * approximate(self.rows[distinct])[places]
             sums, errors = terms.sum(axis=1), np.abs(terms).sum(axis=1) * ((width + 3) * 2.0**-52) + UNDERFLOW
         rays[sums < -errors] *= -1
-        for i in np.flatnonzero(np.abs(sums) <= errors):
+        for i in np.flatnonzero(np.abs(sums) <= errors).tolist():
             rays[i] = self._in_python(sets[i])[0]
         return narrow(rays)
 

@@ -1,12 +1,13 @@
 """A SymPy sum that compares by its value, for numbers whose spelling depends on their field."""
 
+from importlib import import_module
 from typing import Any
 
 from polyshell.errors import InputError
-from polyshell.exact.numbers import exact, public
 from polyshell.runtime.progress import library
 
 sympy = library("sympy")
+_NUMBERS = "polyshell.exact.numbers"
 
 
 class FieldSum(sympy.Add):  # type: ignore[name-defined]
@@ -36,13 +37,13 @@ class FieldSum(sympy.Add):  # type: ignore[name-defined]
         return sympy.Add
 
     def __reduce_ex__(self, protocol: Any) -> Any:
-        return public, (self.value,)
+        return import_module(_NUMBERS).public, (self.value,)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, sympy.Expr) or not other.is_number or other.has(sympy.Float):
             return False
         try:
-            return bool(self.value == exact(other))
+            return bool(self.value == import_module(_NUMBERS).exact(other))
         except InputError:
             return False
 
