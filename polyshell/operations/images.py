@@ -37,6 +37,7 @@ from polyshell.exact.matrix import (
 from polyshell.exact.numbers import exact, public, ratio
 from polyshell.objects.polyhedron import Polyhedron, declare, rule
 from polyshell.objects.rows import Rows
+from polyshell.objects.sizes import Sizes
 from polyshell.objects.unit_costs import ARRAY_ENTRY, PYTHON_OBJECT, QUESTION
 from polyshell.operations.extensions import extended, identity
 from polyshell.operations.formulas import (
@@ -58,6 +59,9 @@ from polyshell.rules.representations import Variables, canonical_facets, canonic
 from polyshell.rules.sparse_programs import has_sparse_rows
 
 _PRIME = 32749
+_HIGH_DIM = 16
+_DEGENERACY = 100
+"""By so much a degenerate conversion in high dimension often exceeds its cost."""
 
 _IMAGE = Operation("image", lambda size: (size.generators, None), "v_description")
 _PREIMAGE = Operation("preimage", lambda size: (None, size.facets), "h_description")
@@ -82,7 +86,14 @@ def _sifting_seconds(P: Polyhedron, *_: Any) -> float:
     return 20 * PYTHON_OBJECT * P._sizes.generators
 
 
-@_IMAGE.formula("v_description", "v_description", _sifting_seconds)
+def _listing_penalty(size: Sizes) -> float:
+    """A conversion in high dimension may never end, and no plan of the image can race the operand's."""
+    P, dim = size.known[_IMAGE.arguments][0], size.known["ambient_dim"]
+    is_far_higher = P.ambient_dim >= max(4 * dim, _HIGH_DIM)
+    return _DEGENERACY * P._price("v_description") if is_far_higher else 0.0
+
+
+@_IMAGE.formula("v_description", "v_description", _sifting_seconds, penalty=_listing_penalty)
 @EMBEDDING.formula("v_description", "v_description")
 def _map_generators(P: Polyhedron, matrix: Matrix, *_: Any) -> Description:
     return _images(generators(P), P, matrix)
