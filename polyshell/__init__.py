@@ -32,6 +32,7 @@ if _TYPE_CHECKING:
     from polyshell.catalogue.tropical import tropical_polytope
     from polyshell.catalogue.voronoi import delaunay, regular_subdivision, voronoi_diagram, voronoi_vertices
     from polyshell.formats.files import load
+    from polyshell.formats.lists import load_all
     from polyshell.methods.integrals import mixed_volume
     from polyshell.methods.latex import latex
     from polyshell.objects.arrangement import Arrangement
@@ -119,6 +120,7 @@ __all__ = [
     "delaunay",
     "latex",
     "load",
+    "load_all",
     "mixed_volume",
     "plot_together",
     "polytopes",
@@ -182,6 +184,7 @@ _HOMES = _RESULT_TYPES | {
     "latex": "methods.latex",
     "mixed_volume": "methods.integrals",
     "load": "formats.files",
+    "load_all": "formats.lists",
     "plot_together": "plot.together",
     "regular_subdivision": "catalogue.voronoi",
     "tight_span": "catalogue.metrics",

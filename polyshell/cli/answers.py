@@ -1,10 +1,12 @@
-"""What `polyshell query` finds out about one file, as plain data that a worker process can send."""
+"""What `polyshell query` finds out about a file or a record, as plain data that a worker process can send."""
 
 from argparse import Namespace
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from polyshell.cli.conventions import differences
 from polyshell.cli.inputs import subject
+from polyshell.cli.tasks import Task
 from polyshell.cli.values import as_cell, as_data, as_text
 from polyshell.engine.lazy import Lazy
 from polyshell.errors import InputError, suggestion
@@ -50,12 +52,27 @@ def _complaint(file: str, error: Exception, options: Namespace) -> str:
     return message if f"{file}:" in message or message.startswith(f"{file},") else f"{file}: {message}"
 
 
-def answer(file: str, options: Namespace, source: str | None = None) -> Answer:
-    """The rendered properties of one file, which is read from `source` if that is given."""
-    try:
-        loaded = subject(source or file, options)
-    except Exception as error:
-        return Answer(file, [], [_complaint(file, error, options)])
+def answers(task: Task, options: Namespace) -> Iterator[Answer]:
+    """The rendered properties of a file, or of each of some records."""
+    if task.problem:
+        yield Answer(task.file, [], [task.problem])
+        return
+    for label, record in zip(task.labels, task.records or [None], strict=True):
+        try:
+            if record is None:
+                loaded, problems = subject(task.file, options, data=task.data), list[str]()
+            else:
+                from polyshell.formats.lists import read_record
+
+                loaded, problems = read_record(task.file, record, options.tolerance)
+        except Exception as error:
+            yield Answer(label, [], [_complaint(task.file, error, options)])
+        else:
+            found = _answer(label, loaded, options)
+            yield found._replace(notes=(*problems, *found.notes))
+
+
+def _answer(file: str, loaded: Any, options: Namespace) -> Answer:
     values, errors = [], []
     for path in options.paths.values():
         try:

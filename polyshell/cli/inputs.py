@@ -36,14 +36,18 @@ def reading(parser: ArgumentParser, name: str, count: str | None = None) -> Argu
 
 
 def subject(
-    path: str, options: Namespace, of_distances: str = "metric_polyhedron", expected: str = ""
+    path: str,
+    options: Namespace,
+    of_distances: str = "metric_polyhedron",
+    expected: str = "",
+    data: bytes | None = None,
 ) -> Any:
     """What the file holds; for a distance matrix, what the construction `of_distances` makes of it.
 
-    The note that is `expected` is left out.
+    The note that is `expected` is left out. `data` is the content of the file, if that has been read.
     """
     table = {name: getattr(options, name) for name in ("header", "columns", "sheet", "tolerance")}
-    loaded, problems = read(path, options.rows, options.source_format, **table)
+    loaded, problems = read(path, options.rows, options.source_format, **table, data=data)
     for problem in problems:
         tell(f"warning: {problem}", "hint")
     if isinstance(loaded, Polyhedron) and "integer_variables" in loaded.known and loaded.integer_variables:

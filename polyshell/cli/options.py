@@ -123,7 +123,7 @@ def _parser() -> ArgumentParser:
         help="the properties",
     )
     add("--format", choices=["table", "json", "csv"], default="table", help="default: table")
-    add("--timeout", type=_seconds, metavar="SECONDS", help="give up on a file after this long")
+    add("--timeout", type=_seconds, metavar="SECONDS", help="give up on a file or record after this long")
 
     add = reading(command("convert", "print the other representation, or write a file"), "file").add_argument
     add(

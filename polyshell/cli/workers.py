@@ -4,7 +4,6 @@ A worker takes file after file, so it loads its compiled code once. It sends a p
 that stops the clock of the timeout while it compiles, and ends the worker if its parent is gone.
 """
 
-import io
 import multiprocessing
 import os
 import signal
@@ -12,22 +11,22 @@ import sys
 import threading
 import time
 from argparse import Namespace
-from collections import deque
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 from contextlib import ExitStack, suppress
 from multiprocessing.connection import wait
 from typing import Any
 
-from polyshell.cli.answers import Answer, answer
+from polyshell.cli.answers import Answer, answers
 from polyshell.cli.options import applied
+from polyshell.cli.tasks import Task
 from polyshell.errors import InputError
 from polyshell.runtime import progress
 from polyshell.runtime.parallel import jobs
 from polyshell.shell.hints import describe
-from polyshell.text.source import read_bytes
 
 _PULSE = 0.1
-_OWN_STREAMS = ("/dev/stdin", "/dev/fd/", "/proc/self/fd/")
+_MOST_AHEAD = 1000
+"""So many tasks may be finished while an earlier one still runs."""
 
 
 def _serve(connection: Any, options: Namespace) -> None:
@@ -54,9 +53,7 @@ def _serve(connection: Any, options: Namespace) -> None:
         threading.Thread(target=pulse, daemon=True).start()
         send(None)
         while True:
-            file, data = connection.recv()
-            sys.stdin = io.TextIOWrapper(io.BytesIO(data or b""))
-            send(answer(file, options, None if data is None else "-"))
+            send(list(answers(connection.recv(), options)))
 
 
 class _Worker:
@@ -75,22 +72,21 @@ class _Worker:
         theirs.close()
         self.timeout = options.timeout or float("inf")
         self.is_ready = False
-        self.task: tuple[int, str] | None = None
+        self.task: tuple[int, Task] | None = None
         self.deadline = self.heard = 0.0
 
-    def begin(self, index: int, file: str) -> None:
-        self.task = index, file
-        data = read_bytes(file) if file == "-" or file.startswith(_OWN_STREAMS) else None
-        self.connection.send((file, data))
+    def begin(self, index: int, task: Task) -> None:
+        self.task = index, task
+        self.connection.send(task)
         self.heard = time.monotonic()
         self.deadline = self.heard + self.timeout
 
-    def outcome(self) -> Answer | None:
-        """Read the messages that wait. Once the task has ended in any way, return its answer."""
+    def outcome(self) -> list[Answer] | None:
+        """Read the messages that wait. Once the task has ended in any way, return its answers."""
         try:
             while self.connection.poll():
                 message = self.connection.recv()
-                if isinstance(message, Answer):
+                if isinstance(message, list):
                     return message
                 if isinstance(message, str):
                     raise InputError(message)
@@ -105,9 +101,9 @@ class _Worker:
             return self._give_up(f"timed out after {self.timeout:g} s")
         return None
 
-    def _give_up(self, reason: str) -> Answer | None:
+    def _give_up(self, reason: str) -> list[Answer] | None:
         self.stop()
-        return self.task and Answer(self.task[1], [], [f"{self.task[1]}: {reason}"])
+        return self.task and [Answer(label, [], [f"{label}: {reason}"]) for label in self.task[1].labels]
 
     def stop(self) -> None:
         self.process.kill()
@@ -115,19 +111,18 @@ class _Worker:
         self.connection.close()
 
 
-def in_workers(options: Namespace) -> Generator[Answer, None, None]:
-    """The answers in the order of the files. `--jobs` cores are shared among that many files at a time."""
-    total = len(options.files)
-    size = min(options.jobs or 1, total)
+def in_workers(tasks: Iterator[Task], size: int, options: Namespace) -> Generator[Answer, None, None]:
+    """The answers in the order of the tasks. The cores are shared among `size` tasks at a time."""
     settings = Namespace(**vars(options) | {"jobs": (options.jobs or jobs()) // size, "files": []})
-    waiting = deque(enumerate(options.files))
-    finished: dict[int, Answer] = {}
+    waiting, begun = next(tasks, None), 0
+    total = len(options.files) if waiting and not waiting.records else 0
+    finished: dict[int, list[Answer]] = {}
     workers: list[_Worker] = []
     told = 0
     try:
         with progress.activity("query"):
-            while told < total:
-                progress.report(told + len(finished), total)
+            while waiting or told < begun:
+                progress.report(told + len(finished), total if begun <= total else None)
                 while waiting and len(workers) < size:
                     workers.append(_Worker(settings))
                 wait([worker.connection for worker in workers], _PULSE)
@@ -136,10 +131,11 @@ def in_workers(options: Namespace) -> Generator[Answer, None, None]:
                         finished[worker.task[0]], worker.task = outcome, None
                     if worker.connection.closed:
                         workers.remove(worker)
-                    elif worker.is_ready and not worker.task and waiting:
-                        worker.begin(*waiting.popleft())
+                    elif worker.is_ready and not worker.task and waiting and len(finished) < _MOST_AHEAD:
+                        worker.begin(begun, waiting)
+                        waiting, begun = next(tasks, None), begun + 1
                 while told in finished:
-                    yield finished.pop(told)
+                    yield from finished.pop(told)
                     told += 1
     finally:
         for worker in workers:

@@ -99,14 +99,26 @@ def _checked_columns(columns: Any) -> list[int | str] | None:
     return [str(column) if isinstance(column, str) else int(column) for column in listed]
 
 
-def _as_meant(loaded: Any, tolerance: Any) -> Any:
+def as_meant(loaded: Any, tolerance: Any) -> Any:
     if tolerance is None:
         return loaded
     if not isinstance(loaded, Polyhedron):
         raise InputError("a tolerance is for a polyhedron, and this file holds something else")
-    from polyshell.operations.tolerance import as_meant
+    from polyshell.operations import tolerance as tolerances
 
-    return as_meant(loaded, tolerance)
+    return tolerances.as_meant(loaded, tolerance)
+
+
+def check_choice(option: str, value: Any, choices: tuple[str, ...]) -> None:
+    if value is not None and (not isinstance(value, str) or value not in choices):
+        hint = suggestion(str(value), choices) or f"; it may be {', '.join(choices)}"
+        raise InputError(f"{option} cannot be {excerpt(value)}{hint}")
+
+
+def placed(name: str, problem: InputError) -> str:
+    """The message about a problem in the file of this name."""
+    label = "standard input" if name == "-" else name
+    return f"{label}{',' if isinstance(problem, LineError) else ':'} {problem}"
 
 
 def read(
@@ -118,29 +130,25 @@ def read(
     columns: Sequence[int | str] | None = None,
     sheet: str | None = None,
     tolerance: Any = None,
+    data: bytes | None = None,
 ) -> tuple[Any, list[str]]:
-    """The object in a file, and the warnings about it."""
-    for option, value, choices in (("rows", rows, ROWS), ("format", format, NAMES)):
-        if value is not None and (not isinstance(value, str) or value not in choices):
-            hint = suggestion(str(value), choices) or f"; it may be {', '.join(choices)}"
-            raise InputError(f"{option} cannot be {excerpt(value)}{hint}")
+    """The object in a file, and the warnings about it. `data` is its content, if that has been read."""
+    check_choice("rows", rows, ROWS)
+    check_choice("format", format, NAMES)
     if not isinstance(header, bool | None):
         raise InputError(f"header must be True or False, not {excerpt(header)}")
     if not isinstance(sheet, str | None):
         raise InputError(f"sheet must be a name, not {excerpt(sheet)}")
     name, columns = atomic.path_text(path), _checked_columns(columns)
-
-    def placed(problem: InputError) -> str:
-        label = "standard input" if name == "-" else name
-        return f"{label}{',' if isinstance(problem, LineError) else ':'} {problem}"
-
     try:
-        source = Source(read_bytes(name), name, rows, header, columns, sheet)
-        return _as_meant(_object_in(source, format), tolerance), list(map(placed, source.warnings))
+        source = Source(read_bytes(name) if data is None else data, name, rows, header, columns, sheet)
+        return as_meant(_object_in(source, format), tolerance), [
+            placed(name, each) for each in source.warnings
+        ]
     except atomic.FileError:
         raise
     except InputError as error:
-        raise InputError(placed(error)) from None
+        raise InputError(placed(name, error)) from None
 
 
 def parse(

@@ -141,13 +141,18 @@ def read_bytes(name: str) -> bytes:
     try:
         if name == "-":
             stream = getattr(sys.stdin, "buffer", None)
-            return sys.stdin.read().encode() if stream is None else b"".join(_chunks(stream))
+            return sys.stdin.read().encode() if stream is None else rest_of(stream)
         with open(name, "rb") as file:
             size = os.fstat(file.fileno()).st_size
             reserve(3 * size, f"reading {name}", "split the file")
-            return file.read() if size else b"".join(_chunks(file))
+            return file.read() if size else rest_of(file)
     except OSError as error:
         raise FileError(f"cannot read {name}: {error.strerror or error}") from None
+
+
+def rest_of(stream: Any) -> bytes:
+    """What is left in a pipe."""
+    return b"".join(_chunks(stream))
 
 
 def _chunks(stream: Any) -> Iterator[bytes]:
