@@ -16,6 +16,7 @@ from polyshell.spellings import from_polymake
 
 _RENDER = {"table": as_text, "json": as_data, "csv": as_cell}
 ABOUT_GIVEN_ROWS = ("facet_sources", "vertex_sources", "given_inequalities", "given_equations")
+ABOUT_THE_LATTICE = ("grading", "lattice", "in_lattice")
 
 
 class Answer(NamedTuple):
@@ -31,7 +32,8 @@ def _value(owner: Any, path: list[str]) -> Any:
     for part in path:
         if isinstance(owner, Lazy):
             has_labels = isinstance(owner, Polyhedron) and part in ("facets", "vertices", *ABOUT_GIVEN_ROWS)
-            owner = getattr(owner, part) if has_labels else owner.compute(part)
+            is_plain = has_labels or (part in ABOUT_THE_LATTICE and hasattr(type(owner), part))
+            owner = getattr(owner, part) if is_plain else owner.compute(part)
             continue
         names = [name for name in dir(type(owner)) if isinstance(getattr(type(owner), name), property)]
         part = from_polymake(part, names) or part

@@ -7,7 +7,7 @@ from contextlib import closing
 from itertools import chain, islice
 
 from polyshell import Polyhedron
-from polyshell.cli.answers import ABOUT_GIVEN_ROWS, Answer, answers
+from polyshell.cli.answers import ABOUT_GIVEN_ROWS, ABOUT_THE_LATTICE, Answer, answers
 from polyshell.cli.conventions import convention
 from polyshell.cli.options import UsageError, applied
 from polyshell.cli.tasks import Task, tasks_of
@@ -29,7 +29,8 @@ def _path(name: str) -> list[str]:
     """The chain of our properties for a name such as `n_facets`, `SIMPLE` or `bounded_subcomplex.dim`."""
     ours = {known for kind in Lazy.__subclasses__() for known in kind._book.public_names}
     path = [from_polymake(part, ours) or part for part in name.split(".")]
-    if path[0] not in (*Polyhedron._book.public_names, *ABOUT_GIVEN_ROWS) and path[0] not in _other_names():
+    usual = (*Polyhedron._book.public_names, *ABOUT_GIVEN_ROWS, *ABOUT_THE_LATTICE)
+    if path[0] not in usual and path[0] not in _other_names():
         raise UsageError(f"there is no property {path[0]!r}{hint(path[0], ours)}")
     return path
 
