@@ -28,6 +28,7 @@ from polyshell.runtime.parallel import set_jobs
 
 if _TYPE_CHECKING:
     from polyshell import polytopes
+    from polyshell.catalogue.hypersurfaces import TropicalHypersurface, tropical_hypersurface
     from polyshell.catalogue.metrics import DistanceMatrix, tight_span
     from polyshell.catalogue.tropical import tropical_polytope
     from polyshell.catalogue.voronoi import delaunay, regular_subdivision, voronoi_diagram, voronoi_vertices
@@ -112,6 +113,7 @@ __all__ = [
     "Subdivision",
     "Supremum",
     "Tiling",
+    "TropicalHypersurface",
     "UndefinedError",
     "UnknownKeywordError",
     "UnknownPropertyError",
@@ -129,6 +131,7 @@ __all__ = [
     "rule",
     "set_jobs",
     "tight_span",
+    "tropical_hypersurface",
     "tropical_polytope",
     "use_cache",
     "use_cluster",
@@ -168,6 +171,7 @@ _RESULT_TYPES = {
     "Subdivision": "objects.subdivision",
     "Supremum": "objects.polyhedral_set",
     "Tiling": "objects.tiling",
+    "TropicalHypersurface": "catalogue.hypersurfaces",
     "VoronoiDiagram": "objects.subdivision",
 }
 
@@ -188,6 +192,7 @@ _HOMES = _RESULT_TYPES | {
     "plot_together": "plot.together",
     "regular_subdivision": "catalogue.voronoi",
     "tight_span": "catalogue.metrics",
+    "tropical_hypersurface": "catalogue.hypersurfaces",
     "tropical_polytope": "catalogue.tropical",
     "use_cache": "storage.cache",
     "use_cluster": "runtime.cluster",

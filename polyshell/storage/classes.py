@@ -10,6 +10,7 @@ from polyshell.errors import InputError
 from polyshell.objects.polyhedron import Polyhedron
 
 MODULES = (
+    "catalogue.hypersurfaces",
     "catalogue.metrics",
     "objects.approx",
     "objects.arrangement",
