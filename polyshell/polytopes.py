@@ -24,11 +24,19 @@ from polyshell.catalogue.combinatorial import (
     cut_polytope,
     metric_polytope,
     newton_polytope,
+    no_signalling_polytope,
     order_polytope,
     permutahedron,
 )
 from polyshell.catalogue.dwarfed import dwarfed_cube
 from polyshell.catalogue.metrics import metric_polyhedron, random_metric, thrackle_metric
+from polyshell.catalogue.networks import (
+    Gelfand_Tsetlin_polytope,
+    flow_polytope,
+    matroid_polytope,
+    transportation_polytope,
+)
+from polyshell.catalogue.orbits import orbit_polytope, wythoff
 from polyshell.catalogue.random_points import random_01, random_box, random_sphere
 from polyshell.catalogue.regular import (
     dodecahedron,
@@ -57,6 +65,7 @@ from polyshell.errors import suggestion as _suggestion
 __all__ = [
     "Bell_polytope",
     "Birkhoff_polytope",
+    "Gelfand_Tsetlin_polytope",
     "associahedron",
     "buckyball",
     "cross_polytope",
@@ -66,16 +75,20 @@ __all__ = [
     "cyclic",
     "dodecahedron",
     "dwarfed_cube",
+    "flow_polytope",
     "great_rhombicuboctahedron",
     "hypersimplex",
     "icosahedron",
     "icosidodecahedron",
     "klee_minty_cube",
+    "matroid_polytope",
     "metric_polyhedron",
     "metric_polytope",
     "newton_polytope",
+    "no_signalling_polytope",
     "octahedron",
     "one_hundred_twenty_cell",
+    "orbit_polytope",
     "order_polytope",
     "permutahedron",
     "random_01",
@@ -91,6 +104,7 @@ __all__ = [
     "snub_dodecahedron",
     "tetrahedron",
     "thrackle_metric",
+    "transportation_polytope",
     "tropical_cyclic",
     "tropical_permutohedron",
     "truncated_cube",
@@ -99,6 +113,7 @@ __all__ = [
     "truncated_octahedron",
     "truncated_tetrahedron",
     "twenty_four_cell",
+    "wythoff",
     "zero_one_cube",
     "zonotope",
 ]

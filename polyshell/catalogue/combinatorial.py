@@ -4,7 +4,7 @@ import sys
 from collections.abc import Sequence, Set
 from contextlib import suppress
 from graphlib import CycleError, TopologicalSorter
-from itertools import combinations
+from itertools import combinations, product
 from math import comb, factorial, prod
 from typing import TYPE_CHECKING, Any
 
@@ -126,18 +126,16 @@ def Bell_polytope(settings: int | Sequence[int], outcomes: int | Sequence[int] =
     Each party chooses one of its `settings`, and sees one of its `outcomes`. A single number of settings
     means two parties, and a single number of outcomes holds for all. A party's events are: the certain one,
     and then, setting by setting, each outcome but the last. The coordinates are the probabilities of one
-    event for each party, in lexicographic order, without the first, which is 1.
+    event for each party, in lexicographic order, without the first, which is 1. The variable
+    `A0B1` is the probability that the parties A and B both see outcome 0 under their settings 0 and 1. If a
+    party has more than two outcomes, `A0_1` stands for its outcome 1 under setting 0.
 
     >>> polytopes.Bell_polytope(2).facet_orbits.sizes
     (16, 8)
     >>> polytopes.Bell_polytope([2, 2, 2]).dim
     26
     """
-    choices = _for_each_party(settings, "settings", 2)
-    results = _for_each_party(outcomes, "outcomes", len(choices))
-    if len(results) != len(choices):
-        raise InputError(f"settings has {len(choices)} parties, but outcomes has {len(results)}")
-    parties = [(m, k) for m, k in zip(choices, results, strict=True) if k > 1]
+    parties = _parties(settings, outcomes)
     width = prod(1 + m * (k - 1) for m, k in parties)
     reserve_rows(prod(k ** min(m, 1000) for m, k in parties), width)
     points = np.ones((1, 1), np.int64)
@@ -145,7 +143,43 @@ def Bell_polytope(settings: int | Sequence[int], outcomes: int | Sequence[int] =
         answers = np.arange(k**m)[:, None] // k ** np.arange(m) % k
         events = (answers[:, :, None] == np.arange(k - 1)).reshape(k**m, -1).astype(np.int64)
         points = np.kron(points, np.insert(events, 0, 1, axis=1))
-    return from_vertices(points, dim=width - 1)
+    return from_vertices(points, _event_names(parties), dim=width - 1)
+
+
+def no_signalling_polytope(settings: int | Sequence[int], outcomes: int | Sequence[int] = 2) -> Polyhedron:
+    """The correlations in which no party's setting affects what the others see.
+
+    The arguments and the coordinates are those of `Bell_polytope`, which it contains.
+
+    >>> polytopes.no_signalling_polytope(2).n_vertices
+    24
+    """
+    parties = _parties(settings, outcomes)
+    width = prod(1 + m * (k - 1) for m, k in parties)
+    reserve_rows(prod(m * k for m, k in parties), width)
+    rows = np.ones((1, 1), np.int64)
+    for m, k in parties:
+        events = np.eye(1 + m * (k - 1), dtype=np.int64)
+        last_outcomes = events[0] - events[1:].reshape(m, k - 1, -1).sum(axis=1)
+        rows = np.kron(rows, np.vstack([events[1:], last_outcomes]))
+    return from_constraints(rows, zeros(0, width), _event_names(parties))
+
+
+def _parties(settings: Any, outcomes: Any) -> list[tuple[int, int]]:
+    """The numbers of settings and of outcomes of each party that has more than one outcome."""
+    choices = _for_each_party(settings, "settings", 2)
+    results = _for_each_party(outcomes, "outcomes", len(choices))
+    if len(results) != len(choices):
+        raise InputError(f"settings has {len(choices)} parties, but outcomes has {len(results)}")
+    return [(m, k) for m, k in zip(choices, results, strict=True) if k > 1]
+
+
+def _event_names(parties: list[tuple[int, int]]) -> tuple[str, ...] | None:
+    events = [
+        ["", *(f"{chr(ord('A') + party)}{x}" + f"_{a}" * (k > 2) for x in range(m) for a in range(k - 1))]
+        for party, (m, k) in enumerate(parties)
+    ]
+    return tuple(map("".join, product(*events)))[1:] or None
 
 
 def _for_each_party(value: Any, name: str, parties: int) -> list[int]:

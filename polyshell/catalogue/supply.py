@@ -44,7 +44,9 @@ def from_facets(rows: Matrix, equations: Matrix | None = None, **known: Any) -> 
     return supplied(polytope, facets=facets, equations=Rows(basis, "equations"), **known)
 
 
-def from_vertices(points: Matrix, **known: Any) -> Polyhedron:
+def from_vertices(points: Matrix, variables: tuple[str, ...] | None = None, **known: Any) -> Polyhedron:
     """The polytope that has exactly these homogeneous vertices."""
     vertices, rays, lines, _ = canonical_generators(primitive(points), points[:0])
-    return supplied(from_generators(points, points[:0]), vertices=vertices, rays=rays, lines=lines, **known)
+    return supplied(
+        from_generators(points, points[:0], variables), vertices=vertices, rays=rays, lines=lines, **known
+    )

@@ -14,6 +14,13 @@ ROOT = sympy.sqrt(2)
 
 CALLS = {
     "Bell_polytope": [(1,)],
+    "Gelfand_Tsetlin_polytope": [([2, 1, 0],)],
+    "flow_polytope": [([[0, 1], [1, 2], [0, 2]], [1, 0, -1])],
+    "matroid_polytope": [([[0, 1], [0, 2], [1, 2]],)],
+    "no_signalling_polytope": [(1,)],
+    "orbit_polytope": [([1, 2, 3], [[1, 2, 0]])],
+    "transportation_polytope": [([1, 2], [1, 1, 1])],
+    "wythoff": [("A2", [0, 1])],
     "Birkhoff_polytope": [(1,), (2,), (3,)],
     "associahedron": [(0,), (1,), (2,), (4,)],
     "cross_polytope": [(0,), (1,), (4,)],
