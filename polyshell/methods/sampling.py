@@ -39,13 +39,10 @@ def generator(seed: Any) -> Generator:
 
 
 def _share(value: Any, name: str) -> float:
-    if (
-        isinstance(value, bool)
-        or not isinstance(value, Real)
-        or not 1e-12 <= float(max(min(value, 2), 0)) <= 1
-    ):
+    number: Any = value if isinstance(value, Real) and not isinstance(value, bool) else 0
+    if not 1e-12 <= number <= 1:
         raise InputError(f"{name} must be a number from 1e-12 to 1, not {excerpt(value)}")
-    return float(value)
+    return float(number)
 
 
 def _as_defined(value: Any, copies: dict[int, tuple[Any, Any]]) -> Any:

@@ -39,7 +39,7 @@ class Ellipsoid(FloatResult):
     @property
     def radii(self) -> NDArray[np.float64]:
         """The lengths of the `dim` semi-axes, the longest first."""
-        return np.linalg.svd(self.shape, compute_uv=False)[: self.dim]
+        return np.asarray(np.linalg.svd(self.shape, compute_uv=False)[: self.dim], np.float64)
 
     def __repr__(self) -> str:
         # What is only noise beside the radii is not shown.

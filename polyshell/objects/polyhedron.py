@@ -625,8 +625,8 @@ class Polyhedron(Lazy, Counted, Sampled, Saveable, Plottable, Summarised):
 
         The centre satisfies the equations exactly. A point has the radius 0.
 
-        >>> Polyhedron(vertices=[[0, 0], [6, 8]]).relative_chebyshev_ball
-        Ball(center=(3, 4), radius=5)
+        >>> Polyhedron(vertices=[[0, 0, 2], [4, 0, 2], [0, 3, 2]]).relative_chebyshev_ball
+        Ball(center=(1, 1, 2), radius=1)
         """
 
     @derived

@@ -32,7 +32,8 @@ def _ellipsoid(name: str, find: Callable[..., Any], rows: Rows, equations: Rows,
         return Ellipsoid(center, np.zeros((len(center), len(center))), 0)
     try:
         with np.errstate(over="raise", invalid="raise", divide="raise"):
-            return Ellipsoid(*find(rows._matrix, equations._matrix), dim)
+            center, shape = find(rows._matrix, equations._matrix)
+            return Ellipsoid(center, shape, dim)
     except (OverflowError, FloatingPointError, np.linalg.LinAlgError):
         raise UndefinedError(
             f"floats cannot hold {name}: the polytope is too thin, too large, or too small for its distance "

@@ -83,7 +83,7 @@ def _by_active_rows(normals: Floats, first: Indices, moves: bool) -> tuple[Float
         reach = np.sqrt(np.square(multiply(normals, axes.T)).sum(axis=1))
         excess = reach - 1 - (normals * center).sum(axis=1)
         if np.delete(excess, chosen).max(initial=0) <= _VIOLATION:
-            return center, axes, np.bincount(chosen, found, count)
+            return center, axes, np.bincount(chosen, found, count).astype(float)
 
 
 def _symmetric(axes: Floats) -> Floats:
