@@ -20,10 +20,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from polyshell.algorithms.pivoting.estimates import count_bases
 from polyshell.algorithms.pivoting.lp import feasible_dictionary
 from polyshell.algorithms.pivoting.pivots import is_least_basis
 from polyshell.algorithms.pivoting.reversal import LEXICOGRAPHIC
-from polyshell.algorithms.pivoting.reverse_search import SearchProgress
 from polyshell.algorithms.pivoting.search_tree import BASES, SearchTree, TreeTask, rooted_at, roots, step
 from polyshell.algorithms.pivoting.tableau import Tableau, pivot
 from polyshell.algorithms.pivoting.tasks import TaskResult
@@ -38,11 +38,13 @@ from polyshell.exact.words import multiply_add
 from polyshell.runtime.compiled import inline, kernel
 from polyshell.runtime.driver import DONE, OVERFLOW, sweep
 from polyshell.runtime.parallel import explore
+from polyshell.runtime.progress import report
 
 # The form has coefficients below 2**36, and the sizes of a column's entries add up to less than 2**26. So the
 # form's row stays below 2**62, and no prime divides an entry that is not zero.
 _FORM_BITS, _COLUMN_LIMIT, _PRIME_BITS = 36, 1 << 26, 62
 _FIRST_PRIMES, _MOST_PRIMES = 4, 1024
+_BASES_A_PATH, _MOST_PATHS = 1 << 10, 1 << 12
 _TOO_LONG = "signed_decomposition needs short rational numbers, and the minors or the volume here are long"
 
 
@@ -214,6 +216,23 @@ class _Bounds:
         return (self.denominator * self.reach**self.dim).bit_length() // _PRIME_BITS + 1
 
 
+class _Progress:
+    """Reports the bases done, and an estimate of all, from more paths as the search pays for them.
+
+    The estimate has no margin, unlike that of a conversion: the other ways to a volume are seldom quicker.
+    """
+
+    def __init__(self, tree: SearchTree) -> None:
+        self._tree, self._done, self._total, self._paths = tree, 0, 0.0, 32
+
+    def add(self, bases: int) -> None:
+        self._done += bases
+        if self._paths <= min(self._done // _BASES_A_PATH, _MOST_PATHS):
+            self._total = count_bases(self._tree.table, self._tree.cobasis, self._tree.rows, self._paths)[0]
+            self._paths *= 8
+        report(self._done, int(min(self._total, 1e18)) if self._total > self._done else None)
+
+
 def _tree(rows: Matrix) -> SearchTree:
     """The tree of the bases. Its table keeps only the slacks, the determinant and the objective."""
     if not is_rational(rows):
@@ -232,7 +251,7 @@ def _attempt(tree: SearchTree, n_primes: int, seed: int) -> tuple[Any, int]:
     form = np.array([rng.getrandbits(_FORM_BITS) for _ in range(tree.rows)], np.int64)
     reciprocals = [pow(-prime, -1, 1 << 64) for prime in primes]
     job = _Job(tree, form, np.array(primes, np.uint64), np.array(reciprocals, np.uint64))
-    moduli, bounds, progress = np.array(primes, object), _Bounds(len(tree.table) - 1), SearchProgress(tree)
+    moduli, bounds, progress = np.array(primes, object), _Bounds(len(tree.table) - 1), _Progress(tree)
     above, below = np.zeros(n_primes, object), np.ones(n_primes, object)
     for found, total in explore(_step, job, roots(tree)):
         if total is None:
@@ -242,7 +261,7 @@ def _attempt(tree: SearchTree, n_primes: int, seed: int) -> tuple[Any, int]:
             return None, bounds.primes_needed
         above = (above * total.below.astype(object) + below * total.above.astype(object)) % moduli
         below = below * total.below.astype(object) % moduli
-        progress.add(len(total.denominators), found.steps, found.visits)
+        progress.add(found.visits)
     # The root's determinant changes the coordinates to slacks.
     scale = bounds.denominator * int(tree.table[0, tree.rows])
     whole, modulus = 0, 1
