@@ -91,7 +91,7 @@ def with_hopsy(model: Model, seconds: float) -> Callable[[], Any]:
         kind = hopsy.UniformCoordinateHitAndRunProposal
         chain = hopsy.MarkovChain(problem, kind, starting_point=start)
         random = hopsy.RandomNumberGenerator(1)
-        thinning = dim * dim // 6
+        thinning = dim  # More would waste steps on the cube, and less would save none elsewhere.
         return for_about(seconds, lambda n: hopsy.sample(chain, random, n, thinning)[1])
 
     return run
