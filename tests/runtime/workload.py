@@ -100,6 +100,17 @@ def _larger_jobs():
         yield partial(_compute, partial(Polyhedron, vertices=points), "volume", "triangulation")
     yield lambda: list(cdd.chunks(Polyhedron(vertices=random.normal(size=(200, 4))), "H"))
     yield lambda: list(cdd.chunks(Polyhedron(A=random.normal(size=(200, 4)), b=np.ones(200)), "V"))
+    for algorithm in ("signed_decomposition", "isomorphic_descent"):
+        yield partial(
+            _compute,
+            lambda: Polyhedron(vertices=polytopes.hypersimplex(7, 3).vertices),
+            "normalized_volume",
+            algorithm,
+        )
+    cut_box = partial(Polyhedron, A=random.normal(size=(5, 12)), b=np.ones(5), bounds=(-1, 1))
+    yield lambda: cut_box().sample(200, seed=0)
+    yield lambda: cut_box().estimate_volume(0.5, seed=0).value
+    yield lambda: Polyhedron(vertices=random.normal(size=(3000, 3))).n_vertices
     cone = partial(Polyhedron, inequalities=np.eye(6, dtype=int)[1:], equations=[[0, 3, 5, 7, -4, -11]])
     for rule in Polyhedron._book.givers("hilbert_basis"):
         yield partial(_compute, cone, "hilbert_basis", rule.algorithm)
