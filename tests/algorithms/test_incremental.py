@@ -22,6 +22,7 @@ def check(**given):
     return P
 
 
+@pytest.mark.slow
 def test_small_cases(both_modes):
     used = 0
     for number, case in enumerate(CASES):

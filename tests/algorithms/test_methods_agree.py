@@ -33,6 +33,7 @@ def outline(P):
     return [getattr(P, name) for name in NAMES]
 
 
+@pytest.mark.slow
 @every_method
 def test_small_cases(algorithm, options, both_modes):
     for number, case in list(enumerate(CASES))[:: 3 if options else 1]:

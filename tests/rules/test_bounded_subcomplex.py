@@ -45,6 +45,7 @@ def check_walks(P):
     return found[0]
 
 
+@pytest.mark.slow
 def test_small_cases(both_modes):
     for number, case in enumerate(CASES):
         P = Polyhedron(**case["input"])
@@ -70,6 +71,7 @@ def test_small_cases_by_linear_programming():
         assert "inequalities" not in case["input"] or "vertices" not in P.known
 
 
+@pytest.mark.slow
 def test_stream_has_each_face_once():
     for case in CASES[1::6]:
         P = Polyhedron(**case["input"])

@@ -65,6 +65,7 @@ def test_graphs(truths, both_modes):
         ]
 
 
+@pytest.mark.slow
 def test_lattice(truths, both_modes):
     for P, truth in truths:
         P = Polyhedron._from(**{name: P._store.values[name] for name in P._store.given})

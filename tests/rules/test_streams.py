@@ -32,6 +32,7 @@ def check_streams(**given):
     assert sorted(Polyhedron(**given).iter_edges()) == sorted(P.iter_edges()) == edges
 
 
+@pytest.mark.slow
 def test_small_cases(both_modes):
     for case in CASES:
         check_streams(**case["input"])

@@ -103,6 +103,7 @@ def test_a_worker_whose_check_raises_gives_no_results(monkeypatch):
             next(bare_cube(3).iter_vertices())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lost", ["client", "scheduler"])
 def test_a_checkpoint_resumes_after_the_cluster_is_lost(lost, monkeypatch, tmp_path):
     output, state = str(tmp_path / "out.ext"), str(tmp_path / "state")

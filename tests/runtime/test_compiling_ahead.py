@@ -70,6 +70,7 @@ def check_listed(met, request):
     assert not missing, f"run `{UPDATE}`"
 
 
+@pytest.mark.slow
 def test_every_signature_of_the_workload_is_listed(request, monkeypatch):
     monkeypatch.setattr(compiled, "mode", "always")
     with recording() as met:

@@ -186,6 +186,7 @@ def test_interrupts_inside_big_integer_arithmetic_do_no_harm():
     assert subprocess.run([sys.executable, "-c", INTERRUPTED], cwd=ROOT, timeout=300).returncode == 0
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
 @pytest.mark.parametrize(
     "files",
