@@ -6,7 +6,8 @@ import time
 from collections.abc import Iterable, Iterator
 from functools import cache
 
-_IMPORTED = time.time_ns()
+_IMPORTED = time.time_ns() - 20_000_000
+"""A little early, since the clock that stamps files lags by up to some milliseconds."""
 _PACKAGE = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
 _LIBRARIES = {"flint": "python_flint"} | {
     name: name for name in ("highspy", "igraph", "llvmlite", "networkx", "numba", "numpy", "sympy")
