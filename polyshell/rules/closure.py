@@ -16,6 +16,8 @@ from polyshell.objects.sizes import Sizes, once_known
 from polyshell.objects.unit_costs import ARRAY_CALL, ARRAY_ENTRY, QUESTION
 from polyshell.rules.representations import Variables, generator_matrix, with_infinity
 
+_LISTING_PENALTY = 0.03
+
 
 def _needs_closing(is_bounded: bool, n_lines: int) -> bool:
     return not is_bounded and not n_lines
@@ -34,6 +36,11 @@ def lines_have_no_closure() -> ProjectiveMap:
     raise UndefinedError(
         "a polyhedron that contains a line has no projective closure; take that of its pointed_part"
     )
+
+
+def _listing_penalty(size: Sizes) -> float:
+    """From inequalities, the closure is promised without a list of the vertices."""
+    return 0.0 if "vertices" in size.known or "v_description" in size.known else _LISTING_PENALTY
 
 
 @rule("projective_map", when=lambda is_bounded: is_bounded)
@@ -60,6 +67,7 @@ def close_at_lp_vertex(facets: Rows, equations: Rows) -> ProjectiveMap:
     "projective_map",
     when=_needs_closing,
     cost=lambda size: 30 * ARRAY_CALL + 2 * size.generators * size.dim * ARRAY_ENTRY,
+    penalty=_listing_penalty,
 )
 def close_at_known_vertex(vertices: Rows, facets: Rows, equations: Rows) -> ProjectiveMap:
     """Pick the same vertex from the list."""
@@ -94,7 +102,12 @@ def _images(projective_map: ProjectiveMap, vertices: Rows, rays: Rows) -> tuple[
     return points[order], order
 
 
-@rule("projective_closure far_face", when=lambda is_bounded: not is_bounded, cost=_mapping_cost)
+@rule(
+    "projective_closure far_face",
+    when=lambda is_bounded: not is_bounded,
+    cost=_mapping_cost,
+    penalty=_listing_penalty,
+)
 def map_generators(
     projective_map: ProjectiveMap, vertices: Rows, rays: Rows, facets: Rows, equations: Rows
 ) -> tuple[Polyhedron, frozenset[int]]:
