@@ -44,7 +44,7 @@ def matroid_polytope(bases: Any, n: int | None = None) -> Polyhedron:
     # The exchange axiom says that every basis has an element that completes each such set.
     for rest, elements in completions.items():
         check()
-        for row in np.flatnonzero(~points[:, elements].any(axis=1)):
+        for row in np.flatnonzero(~points[:, elements].any(axis=1)).tolist():
             basis = list(sets)[row]
             raise InputError(
                 f"these are no bases of a matroid: no element of {sorted(basis)} completes {sorted(rest)}"

@@ -56,7 +56,7 @@ def _keys(rows: Matrix) -> list[tuple[Any, ...]]:
 
 def _numbered(polyhedra: dict[int, Polyhedron], lines: Matrix, rays: Matrix) -> tuple[Matrix, list[_Cell]]:
     """All vertices and rays, and the cells. `rays` keep their order, and the others are sorted."""
-    own = {}
+    own: dict[int, Any] = {}
     for place, P in polyhedra.items():
         report(len(own), len(polyhedra))
         own[place] = _keys(_generators(P))

@@ -8,7 +8,6 @@ import pytest
 from hypothesis import given
 
 from polyshell import Decline, InputError, Polyhedron, UndefinedError, load, polytopes, prefer
-from polyshell.algorithms.unbounded import ascent
 from polyshell.catalogue.dwarfed import dwarfed_cube
 from polyshell.catalogue.metrics import metric_polyhedron, thrackle_metric
 from polyshell.catalogue.tropical import tropical_permutohedron
@@ -117,7 +116,7 @@ def test_incidences_suffice_and_skeleta_stop(make, both_modes):
 
 def test_more_than_a_word_of_facets_in_short_slices(monkeypatch, both_modes):
     monkeypatch.setattr(driver, "_MOST", 500)
-    monkeypatch.setattr(ascent, "_BLOCK", 500)
+    monkeypatch.setattr("polyshell.exact.family._BLOCK_MEMBERS", 500)
     P = tropical_permutohedron(4)
     first, second = (P.compute("bounded_subcomplex", algorithm=name) for name in WALKS)
     assert first == second and first.f_vector == (124, 492, 588, 219)

@@ -195,7 +195,7 @@ def test_no_points_and_no_dimensions():
         (([0, 0], 0, "yes"), "True or False"),
         (([[0, 0], [0, float("nan")]],), r"points\[1\]\[1\]"),
         (([0, 0, 0],), "3 entries"),
-        ((polytopes.cube(2),), "Q <= P"),
+        ((polytopes.cube(7),), "dimensions"),
     ],
 )
 def test_bad_arguments(arguments, message):
