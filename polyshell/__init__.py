@@ -30,6 +30,7 @@ if _TYPE_CHECKING:
     from polyshell import polytopes
     from polyshell.catalogue.hypersurfaces import TropicalHypersurface, tropical_hypersurface
     from polyshell.catalogue.metrics import DistanceMatrix, tight_span
+    from polyshell.catalogue.triangulations import random_triangulation, secondary_polytope, triangulations
     from polyshell.catalogue.tropical import tropical_polytope
     from polyshell.catalogue.voronoi import delaunay, regular_subdivision, voronoi_diagram, voronoi_vertices
     from polyshell.formats.files import load
@@ -127,10 +128,13 @@ __all__ = [
     "plot_together",
     "polytopes",
     "prefer",
+    "random_triangulation",
     "regular_subdivision",
     "rule",
+    "secondary_polytope",
     "set_jobs",
     "tight_span",
+    "triangulations",
     "tropical_hypersurface",
     "tropical_polytope",
     "use_cache",
@@ -168,7 +172,6 @@ _RESULT_TYPES = {
     "QuasiPolynomial": "objects.quasipolynomial",
     "Rows": "objects.rows",
     "Sets": "objects.rows",
-    "Subdivision": "objects.subdivision",
     "Supremum": "objects.polyhedral_set",
     "Tiling": "objects.tiling",
     "TropicalHypersurface": "catalogue.hypersurfaces",
@@ -184,14 +187,18 @@ _HOMES = _RESULT_TYPES | {
     "FileWarning": "text.source",
     "PolyhedralComplex": "objects.complex",
     "PolyhedralSet": "objects.polyhedral_set",
+    "Subdivision": "objects.subdivision",
     "delaunay": "catalogue.voronoi",
     "latex": "methods.latex",
     "mixed_volume": "methods.integrals",
     "load": "formats.files",
     "load_all": "formats.lists",
     "plot_together": "plot.together",
+    "random_triangulation": "catalogue.triangulations",
     "regular_subdivision": "catalogue.voronoi",
+    "secondary_polytope": "catalogue.triangulations",
     "tight_span": "catalogue.metrics",
+    "triangulations": "catalogue.triangulations",
     "tropical_hypersurface": "catalogue.hypersurfaces",
     "tropical_polytope": "catalogue.tropical",
     "use_cache": "storage.cache",

@@ -29,7 +29,7 @@ _OPERATORS = """add and array call contains eq getitem hash iter le len lt mul n
 sub truediv xor ror rand matmul pow float"""
 _SPECIAL = {f"__{name}__" for name in _OPERATORS.split()}
 # These classes have public constructors, and their members are pinned under their tags like those of results.
-_CONSTRUCTIBLE_RESULTS = {"Fan", "PolyhedralComplex"}
+_CONSTRUCTIBLE_RESULTS = {"Fan", "PolyhedralComplex", "Subdivision"}
 _SEQUENCE = ("__getitem__", "__iter__", "__len__")
 _INNER_TAGS = {"cell_frame", "contacts", "description", "frame", "generator_frame", "picture"}
 _INNER_TAGS |= {"polygon", "stage", "statement", "sum"}

@@ -6,24 +6,19 @@ from typing import Any
 from polyshell.errors import InputError
 from polyshell.exact.matrix import from_fractions, primitive
 from polyshell.methods.distances import exact_tolerance
-from polyshell.objects.arguments import exact_vector, homogeneous
-from polyshell.objects.number_table import read_table
+from polyshell.methods.subdivisions import point_rows
+from polyshell.objects.arguments import exact_vector
 from polyshell.objects.rows import Rows
 from polyshell.objects.subdivision import Subdivision, VoronoiDiagram
-from polyshell.objects.variables import as_variables
 
 
 def _points(points: Any, result: str, tolerance: Fraction) -> Rows:
-    table = points if isinstance(points, Rows) else read_table(points, "points")
-    matrix = homogeneous(table, "points", 1)
-    if matrix is None or not len(matrix):
-        raise InputError(f"points is empty, but {result} needs at least one")
-    variables = table._variables if isinstance(table, Rows) else as_variables(table.columns)
-    if tolerance:
-        from polyshell.operations.snapping.points import snapped_points
+    rows = point_rows(points, result)
+    if not tolerance:
+        return rows
+    from polyshell.operations.snapping.points import snapped_points
 
-        matrix = snapped_points(primitive(matrix), tolerance)
-    return Rows(primitive(matrix), "points", variables)
+    return Rows(primitive(snapped_points(rows._matrix, tolerance)), "points", rows._variables)
 
 
 def regular_subdivision(points: Any, heights: Any, tolerance: Any = 0) -> Subdivision:
@@ -42,7 +37,7 @@ def regular_subdivision(points: Any, heights: Any, tolerance: Any = 0) -> Subdiv
     levels = exact_vector(heights, "heights")
     if len(levels) != len(rows):
         raise InputError(f"there are {len(levels):,} heights for {len(rows):,} points")
-    return Subdivision(
+    return Subdivision._from_parts(
         rows, Rows(primitive(from_fractions([[1, x] for x in levels], 2)), "points"), tolerance
     )
 
@@ -58,7 +53,7 @@ def delaunay(points: Any, tolerance: Any = 0) -> Subdivision:
     {1, 3, 4}
     """
     tolerance = exact_tolerance(tolerance)
-    return Subdivision(_points(points, "a Delaunay subdivision", tolerance), None, tolerance)
+    return Subdivision._from_parts(_points(points, "a Delaunay subdivision", tolerance), None, tolerance)
 
 
 def voronoi_diagram(points: Any, tolerance: Any = 0) -> VoronoiDiagram:

@@ -1,6 +1,6 @@
-"""Regular subdivisions of points, and the Voronoi diagrams that are dual to those of Delaunay."""
+"""Subdivisions of points, and the Voronoi diagrams that are dual to those of Delaunay."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from types import MappingProxyType
 from typing import Any, NamedTuple
@@ -11,11 +11,22 @@ from polyshell.algorithms.faces.boxes import points_on_facets
 from polyshell.algorithms.faces.descent import chained, names_of, ranks, renamed
 from polyshell.algorithms.faces.lower_hull import hull_generators, lifted, sphere_centres
 from polyshell.algorithms.hull.redundancy import maximal_proper_sets, tight_sets
+from polyshell.algorithms.triangulations.point_set import Circuit, PointSet, flips, mask_of, members_of
 from polyshell.engine.storable import storable
+from polyshell.errors import UndefinedError
 from polyshell.exact.description import Description
 from polyshell.exact.family import Family, Indices
 from polyshell.exact.linear import rank
-from polyshell.exact.matrix import Matrix, from_entries, lexicographic_order, primitive, stack, zeros
+from polyshell.exact.matrix import (
+    Matrix,
+    from_entries,
+    from_fractions,
+    is_rational,
+    lexicographic_order,
+    primitive,
+    stack,
+    zeros,
+)
 from polyshell.exact.word_points import order_of_points
 from polyshell.exact.word_rows import row_order, settled
 from polyshell.objects.complex import PolyhedralComplex
@@ -93,29 +104,74 @@ class Subdivision(_OfPoints):
     {1, 2, 3}
     >>> S.f_vector, S.tight_span.f_vector
     ((4, 5, 2), (2, 1))
+
+    To make one, list its cells as sets of indices. They must cover the hull and meet in common faces.
+
+    >>> Subdivision(S.points, [[0, 1, 3], [0, 2, 3]]).gkz_vector
+    (2, 1, 1, 2)
     """
 
-    def __init__(self, points: Rows, heights: Rows | None, tolerance: Fraction | int = 0) -> None:
-        """The heights are points on a line. Without them, the subdivision is that of Delaunay."""
-        self._points = points
-        self._heights = heights
-        self._tolerance = tolerance
+    _heights: Rows | None = None
+    _listed: Sequence[list[int]] | None = None
+
+    def __init__(self, points: Any, cells: Any) -> None:
+        from polyshell.methods.subdivisions import checked_cells, point_rows
+
+        self._points = point_rows(points, "a subdivision")
+        self._listed = checked_cells(self._points, cells)
+
+    @classmethod
+    def _from_parts(  # type: ignore[override]
+        cls, points: Rows, heights: Rows | None, tolerance: Fraction | int = 0, cells: Family | None = None
+    ) -> "Subdivision":
+        """The heights are points on a line. Without them or cells, the subdivision is that of Delaunay."""
+        made = cls.__new__(cls)
+        made._points, made._heights, made._tolerance = points, heights, tolerance
+        made._listed = None if cells is None else cells.tolist()
+        return made
+
+    @classmethod
+    def _of_cells(
+        cls, points: Rows, cells: Sequence[list[int]], shared: PointSet | None = None
+    ) -> "Subdivision":
+        made = cls.__new__(cls)
+        made._points, made._listed = points, cells
+        if shared is not None:
+            vars(made)["_point_set"] = shared
+        return made
 
     def _parts(self) -> dict[str, Any]:
+        if self._listed is not None:
+            return {"points": self._points, "heights": None, "cells": self._marked_cells}
         return {"points": self._points, "heights": self._heights} | self._tolerance_part
 
     @cached_property
     def _copies(self) -> Indices:
         """For each point, the first that is lifted to the same place."""
         parts = [rows._matrix for rows in (self._points, self._heights) if rows is not None]
+        if self._listed is not None:  # A point that is in no cell is no copy of one that is.
+            parts.append(np.arange(1, len(self._points) + 1)[:, None])
+            parts[-1][self._marked_cells.members] = 0
         return _first_copies(np.hstack(parts))
 
     @cached_property
     def _originals(self) -> Indices:
         return np.flatnonzero(self._copies == np.arange(len(self._points)))
 
+    def _listed_hull(self) -> _Hull:
+        count, cells = len(self._points), self._marked_cells
+        chosen = np.unique(self._copies[cells.members])
+        rows = self._points._matrix[chosen]
+        n_facets, facet, row = _contacts(from_generators(rows, rows[:0]), rows)
+        walls = Family.from_pairs(facet, chosen[row], n_facets, count)
+        kept = self._copies[cells.members] == cells.members
+        cells = Family.from_pairs(cells.owners[kept], cells.members[kept], len(cells), count)
+        return _Hull(cells, walls.take(np.flatnonzero(walls.sizes)))
+
     @cached_property
     def _hull(self) -> _Hull:
+        if self._listed is not None:
+            return self._listed_hull()
         count, chosen = len(self._points), self._originals
         heights = None if self._heights is None else self._heights._matrix[chosen]
         rows = hull_generators(self._points._matrix[chosen], heights)
@@ -145,7 +201,7 @@ class Subdivision(_OfPoints):
     def _corners(self) -> Indices:
         """The indices of the points that are vertices."""
         lower = np.flatnonzero(np.bincount(self._hull.cells.members))
-        if self._heights is None or len(lower) == 1:
+        if (self._heights is None and self._listed is None) or len(lower) == 1:
             return lower
         return lower[np.sort(maximal_proper_sets(chained(*self._hull).transposed.take(lower)))]
 
@@ -165,6 +221,8 @@ class Subdivision(_OfPoints):
 
     @cached_property
     def _marked_cells(self) -> Family:
+        if self._listed is not None:
+            return Family.from_sets(sorted(self._listed), len(self._points))
         cells, count = self._hull.cells, len(self._points)
         if len(self._originals) == count:
             return cells
@@ -191,8 +249,10 @@ class Subdivision(_OfPoints):
 
     @cached_property
     def _tight_span(self) -> PolyhedralComplex:
-        rows = lifted(self._points._matrix, None if self._heights is None else self._heights._matrix)
-        rows = np.roll(rows, 1, axis=1)
+        heights = None if self._heights is None else self._heights._matrix
+        if self._listed is not None:
+            heights = from_fractions([[1, x] for x in self.heights], 2)
+        rows = np.roll(lifted(self._points._matrix, heights), 1, axis=1)
         dual = from_constraints(rows, rows[:0]).pointed_part
         return (dual.snap(self._tolerance, "vertices") if self._tolerance else dual).bounded_subcomplex
 
@@ -204,9 +264,87 @@ class Subdivision(_OfPoints):
         """
         return self._tight_span
 
+    @cached_property
+    def _point_set(self) -> PointSet:
+        return PointSet(self._points._matrix)
+
+    @property
+    def is_triangulation(self) -> bool:
+        """Whether each cell is a simplex, and lists no point but its vertices."""
+        return bool((self._marked_cells.sizes == self._point_set.rank).all())
+
+    @property
+    def is_fine(self) -> bool:
+        """Whether each point is listed in some cell."""
+        return len(np.unique(self._marked_cells.members)) == len(self._points)
+
+    def _simplices(self, wanted: str) -> frozenset[int]:
+        if not self.is_triangulation:
+            raise UndefinedError(f"only a triangulation has {wanted}, but a cell has too many points")
+        return frozenset(map(mask_of, self._marked_cells.tolist()))
+
+    @property
+    def is_unimodular(self) -> bool:
+        """Whether this is a triangulation into lattice simplices of normalised volume 1."""
+        rows = self._points._matrix[self._marked_cells.members]
+        if not (self.is_triangulation and is_rational(rows) and (rows[:, 0] == 1).all()):
+            return False
+        return all(self._point_set.volume(simplex) == 1 for simplex in self._simplices("volumes"))
+
+    @property
+    def gkz_vector(self) -> tuple[Any, ...]:
+        """For each point of a triangulation, the total normalised volume of the simplices that list it."""
+        return self._point_set.gkz_vector(self._simplices("a GKZ vector"))
+
+    def flips(self) -> tuple["Subdivision", ...]:
+        """The triangulations that are one bistellar flip away. A flip may add or remove a point."""
+        simplices, own = self._simplices("flips"), self._point_set
+        found = flips(simplices, own.folds(simplices))
+        return tuple(Subdivision._of_cells(self._points, list(map(members_of, each)), own) for each in found)
+
+    @cached_property
+    def _conditions(self) -> tuple[list[Circuit], list[Circuit]]:
+        from polyshell.methods.subdivisions import conditions
+
+        if self.is_triangulation:
+            return self._point_set.folds(self._simplices("folds")), []
+        return conditions(self._point_set, self._marked_cells.tolist(), self.dual_graph.edges)
+
+    @cached_property
+    def _inducing_heights(self) -> tuple[Any, ...] | None:
+        from polyshell.methods.subdivisions import heights
+
+        if self._listed is not None or self._tolerance:
+            return heights(len(self._points), *self._conditions)
+        if self._heights is None:
+            return tuple(sum(x * x for x in point) for point in self._points)
+        return tuple(height for (height,) in self._heights)
+
+    @property
+    def is_regular(self) -> bool:
+        """Whether some heights induce these cells."""
+        return self._inducing_heights is not None
+
+    @property
+    def heights(self) -> tuple[Any, ...]:
+        """Heights for which `regular_subdivision` has these cells."""
+        if self._inducing_heights is None:
+            raise UndefinedError("the subdivision is not regular, so no heights induce it")
+        return self._inducing_heights
+
+    @property
+    def secondary_cone(self) -> Polyhedron:
+        """The cone of the heights that induce this subdivision or one that it refines."""
+        from polyshell.methods.subdivisions import secondary_cone
+
+        return secondary_cone(len(self._points), *self._conditions)
+
     def __repr__(self) -> str:
-        kind = "Delaunay" if self._heights is None else "regular"
-        return f"<{kind} subdivision of {counted(len(self._points), 'point')} in R^{self.ambient_dim}>"
+        where = f"of {counted(len(self._points), 'point')} in R^{self.ambient_dim}"
+        if self._listed is None:
+            return f"<{'Delaunay' if self._heights is None else 'regular'} subdivision {where}>"
+        kind = "triangulation" if self.is_triangulation else "subdivision"
+        return f"<{kind} {where} with {counted(len(self._listed), 'cell')}>"
 
 
 def _with_upward(cells: Family, walls: Family, count: int) -> Family:
@@ -233,7 +371,7 @@ class VoronoiDiagram(_OfPoints):
     def __init__(self, points: Rows, tolerance: Fraction | int = 0) -> None:
         self._points = points
         self._tolerance = tolerance
-        self._dual = Subdivision(points, None, tolerance)
+        self._dual = Subdivision._from_parts(points, None, tolerance)
 
     def _parts(self) -> dict[str, Any]:
         return {"points": self._points} | self._tolerance_part

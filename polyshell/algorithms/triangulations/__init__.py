@@ -1,0 +1,1 @@
+"""Triangulations of a set of points: their flips, and searches that list them."""
