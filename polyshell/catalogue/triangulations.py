@@ -35,19 +35,17 @@ def _regular(rows: Rows, points: PointSet) -> Iterator[Collection[int]]:
 
 
 def _stream(rows: Rows, fine: bool, regular: bool, up_to_symmetry: bool) -> Iterator[Subdivision]:
-    points, members = PointSet(rows._matrix), cache(members_of)
-    found: Iterator[Collection[int]]
+    points, make = PointSet(rows._matrix), Subdivision._of_cells
     if regular and not fine and not up_to_symmetry:
-        found = _regular(rows, points)
-    else:
-        tables = Extension(points, fine)
-        paths = tables.classes() if up_to_symmetry else tables.search()
-        found = (list(map(tables.simplices.__getitem__, path)) for path in paths)
-        if regular:
-            has_heights = _regularity_test(points.count)
-            found = (simplices for simplices in found if has_heights(points.folds(simplices)))
-    for simplices in found:
-        yield Subdivision._of_cells(rows, list(map(members, simplices)), points)
+        members = cache(members_of)
+        for simplices in _regular(rows, points):
+            yield make(rows, list(map(members, simplices)), points)
+        return
+    tables, has_heights = Extension(points, fine), _regularity_test(points.count)
+    cells = list(map(members_of, tables.simplices))
+    for path in tables.classes() if up_to_symmetry else tables.search():
+        if not regular or has_heights(points.folds([tables.simplices[i] for i in path])):
+            yield make(rows, [cells[i] for i in path], points)
 
 
 def triangulations(

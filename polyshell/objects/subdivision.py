@@ -137,7 +137,7 @@ class Subdivision(_OfPoints):
         made = cls.__new__(cls)
         made._points, made._listed = points, cells
         if shared is not None:
-            vars(made)["_point_set"] = shared
+            made._point_set = shared
         return made
 
     def _parts(self) -> dict[str, Any]:

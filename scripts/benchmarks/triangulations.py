@@ -35,8 +35,12 @@ def topcom(points: Points, option: str) -> str:
         before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
         with suppress(subprocess.TimeoutExpired):
             command = [program, *["--regular"] * (option == "regular")]
-            done = subprocess.run(command, input=text, text=True, capture_output=True, timeout=LIMIT, check=True)
-            times.append((sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before, done.stdout.strip()))
+            done = subprocess.run(
+                command, input=text, text=True, capture_output=True, timeout=LIMIT, check=True
+            )
+            times.append(
+                (sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before, done.stdout.strip())
+            )
     return "{:.2f} s for {}".format(*min(times)) if times else f"over {LIMIT} s"
 
 

@@ -277,7 +277,7 @@ def test_a_damaged_complex_is_unsound():
     fan, S = polytopes.cube(2).normal_fan, regular_subdivision([[0], [1]], [0, 0])
     assert is_sound_poset(fan) and is_sound_poset(S)
     assert not is_sound_poset(fan._from_parts(fan._frame, Family.from_sets([[7]], 8)))
-    assert not is_sound_poset(type(S)(S.points, S.points[:1]))
+    assert not is_sound_poset(type(S)._from_parts(S.points, S.points[:1]))
 
 
 def differences(n, constants):

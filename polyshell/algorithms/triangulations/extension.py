@@ -92,7 +92,8 @@ class Extension:
         watches: list[Watch] = [(symmetry, 0, -1) for symmetry in group or ()]
         path: list[int] = []
         tried: list[list[int]] = [[]]
-        stack, steps = [], 0
+        stack: list[tuple[int, int, int, list[Watch]]] = []
+        steps = 0
         while options or path:
             if not options:
                 options, allowed, boundary, watches = stack.pop()
