@@ -213,7 +213,7 @@ def two_feet():
 @pytest.mark.slow
 def test_the_contact_cone_of_two_feet_has_the_facets_that_qhull_finds():
     assert two_feet().snap(1e-9).n_facets == 141
-    assert two_feet().snap(1e-9, few="vertices").n_rays == 32
+    assert two_feet().snap(1e-9, few="vertices").n_rays == two_feet().n_rays
 
 
 @pytest.mark.parametrize("side", "HV")
