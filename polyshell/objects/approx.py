@@ -279,14 +279,30 @@ class Approx(_Names):
         self,
         c: Any,
         *,
+        quadratic: Any = None,
         integer: Any = False,
         pivot_rule: str = "lexicographic",
         time_limit: float | None = None,
     ) -> ApproxResult:
-        """The least value of c.x; otherwise like `maximize`."""
+        """The least value of c.x, or of c.x + x.Qx/2 for a `quadratic` Q; otherwise like `maximize`.
+
+        >>> Polyhedron("x + y <= 1").approx.minimize([-1, -1], quadratic=[[1, 0], [0, 1]]).point
+        array([0.5, 0.5])
+        """
         from polyshell.methods.approx import optimize
 
+        if quadratic is not None:
+            options = {"integer": integer, "pivot_rule": pivot_rule, "time_limit": time_limit}
+            return ApproxResult._from_parts(self._polyhedron.minimize(c, quadratic=quadratic, **options))
         return optimize(self._polyhedron, c, -1, integer, pivot_rule, time_limit)
+
+    def integrate(self, f: Any, measure: str = "ambient") -> float:
+        """The integral of a polynomial.
+
+        >>> polytopes.cube(2).approx.integrate("3x^2")
+        4.0
+        """
+        return nearest_float(self._polyhedron.integrate(f, measure))
 
     def support_values(self, directions: Any) -> Floats:
         """For each row c of `directions`, the greatest value of c.x.
