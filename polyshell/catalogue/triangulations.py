@@ -11,6 +11,7 @@ from polyshell.algorithms.triangulations.point_set import Circuit, PointSet, mas
 from polyshell.algorithms.triangulations.regular import Relaxation, reverse_search
 from polyshell.catalogue.voronoi import regular_subdivision
 from polyshell.errors import InputError
+from polyshell.exact.numbers import ratio
 from polyshell.methods.sampling import generator
 from polyshell.methods.subdivisions import heights, point_rows
 from polyshell.objects.arguments import truth_value
@@ -97,7 +98,7 @@ def random_triangulation(points: Any, seed: Any = None) -> Subdivision:
     """
     rows, random = point_rows(points, "a triangulation"), generator(seed)
     places: dict[tuple[Any, ...], int] = {}
-    for index, point in enumerate(map(tuple, rows)):
+    for index, point in enumerate(tuple(ratio(x, w) for x in row) for w, *row in rows._matrix.tolist()):
         if (first := places.setdefault(point, index)) != index:
             raise InputError(f"points[{first}] and points[{index}] are equal, so no triangulation is fine")
     extent = max((max(column) - min(column) for column in zip(*places, strict=True)), default=0)

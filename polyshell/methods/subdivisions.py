@@ -1,6 +1,8 @@
 """A subdivision from its cells, and the heights that induce one."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -8,13 +10,13 @@ import numpy as np
 from polyshell.algorithms.triangulations.point_set import Circuit, PointSet, mask_of
 from polyshell.errors import InputError, as_integer, excerpt
 from polyshell.exact.linear import independent_rows
-from polyshell.exact.matrix import Matrix, from_entries, primitive, stack
+from polyshell.exact.matrix import Matrix, from_entries, primitive, product, stack
+from polyshell.exact.numbers import exact
 from polyshell.methods.gluing import glued
 from polyshell.objects.arguments import exact_vector, homogeneous
 from polyshell.objects.number_table import items, read_table
 from polyshell.objects.polyhedron import Polyhedron, from_constraints, from_generators
 from polyshell.objects.rows import Rows
-from polyshell.objects.subdivision import Subdivision
 from polyshell.objects.variables import as_variables
 from polyshell.runtime.progress import activity, report
 
@@ -59,17 +61,25 @@ def checked_cells(points: Rows, cells: Any) -> list[list[int]]:
     if not sets:
         raise InputError("cells is empty, but at least one is needed")
     glued(polyhedra, None, "cells")
-    if sum(P.volume for P in polyhedra) != from_generators(rows, rows[:0]).volume:
+    if sum(exact(P.volume) for P in polyhedra) != exact(from_generators(rows, rows[:0]).volume):
         raise InputError("the cells do not cover the hull of the points")
-    made = Subdivision._of_cells(points, sets)
-    for point in sorted({point for cell in sets for point in cell}):
-        # A vertex is one in all cells that contain it, but it may go by the index of a copy.
-        if point not in made.vertex_of or len(made.vertex_of) > len(made.vertices):
-            for index in made.cells_containing(points[point]):
-                if point not in (cell := made.cells[index]):
-                    place = sets.index(sorted(cell))
-                    raise InputError(f"points[{point}] lies in cells[{place}], but only other cells list it")
+    _check_listed_alike(points, sets, polyhedra, rows)
     return sets
+
+
+def _check_listed_alike(
+    points: Rows, sets: list[list[int]], polyhedra: list[Polyhedron], rows: Matrix
+) -> None:
+    """A point that one cell lists must be listed by each cell that contains it."""
+    used = sorted(set().union(*sets))
+    copies = Counter(points[point] for point in used)
+    corners = {tuple(row) for P in polyhedra for row in P.vertices._matrix.tolist()}
+    # A vertex is one in all cells that contain it, but it may go by the index of a copy.
+    doubtful = [p for p in used if copies[points[p]] > 1 or tuple(rows[p].tolist()) not in corners]
+    for place, P in enumerate(polyhedra if doubtful else ()):
+        is_inside = (product(P.facets._matrix, rows[doubtful].T) >= 0).all(axis=0)
+        if missing := set(compress(doubtful, np.ravel(is_inside))).difference(sets[place]):
+            raise InputError(f"points[{min(missing)}] lies in cells[{place}], but only other cells list it")
 
 
 def conditions(points: PointSet, cells: Sequence[list[int]], adjacent: Iterable[Sequence[int]]) -> Conditions:

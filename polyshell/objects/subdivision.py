@@ -27,6 +27,7 @@ from polyshell.exact.matrix import (
     stack,
     zeros,
 )
+from polyshell.exact.numbers import public, ratio
 from polyshell.exact.word_points import order_of_points
 from polyshell.exact.word_rows import row_order, settled
 from polyshell.objects.complex import PolyhedralComplex
@@ -251,7 +252,7 @@ class Subdivision(_OfPoints):
     def _tight_span(self) -> PolyhedralComplex:
         heights = None if self._heights is None else self._heights._matrix
         if self._listed is not None:
-            heights = from_fractions([[1, x] for x in self.heights], 2)
+            heights = from_fractions([[1, x] for x in self._exact_heights()], 2)
         rows = np.roll(lifted(self._points._matrix, heights), 1, axis=1)
         dual = from_constraints(rows, rows[:0]).pointed_part
         return (dual.snap(self._tolerance, "vertices") if self._tolerance else dual).bounded_subcomplex
@@ -294,7 +295,7 @@ class Subdivision(_OfPoints):
     @property
     def gkz_vector(self) -> tuple[Any, ...]:
         """For each point of a triangulation, the total normalised volume of the simplices that list it."""
-        return self._point_set.gkz_vector(self._simplices("a GKZ vector"))
+        return tuple(map(public, self._point_set.gkz_vector(self._simplices("a GKZ vector"))))
 
     def flips(self) -> tuple["Subdivision", ...]:
         """The triangulations that are one bistellar flip away. A flip may add or remove a point."""
@@ -316,9 +317,13 @@ class Subdivision(_OfPoints):
 
         if self._listed is not None or self._tolerance:
             return heights(len(self._points), *self._conditions)
-        if self._heights is None:
-            return tuple(sum(x * x for x in point) for point in self._points)
-        return tuple(height for (height,) in self._heights)
+        rows = lifted(self._points._matrix, None) if self._heights is None else self._heights._matrix
+        return tuple(ratio(row[-1], row[0]) for row in rows.tolist())
+
+    def _exact_heights(self) -> tuple[Any, ...]:
+        if self._inducing_heights is None:
+            raise UndefinedError("the subdivision is not regular, so no heights induce it")
+        return self._inducing_heights
 
     @property
     def is_regular(self) -> bool:
@@ -328,9 +333,7 @@ class Subdivision(_OfPoints):
     @property
     def heights(self) -> tuple[Any, ...]:
         """Heights for which `regular_subdivision` has these cells."""
-        if self._inducing_heights is None:
-            raise UndefinedError("the subdivision is not regular, so no heights induce it")
-        return self._inducing_heights
+        return tuple(map(public, self._exact_heights()))
 
     @property
     def secondary_cone(self) -> Polyhedron:

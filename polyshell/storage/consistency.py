@@ -85,6 +85,8 @@ def _is_sound_tiling(tiling: Tiling) -> bool:
     if "points" in parts:
         points, heights = parts["points"], parts.get("heights")
         fitting = heights is None or (_are_rows(heights, "points", 2) and len(heights) == len(points))
+        if (cells := parts.get("cells")) is not None:
+            fitting = bool(len(cells) and cells.sizes.all() and cells.members.max() < len(points))
         return bool(
             _width(points) and _are_rows(points, "points", _width(points)) and len(points) and fitting
         )

@@ -110,6 +110,7 @@ def test_wrong_cells_are_refused(cells, message):
 
 def test_a_coarse_subdivision_has_no_flips():
     S = delaunay(GRID)
+    assert S.heights == tuple(x * x + y * y for x, y in GRID)
     assert S.is_regular and not S.is_triangulation and S.secondary_cone.dim == 5
     with pytest.raises(UndefinedError, match="only a triangulation"):
         S.flips()
@@ -122,3 +123,18 @@ def test_random_triangulations_are_fine_and_follow_the_seed():
     assert random_triangulation(points, 0) == found[0]
     with pytest.raises(InputError, match="equal"):
         random_triangulation([[0], [1], [0]])
+
+
+def test_copies_of_a_point_are_listed_together():
+    points = [[0], [1], [1], [2]]
+    assert Subdivision(points, [[0, 1, 2], [1, 2, 3]]).f_vector == (3, 2)
+    with pytest.raises(InputError, match="only other cells"):
+        Subdivision(points, [[0, 1], [2, 3]])
+
+
+def test_points_in_a_number_field():
+    pentagon = polytopes.regular_polygon(5)
+    T = next(triangulations(pentagon))
+    assert Subdivision(pentagon, T.cells) == regular_subdivision(pentagon, T.heights) == T
+    assert float(sum(T.gkz_vector)) == pytest.approx(6 * float(pentagon.volume))
+    assert secondary_polytope(pentagon).f_vector == (5, 5)
