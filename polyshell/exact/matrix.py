@@ -58,6 +58,7 @@ def rows_at(array: Matrix, chosen: Indices) -> Matrix:
         return array[chosen]
     rows = np.empty((len(chosen), *array.shape[1:]), array.dtype)
     for start in range(0, len(chosen), step):
+        check()
         rows[start : start + step] = array[chosen[start : start + step]]
     return rows
 
