@@ -110,7 +110,14 @@ class _Alternative:
             self.estimate = math.inf
 
 
-def _alternatives(derivation: "Derivation", rule: Rule) -> Iterator[_Alternative]:
+def _watched_around(running: Activity) -> Iterator[Activity]:
+    """The work of the other rules that this work is part of."""
+    while (outer := running.outer) is not None:
+        if (running := outer).watch is not None:
+            yield outer
+
+
+def _alternatives(derivation: "Derivation", rule: Rule, is_nested: bool) -> Iterator[_Alternative]:
     """The plans that could replace this step of the derivation."""
     store, goal, arguments = derivation.store, derivation.name, derivation.arguments
     if rule.algorithm in preferred.get():
@@ -130,8 +137,8 @@ def _alternatives(derivation: "Derivation", rule: Rule) -> Iterator[_Alternative
         if rival not in derivation.barred:
             work = partial(derivation.run, rival)
             yield _Alternative(rival.algorithm or "", work, planner.cost(rival), probe_of(rival))
-    # The operands that a rule uses run races of their own.
-    if derivation.is_helper or rule.uses is not None:
+    # If each level of nested operations raced its formula, the shares of the time would multiply.
+    if derivation.is_helper or (rule.uses is not None and is_nested):
         return
     # The best plan that does without this step.
     if plan := store.plan((goal,), barred, arguments, derivation.times, is_likely=True):
@@ -173,12 +180,12 @@ class Race:
             if self._others is None:
                 derivation = self._derivation
                 self._cost = derivation.store.planner(arguments=derivation.arguments).cost(self._rule)
-                self._others = list(_alternatives(derivation, self._rule))
+                self._others = list(_alternatives(derivation, self._rule, any(_watched_around(running))))
             waiting = [other for other in self._others if not other.work.has_begun]
             if is_new_trouble and waiting:
                 min(waiting, key=lambda other: other.cost).put_first()
             self._estimate(waiting, spent)
-            self._give_turns(self._others, max(spent, START_SECONDS))
+        self._give_turns(running, self._others, max(spent, START_SECONDS))
 
     def _estimate(self, waiting: list[_Alternative], spent: float) -> None:
         may_probe = spent >= self._next_probe
@@ -191,14 +198,18 @@ class Race:
             elif may_probe:
                 other.measure(_PROBE_SHARE * spent)
 
-    def _give_turns(self, others: list[_Alternative], spent: float) -> None:
+    def _give_turns(self, running: Activity, others: list[_Alternative], spent: float) -> None:
         """Run whichever plan seems closest to its end, until that is the rule itself again."""
         own = max(self._pace.seconds, _PENALTY * START_SECONDS if self._trouble else 0.0)
         while others and (best := min(others, key=lambda other: other.seconds_to_go)).seconds_to_go < own:
-            best.work.take_turn(_TURN_SHARE * max(spent, best.pace.spent))
+            with paused(running):
+                best.work.take_turn(_TURN_SHARE * max(spent, best.pace.spent))
             if best.work.has_result:
                 self._winner, self.result = best, best.work.result
                 raise Stopped(self)
+            # The work around this rule may have a race or a time limit of its own.
+            for outer in _watched_around(running):
+                outer.watch(outer)  # type: ignore[misc]
 
     def was_won(self, stop: BaseException) -> bool:
         """Whether this exception means that another plan has overtaken the rule."""

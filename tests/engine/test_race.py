@@ -6,6 +6,7 @@ import pytest
 
 from polyshell import Decline, UndefinedError
 from polyshell.engine import race
+from polyshell.engine.declarations import Use
 from polyshell.engine.preferences import preferring
 from polyshell.runtime.progress import Activity, activity, give_way, report, running
 
@@ -122,3 +123,14 @@ def test_work_is_watched_inside_nested_activities():
     with activity("outer", lambda outer: seen.append(outer.label)), activity("inner"):
         report(1)
     assert seen == ["outer"]
+
+
+def test_a_formula_is_raced_while_its_operand_runs_a_race_of_its_own(toy, way, steps, monkeypatch):
+    monkeypatch.setattr(Activity, "seconds", property(lambda self: self.done or sum(steps.values())))
+    way("first", 10**9)
+    way("second", 10**9, cost=99, probe=lambda size, _: 0)
+    toy._book.declare("operand", "Another toy.")
+    uses = lambda known: [Use(known["operand"], ("answer",))]  # noqa: E731
+    toy._book.rule("half", name="formula", uses=uses)(lambda operand: operand.answer)
+    toy._book.rule("half", name="direct", cost=1e-3)(lambda operand: 1)
+    assert toy._from(operand=toy._from(size=1)).half == 1 and sum(steps.values()) < 100
