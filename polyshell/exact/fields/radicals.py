@@ -29,7 +29,11 @@ def _ramified(field: Field) -> list[int]:
     """
     modulus = field.modulus.numer()
     is_pure = not any(modulus.coeffs()[1:-1])
-    number, least = (modulus[0], 1) if is_pure else (modulus.discriminant(), field.degree // 2)
+    number, least = modulus[0], 1
+    if not is_pure:
+        # Up to its sign, this is the discriminant.
+        number = modulus.resultant(modulus.derivative()) // modulus[modulus.degree()]
+        least = field.degree // 2
     found = []
     for factor, power in abs(number).factor_smooth(32):
         for k in range(2, field.degree * field.degree):
