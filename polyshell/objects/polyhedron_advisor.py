@@ -13,7 +13,7 @@ from polyshell.runtime.attributes import cached_property
 from polyshell.runtime.memory import ADVICE, reserve
 
 _BY_FORMULA_SECONDS = 1e-3
-_MOST_COUNTING_SECONDS = 0.2
+_MOST_COUNTING_SECONDS = 0.03
 _FEW_DIMENSIONS = 6
 _SMALL_COUNTS = {1: 256, 2: 256, 3: 256, 4: 128, 5: 64, 6: 32}
 _CONVERSION_TRIAL_FACTOR = 16
