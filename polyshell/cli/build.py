@@ -17,12 +17,16 @@ _SECONDS = 42
 # The kernels of conversions, faces and linear programs, by a part of their module's name.
 _COMMON = (
     "hull.double_description",
-    "pivoting.search_tree",
+    "linear_programs",
+    "pivoting.tableau",
+    "pivoting.pivots",
     "hull",
     "exact",
     "text",
+    "symmetry",
+    "pivoting.search_tree",
     "faces",
-    "linear_programs",
+    "measures",
     "pivoting",
 )
 
