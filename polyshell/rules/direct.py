@@ -20,6 +20,8 @@ _COUNTS = "n_vertices n_rays n_lines n_facets dim is_empty is_bounded is_full_di
 _MOST_ROWS, _MOST_COLUMNS = 5000, 10
 _MOST_SECONDS = 0.1
 """The kernel cannot pause for a rival, so it takes only what is likely to be over soon."""
+_NARROW, _MOST_WIDE_SECONDS = 5, 0.004
+"""With more columns, the tests of adjacency soon make the general method the quicker one."""
 _MOST_SHORT_SECONDS = 0.002
 """Beyond this, the general method is quicker while its numbers fit in machine integers."""
 
@@ -35,7 +37,7 @@ def _seconds(rows: float, results: float, size: Sizes) -> float:
     width = size.known.get("ambient_dim", size.dim) + 1
     steps = results * (rows * (width + rows / 100) + size.dim * (100 + width**3))
     seconds = KERNEL_CALL + steps * MACHINE_STEP
-    if seconds > _MOST_SECONDS or width > _MOST_COLUMNS:
+    if seconds > (_MOST_SECONDS if width <= _NARROW else _MOST_WIDE_SECONDS) or width > _MOST_COLUMNS:
         return math.inf
     has_rows = "h_description" in size.known or "v_description" in size.known
     return math.inf if seconds > _MOST_SHORT_SECONDS and has_rows and not size.has_long_results else seconds

@@ -32,6 +32,8 @@ _FOUND, _HAS_LINES, _NO_ROOM, _TOO_LONG = range(4)
 _MOST_PLAIN_STEPS, _MOST_RAYS = 1 << 17, 1 << 16
 _SHORT, _MOST_SHORT_STEPS = 1 << 32, 1 << 23
 """On short integers the general method is quicker as soon as its fixed cost no longer counts."""
+_NARROW, _MOST_WIDE_STEPS = 5, 1 << 24
+"""With more columns, a long run means that the general method would be quicker."""
 _MOST_WORDS = 300
 """For one row. It keeps each elimination, which nothing can stop, within a few milliseconds."""
 
@@ -85,6 +87,7 @@ def direct(rows: Matrix) -> tuple[Enumeration, Census] | None:
     convert = _convert.select(2000 * rows.size, words, room, 0)
     is_short = rows.dtype != object and height(rows) < _SHORT
     steps = _MOST_PLAIN_STEPS if convert is _convert.plain else _MOST_SHORT_STEPS if is_short else MOST_STEPS
+    steps = steps if rows.shape[1] <= _NARROW else min(steps, _MOST_WIDE_STEPS)
     while (found := convert(words, room, steps))[0] == _NO_ROOM and room < _MOST_RAYS:
         room = min(8 * room, _MOST_RAYS)
     status, census, used, by_ray, by_row = found
