@@ -5,8 +5,7 @@ from the vertices and rays of its closure, and a large one by linear programs.
 """
 
 import math
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +17,7 @@ from polyshell.exact.matrix import Matrix, from_fractions, is_rational, primitiv
 from polyshell.exact.rounding import rounded_rows
 from polyshell.exact.word_rows import as_matrix
 from polyshell.objects.polyhedron import Polyhedron, from_constraints
+from polyshell.runtime.attributes import cached_property
 
 Flags = NDArray[np.bool_]
 
@@ -26,25 +26,6 @@ ROUNDOFF, UNDERFLOW = 1e-13, 1e-200
 
 _HUGE = 1e100
 _MOST_COLUMNS, _MOST_VERTICES = 32, 20_000
-
-
-if TYPE_CHECKING:
-    from functools import cached_property as _kept
-else:
-
-    class _kept:
-        """`cached_property` without the lock that Python 3.11 shares among all instances.
-
-        A plan that is paused during a conversion would hold that lock, and block the plan that runs.
-        """
-
-        def __init__(self, compute: Callable[[Any], Any]) -> None:
-            self._compute, self.__doc__ = compute, compute.__doc__
-
-        def __get__(self, instance: Any, owner: type | None = None) -> Any:
-            if instance is None:
-                return self
-            return vars(instance).setdefault(self._compute.__name__, self._compute(instance))
 
 
 @storable("piece")
@@ -60,7 +41,7 @@ class Piece:
     def _parts(self) -> dict[str, Any]:
         return {"rows": self.rows, "is_strict": self.is_strict}
 
-    @_kept
+    @cached_property
     def closure(self) -> Polyhedron:
         """The least closed polyhedron around the piece."""
         return from_constraints(self.rows, self.rows[:0])
@@ -70,7 +51,7 @@ class Piece:
         """The piece consists of the points of `closure` at which these rows are positive."""
         return self.rows[self.is_strict]
 
-    @_kept
+    @cached_property
     def lattice_part(self) -> Polyhedron:
         """A closed polyhedron with the same lattice points. A positive integer is at least 1."""
         if not self.is_strict.any():
@@ -85,7 +66,7 @@ class Piece:
         vars(other).update(closure=self.closure, generators=self.generators)
         return other
 
-    @_kept
+    @cached_property
     def generators(self) -> "Generators | None":
         """Those of the closure, or None if the upper bound theorem allows too many."""
         count, width = self.rows.shape
@@ -96,18 +77,18 @@ class Piece:
         enumerated = self.closure._get("h_enumeration")
         return Generators(as_matrix(enumerated.found.unreduced), enumerated.lines)
 
-    @_kept
+    @cached_property
     def floats(self) -> Floats:
         """Positive multiples of the rows. The normals have length 1, unless the numbers are huge."""
         floats = rounded_rows(self.rows, _HUGE)
         return floats / np.maximum(np.sqrt(np.square(floats[:, 1:]).sum(axis=1, keepdims=True)), 1)
 
-    @_kept
+    @cached_property
     def box(self) -> Floats:
         """The lower and the upper corner of some box around the piece."""
         return _everywhere(self.rows.shape[1] - 1) if self.generators is None else self.generators.box
 
-    @_kept
+    @cached_property
     def _excluded(self) -> Flags:
         """For each strict row, the generators on it."""
         assert self.generators is not None
@@ -172,7 +153,7 @@ class Generators:
         self._is_moderate = bool((first >= sizes / _HUGE)[self.is_point].all())
         self.columns = columns / (np.where(self.is_point, first, sizes) if self._is_moderate else sizes)
 
-    @_kept
+    @cached_property
     def box(self) -> Floats:
         if not self._is_moderate:
             return _everywhere(len(self.columns) - 1)
