@@ -22,7 +22,7 @@ from polyshell.exact.short import power_of_ten_below, rational_below
 from polyshell.objects.arguments import point_row
 from polyshell.objects.polyhedron import Polyhedron, from_generators
 from polyshell.objects.rows import Rows
-from polyshell.rules.distances import are_near, points_of_rows
+from polyshell.rules.distances import are_near, points_of_rows, ray_ends
 
 
 def _squared_distance(P: Polyhedron, point: Matrix) -> Any:
@@ -111,7 +111,7 @@ def holds_polyhedron(
     if Q.is_empty or P.is_empty:
         return Q.is_empty
     if len(rays := _directions(Q)):
-        ends = narrow(np.hstack([np.abs(rays).max(axis=1, keepdims=True), rays[:, 1:]]))
+        ends = ray_ends(rays)
         if P.is_bounded or not are_near(P.recession_cone, points_of_rows(ends), tolerance).all():
             return False
     return bool(test(points_of_rows(Q.vertices._matrix)).all())

@@ -53,6 +53,11 @@ declare_query("nearest_in_norm", "point norm", "The same where x.Qx is the squar
 _BLOCK = 4096
 
 
+def ray_ends(rays: Matrix) -> Matrix:
+    """The points on the rays whose largest entry is 1."""
+    return narrow(np.hstack([np.abs(rays).max(axis=1, keepdims=True), rays[:, 1:]]))
+
+
 def points_of_rows(rows: Matrix) -> FloatPoints:
     """Homogeneous points, ready for testing."""
     try:

@@ -17,9 +17,9 @@ from numpy.typing import NDArray
 from polyshell.algorithms.distances.orthogonal import orthogonal_basis
 from polyshell.algorithms.noise.neighbours import first_within
 from polyshell.exact.filters import approximate
-from polyshell.exact.matrix import Matrix, narrow, stack, unit_row
+from polyshell.exact.matrix import Matrix, stack, unit_row
 from polyshell.objects.polyhedron import Polyhedron, from_constraints
-from polyshell.rules.distances import are_near, points_of_rows
+from polyshell.rules.distances import are_near, points_of_rows, ray_ends
 from polyshell.rules.representations import generator_matrix
 from polyshell.runtime.attributes import cached_property
 
@@ -57,14 +57,11 @@ def _are_all_near(P: Polyhedron, points: Matrix, members: Matrix, tolerance: Fra
     return all(are_near(P, points_of_rows(part), tolerance).all() for part in (rest[:_FIRST], rest[_FIRST:]))
 
 
-def _ends(rays: Matrix) -> Matrix:
-    """The points on the rays whose largest entry is 1."""
-    return narrow(np.hstack([np.abs(rays).max(axis=1, keepdims=True), rays[:, 1:]]))
-
-
 def _has_directions(P: Polyhedron, rays: Matrix, tolerance: Fraction) -> bool:
     """Whether each ray, scaled to have 1 as its largest entry, is near the recession cone."""
-    return not len(rays) or _are_all_near(P.recession_cone, _ends(rays), _ends(P.rays._matrix), tolerance)
+    return not len(rays) or _are_all_near(
+        P.recession_cone, ray_ends(rays), ray_ends(P.rays._matrix), tolerance
+    )
 
 
 def _has_points(P: Polyhedron, points: Matrix, tolerance: Fraction) -> bool:
