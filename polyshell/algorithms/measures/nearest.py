@@ -31,9 +31,6 @@ from polyshell.exact.words import Words
 from polyshell.runtime.compiled import inline, kernel, lean
 from polyshell.runtime.driver import sweep
 
-MOST_COLUMNS = 8
-"""A simplex takes a minor for each set of columns."""
-
 # More than a simplex can lose by underflow, even under a square root.
 _UNDERFLOW = 1e-140
 
